@@ -1,0 +1,66 @@
+"""Seismic and geodetic strain rates, their ratio, maps and reports.
+
+Names load on first use, so importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pannon_geo import deformation, geodesy, maps, seismicity
+    from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
+    from pannon_geo.core.results import zone_table
+    from pannon_geo.io import (
+        dataset_path,
+        load_zones,
+        read_epicentres,
+        read_layer,
+        read_mechanisms,
+        read_velocities,
+        read_zones,
+        write_layer,
+    )
+    from pannon_geo.study import run_demo, run_study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "PannonGeoError",
+    "PannonGeoWarning",
+    "dataset_path",
+    "deformation",
+    "geodesy",
+    "load_zones",
+    "maps",
+    "read_epicentres",
+    "read_layer",
+    "read_mechanisms",
+    "read_velocities",
+    "read_zones",
+    "run_demo",
+    "run_study",
+    "seismicity",
+    "write_layer",
+    "zone_table",
+]
+
+_SUBPACKAGES = {"deformation", "geodesy", "maps", "seismicity"}
+_HOMES_OTHER_THAN_IO = {
+    "PannonGeoError": "core.errors",
+    "PannonGeoWarning": "core.errors",
+    "zone_table": "core.results",
+    "run_demo": "study",
+    "run_study": "study",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    return getattr(import_module(f"{__name__}.{_HOMES_OTHER_THAN_IO.get(name, 'io')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from pannon_geo.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""The `pannon-geo` command. Heavy imports wait inside the commands, so `--help` answers at once."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from pannon_geo import __version__
+from pannon_geo.cli import layers, studies
+from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (studies.demo, studies.report, studies.init, layers.inspect, layers.convert):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pannon-geo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Seismic and geodetic strain rates, their ratio, maps and reports."""
+
+
+def main() -> None:
+    # Taken out here, so that it works before or after the command.
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    debug = "--debug" in sys.argv[1:]
+    os.environ["MPLBACKEND"] = "agg"
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PannonGeoWarning)
+        if not debug:
+            warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
+        try:
+            app(arguments, prog_name="pannon-geo")
+        except Exception as error:
+            if debug:
+                raise
+            unexpected = f"unexpected {type(error).__name__}: {error}; --debug shows where"
+            _tell("Error", error if isinstance(error, PannonGeoError) else unexpected)
+            sys.exit(1)
+
+
+def _tell(kind: str, message: object) -> None:
+    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)

@@ -1,0 +1,60 @@
+"""The commands that read and write single layers."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import pannon_geo as pg
+from pannon_geo.cli.output import AsJson, print_json
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="Any readable layer.")]
+# Plain strings here; `read_layer` checks them, and suggests the nearest choice.
+Kind = Annotated[
+    Any,
+    typer.Option(
+        parser=str,
+        metavar="KIND",
+        help="epicentres, mechanisms, velocities or zones. [default: by content]",
+    ),
+]
+DateOrder = Annotated[
+    Any, typer.Option(parser=str, metavar="dmy|mdy", help="Settles dates such as 03/04/1956.")
+]
+Layer = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which layer of a GIS file that has several.")
+]
+
+
+def inspect(
+    file: File,
+    kind: Kind = None,
+    layer: Layer = None,
+    date_order: DateOrder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show what is read from a file, and what is left out and why."""
+    from pannon_geo.io.description import as_lines, describe
+
+    description = describe(pg.read_layer(file, kind, layer=layer, date_order=date_order))
+    if as_json:
+        print_json(description)
+    else:
+        print("\n".join(as_lines(description)))
+
+
+def convert(
+    file: File,
+    out: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUT", help="Ends in .gpkg, .geojson, .shp, .parquet, .kml or .csv."
+        ),
+    ],
+    kind: Kind = None,
+    layer: Layer = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Write a layer in the format of OUT's extension."""
+    read = pg.read_layer(file, kind, layer=layer, date_order=date_order)
+    print(f"Wrote {len(read):,} {read.attrs['provenance']['layer']} to {pg.write_layer(read, out)}")

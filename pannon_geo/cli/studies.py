@@ -1,0 +1,69 @@
+"""The commands that start and run studies."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import pannon_geo as pg
+from pannon_geo.cli.output import AsJson, print_json, print_table, steps
+
+if TYPE_CHECKING:
+    from pannon_geo.report import StudyResults
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The report's folder.")] = Path(
+        "demo-report"
+    ),
+    as_json: AsJson = False,
+) -> None:
+    """Make the whole report from built-in synthetic data, offline."""
+    with steps() as progress:
+        results = pg.run_demo(out, progress=progress)
+    _show(results, out, as_json)
+
+
+def report(
+    study: Annotated[
+        Path,
+        typer.Argument(metavar="STUDY", help="A study file, or the built-in study: pannonian."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The report's folder. [default: STUDY-report]"),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make the zone deformation report of a study."""
+    out = out or Path(f"{study.resolve().stem}-report")
+    with steps() as progress:
+        results = pg.run_study(study, out, progress=progress)
+    _show(results, out, as_json)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.toml goes.")],
+) -> None:
+    """Write a commented study file to start from."""
+    from pannon_geo.study.template import write_template
+
+    path = write_template(folder)
+    print(f"Wrote {path}. Name your files in it, then run: pannon-geo report {path}")
+
+
+def _show(results: "StudyResults", out: Path, as_json: bool) -> None:
+    from pannon_geo.report.summary import summary
+    from pannon_geo.report.tables import overview
+
+    if as_json:
+        print_json(summary(results))
+        return
+    print(results.title + (" [SYNTHETIC DATA]" if results.synthetic else ""))
+    print_table(overview(results))
+    print(
+        "Rates in nanostrain/yr, ± 1 sigma. Ratios with their 90% interval; "
+        "† if only its lower end holds.\n"
+    )
+    print("\n".join(ratio.finding for ratio in results.ratios.values()))
+    print(f"\nReport: {out / 'report.html'}")

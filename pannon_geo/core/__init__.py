@@ -1,0 +1,1 @@
+"""What every other package stands on: errors, units, the sphere, tensors and layer schemas."""

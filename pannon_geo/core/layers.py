@@ -1,0 +1,68 @@
+"""The columns of each kind of layer, and the labels that travel with them."""
+
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pannon_geo.core import moment_tensor, sphere
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.moment_tensor import COMPONENTS
+from pannon_geo.core.units import Floats
+
+LayerKind = Literal["epicentres", "mechanisms", "velocities", "zones"]
+
+CRS = "EPSG:4326"
+_EPICENTRES = (
+    "event_id",
+    "time",
+    "decimal_year",
+    "time_precision",
+    "depth_km",
+    "magnitude",
+    "magnitude_type",
+)
+COLUMNS: dict[LayerKind, tuple[str, ...]] = {
+    "epicentres": _EPICENTRES,
+    "mechanisms": (*_EPICENTRES, *COMPONENTS, "strike", "dip", "rake"),
+    "velocities": ("station", "ve", "vn", "se", "sn", "corr"),
+    "zones": ("zone", "name"),
+}
+
+
+def point_layer(columns: pd.DataFrame | dict, lon: ArrayLike, lat: ArrayLike) -> gpd.GeoDataFrame:
+    points = gpd.points_from_xy(sphere.wrap_longitude(lon), lat)
+    return gpd.GeoDataFrame(columns, geometry=points, crs=CRS)
+
+
+def positions(layer: gpd.GeoDataFrame) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes of a point layer."""
+    return sphere.wrap_longitude(layer.geometry.x.to_numpy()), layer.geometry.y.to_numpy()
+
+
+def unit_tensors(mechanisms: pd.DataFrame) -> Floats:
+    """Each mechanism's unit tensor; from its plane where it has no moment."""
+    tensors = moment_tensor.unit(mechanisms[list(COMPONENTS)].to_numpy(float))
+    planes = moment_tensor.from_plane(*mechanisms[["strike", "dip", "rake"]].to_numpy(float).T)
+    return np.where(np.isnan(tensors).any(axis=1, keepdims=True), planes, tensors)
+
+
+def require(layer: gpd.GeoDataFrame, kind: LayerKind) -> None:
+    """Refuse an argument that is not a layer of this kind."""
+    remedy = f"read it with pannon_geo.read_{kind}"
+    if not isinstance(layer, gpd.GeoDataFrame):
+        raise InputError(f"the {kind} must be a GeoDataFrame, not {type(layer).__name__}; {remedy}")
+    if missing := [name for name in COLUMNS[kind] if name not in layer]:
+        raise InputError(f"the {kind} layer has no column {', '.join(missing)}; {remedy}")
+    if layer.crs is not None and not layer.crs.is_geographic:
+        raise InputError(f"the {kind} layer is in {layer.crs.name}; convert it with to_crs(4326)")
+
+
+def is_synthetic(*layers: pd.DataFrame | None) -> bool:
+    """Whether any row is marked synthetic. The mark is a column, so that it survives export."""
+    return any(
+        layer is not None and "synthetic" in layer and bool(layer["synthetic"].eq(True).any())
+        for layer in layers
+    )

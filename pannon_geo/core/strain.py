@@ -1,0 +1,41 @@
+"""Horizontal strain-rate tensors, held as (..., 3) arrays of exx, exy, eyy."""
+
+import numpy as np
+
+from pannon_geo.core.sphere import axis_difference, heading, wrap_azimuth
+from pannon_geo.core.units import Floats
+
+
+def principal(strain: Floats) -> tuple[Floats, Floats, Floats]:
+    """e_min, e_max and the azimuth of the e_min axis."""
+    exx, exy, eyy = np.moveaxis(strain, -1, 0)
+    mean, radius = (exx + eyy) / 2, np.hypot((exx - eyy) / 2, exy)
+    # e_max lies this far counter-clockwise from east, so e_min as far counter-clockwise from north.
+    angle = np.degrees(np.arctan2(2 * exy, exx - eyy)) / 2
+    return mean - radius, mean + radius, wrap_azimuth(-angle, 180)
+
+
+def from_principal(e_min: float, e_max: float, e_min_azimuth: float) -> Floats:
+    """The tensor that has these principal rates."""
+    return e_min * _dyad(e_min_azimuth) + e_max * _dyad(e_min_azimuth + 90)
+
+
+def along(azimuth: float | Floats) -> Floats:
+    """The weights w for which `w @ strain` is the rate of stretching along an azimuth."""
+    return _dyad(azimuth) * [1, 2, 1]
+
+
+def _dyad(azimuth: float | Floats) -> Floats:
+    east, north = np.moveaxis(heading(azimuth), -1, 0)
+    return np.stack([east * east, east * north, north * north], axis=-1)
+
+
+def largest_rate(strain: Floats) -> Floats:
+    """max(|e_min|, |e_max|, |e_min + e_max|), the rate of Savage and Simpson (1997)."""
+    e_min, e_max, _ = principal(strain)
+    return np.maximum(np.maximum(np.abs(e_min), np.abs(e_max)), np.abs(e_min + e_max))
+
+
+def azimuth_sigma(draws: Floats, azimuth: float) -> float:
+    """RMS angle between the e_min axes of drawn tensors and an azimuth; 52° means any direction."""
+    return float(np.sqrt(np.mean(axis_difference(principal(draws)[2], azimuth) ** 2)))

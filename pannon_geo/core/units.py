@@ -1,0 +1,28 @@
+"""Constants, array types and unit conversions."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating]
+Integers = NDArray[np.integer]
+Mask = NDArray[np.bool_]
+
+EARTH_RADIUS_KM = 6371.0
+NANO_PER_MM_PER_KM = 1000.0
+NM_PER_DYNE_CM = 1e-7
+
+
+def moment_from_magnitude(magnitude: ArrayLike) -> Floats:
+    """Scalar moment in N·m of a moment magnitude."""
+    return 10.0 ** (1.5 * np.asarray(magnitude, dtype=float) + 9.1)
+
+
+def magnitude_from_moment(moment_nm: ArrayLike) -> Floats:
+    """Mw = (lg M0 − 9.1) / 1.5."""
+    return (np.log10(np.asarray(moment_nm, dtype=float)) - 9.1) / 1.5
+
+
+def moment_per_nanostrain(rigidity_gpa: float, thickness_km: ArrayLike, area_km2: float) -> Floats:
+    """2 μ V in N·m per nanostrain: the factor between a strain rate and a moment rate."""
+    volume_m3 = np.asarray(thickness_km, dtype=float) * area_km2 * 1e9
+    return 2.0 * (rigidity_gpa * 1e9) * volume_m3 * 1e-9

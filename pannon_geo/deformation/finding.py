@@ -1,0 +1,54 @@
+"""One plain sentence on what a zone's ratio means, claiming no more than its interval allows."""
+
+import math
+
+from pannon_geo.core.formatting import percent, percent_range
+from pannon_geo.core.results import Interval
+from pannon_geo.geodesy import GeodeticStrain
+
+_AXES_DISAGREE_DEG = 30.0
+
+
+def finding(geodetic: GeodeticStrain, strain: Interval, moment: Interval, angle: Interval) -> str:
+    zone = geodetic.zone.id
+    # Where the ground mainly stretches, its small contraction says little about the zone.
+    uses_strain = math.isfinite(strain.median) and geodetic.style != "normal"
+    ratio, measure = (strain, "contraction") if uses_strain else (moment, "moment rate")
+    if not geodetic.is_resolved:
+        return (
+            f"In {zone}, GNSS cannot tell the strain from zero at the 5% level, so only a lower "
+            f"limit holds: earthquakes account for at least {percent(ratio.p05)} of the geodetic "
+            f"{measure}."
+        )
+    # A conclusion has to hold for both ratios.
+    low, high = min(ratio.p05, moment.p05), max(ratio.p95, moment.p95)
+    meaning = _meaning(low, high)
+    if meaning != _meaning(ratio.p05, ratio.p95):
+        meaning = f"and the moment ratio is {percent_range(moment)}, so {meaning}"
+    else:
+        meaning = f"so {meaning}"
+    sentence = (
+        f"In {zone}, earthquakes account for {percent(ratio.median)} of the geodetic {measure} "
+        f"(90% interval {percent_range(ratio)}), {meaning}"
+    )
+    if angle.p05 > _AXES_DISAGREE_DEG:
+        sentence += (
+            f"; the two contraction axes are {angle.median:.0f}° apart, "
+            "which weakens the comparison"
+        )
+    return sentence + "."
+
+
+def _meaning(low: float, high: float) -> str:
+    if high < 0.5:
+        return "most of the deformation is aseismic or is building up as strain"
+    if high < 1:
+        return "some of the deformation is aseismic or is building up as strain"
+    if low > 1:
+        return (
+            "the earthquakes outpace what GNSS measures, which calls for a check of Mmax, "
+            "the thickness and the catalogue"
+        )
+    if low >= 0.5:
+        return "at least half of the deformation is seismic, and all of it may be"
+    return "the data cannot tell mostly aseismic from fully seismic deformation"

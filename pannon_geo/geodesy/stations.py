@@ -1,0 +1,103 @@
+"""Stations as independent observations: repeats merged, and sigmas floored."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from pannon_geo.core import layers, sphere
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.settings import check_range
+from pannon_geo.core.units import Floats, Integers, Mask
+
+SIGMA_FLOOR_MM_YR = 0.2
+SAME_SITE_KM = 0.1
+# Wide enough for coordinates that were rounded to 0.01°.
+SAME_NAME_KM = 2.0
+# Keeps a covariance invertible when a sigma and the floor are both zero.
+_LEAST_SIGMA_MM_YR = 0.001
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Merged stations as arrays, in an order that does not depend on the file's."""
+
+    name: np.ndarray
+    lon: Floats
+    lat: Floats
+    velocity: Floats
+    covariance: Floats
+
+    @classmethod
+    def of(cls, velocities: gpd.GeoDataFrame, sigma_floor_mm_yr: float) -> "Stations":
+        check_range("sigma_floor_mm_yr", sigma_floor_mm_yr, 0, 100)
+        merged = merge_stations(velocities)
+        lon, lat = layers.positions(merged)
+        floor = max(sigma_floor_mm_yr, _LEAST_SIGMA_MM_YR) ** 2 * np.eye(2)
+        velocity = merged[["ve", "vn"]].to_numpy(float)
+        stations = cls(
+            merged["station"].to_numpy(), lon, lat, velocity, covariances(merged) + floor
+        )
+        return stations[np.lexsort([lon, lat])]
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    def __getitem__(self, rows: Mask | Integers) -> "Stations":
+        return Stations(*(values[rows] for values in vars(self).values()))
+
+
+def covariances(velocities: pd.DataFrame) -> Floats:
+    """Each station's east-north covariance, shape (n, 2, 2)."""
+    se, sn, corr = velocities[["se", "sn", "corr"]].to_numpy(float).T
+    cross = corr * se * sn
+    return np.stack([se**2, cross, cross, sn**2], axis=-1).reshape(-1, 2, 2)
+
+
+def merge_stations(velocities: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """One row per site, with the number of rows behind it in `n_solutions`.
+
+    Rows within 100 m of each other, or within 2 km under one name, are one site. A name that
+    recurs further away is another station. Solutions for one site share their data, so merging
+    does not shrink the errors: the covariance is the weighted mean of theirs plus their scatter.
+    """
+    layers.require(velocities, "velocities")
+    if not np.isfinite(velocities[list(layers.COLUMNS["velocities"][1:])].to_numpy(float)).all():
+        raise InputError("the velocities layer has missing values; drop those rows")
+    points = sphere.unit_vectors(*layers.positions(velocities))
+    site = _sites(points, velocities["station"].to_numpy())
+    _, first_rows, counts = np.unique(site, return_index=True, return_counts=True)
+    merged = velocities.iloc[first_rows].reset_index(drop=True)
+    merged["n_solutions"] = np.bincount(site, velocities.get("n_solutions")).astype(int)
+    if not (repeated := counts > 1).any():
+        return merged
+
+    covariance, velocity = covariances(velocities), velocities[["ve", "vn"]].to_numpy(float)
+    # One weight for position and velocity alike keeps the result the same in every frame.
+    weight = 1 / (np.trace(covariance, axis1=1, axis2=2) + 2 * SIGMA_FLOOR_MM_YR**2)
+    average = sparse.csr_array(
+        (weight / np.bincount(site, weight)[site], (site, np.arange(len(site))))
+    )
+    mean = average @ velocity
+    departure = velocity - mean[site]
+    spread = covariance + departure[:, :, None] * departure[:, None, :]
+    var_e, cross, _, var_n = (average @ spread.reshape(-1, 4)).T
+    corr = np.clip(cross / np.maximum(np.sqrt(var_e * var_n), 1e-30), -0.999, 0.999)
+    values = np.column_stack([mean, np.sqrt(var_e), np.sqrt(var_n), corr])
+    columns = ["ve", "vn", "se", "sn", "corr"]
+    merged[columns] = np.where(repeated[:, None], values, merged[columns].to_numpy(float))
+    centres = gpd.points_from_xy(*sphere.lon_lat((average @ points)[repeated]))
+    merged.loc[repeated, merged.geometry.name] = centres
+    return merged
+
+
+def _sites(points: Floats, names: np.ndarray) -> Integers:
+    first, second = KDTree(points).query_pairs(sphere.chord(SAME_NAME_KM), output_type="ndarray").T
+    near = sphere.distance_km(points[first], points[second]) <= SAME_SITE_KM
+    same = near | (names[first] == names[second])
+    links = sparse.coo_array((np.ones(same.sum()), (first[same], second[same])), (len(points),) * 2)
+    return connected_components(links, directed=False)[1]

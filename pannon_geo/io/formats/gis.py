@@ -1,0 +1,132 @@
+"""Vector formats that GDAL reads, and GeoParquet."""
+
+import json
+import re
+import warnings
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
+from shapely.errors import GEOSException
+
+from pannon_geo.core import times
+from pannon_geo.core.errors import InputError, suggest
+from pannon_geo.core.layers import LayerKind
+from pannon_geo.io import names, text
+from pannon_geo.io.table import Table
+
+GEOPACKAGE_VERSION = 1
+VERSION_KEY = "pannon_geo_format_version"
+FIELD_NAMES_SUFFIX = ".fields.json"
+
+_PARQUET = b"PAR1"
+_SIGNATURES = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"PK\x03\x04", b"fgb\x03", _PARQUET)
+_TEXT_FORMATS_BY_NAME = {".mif", ".tab", ".dxf"}
+_KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
+_FAILURES = (DataSourceError, DataLayerError, GEOSException, CRSError, pyarrow.ArrowException)
+
+
+def is_binary_gis(path: Path) -> bool:
+    if path.is_dir():
+        return True
+    head = text.read_bytes(path, 200)
+    return (
+        head.startswith(_SIGNATURES)
+        or b"@VGMT" in head
+        or path.suffix.lower() in _TEXT_FORMATS_BY_NAME
+    )
+
+
+def read(
+    path: Path, kind: LayerKind | None, layer: str | None, content: str | None = None
+) -> Table:
+    """A layer of a GIS file; `content` is its decoded text, where it is JSON or XML."""
+    try:
+        if path.is_file() and text.read_bytes(path, 4) == _PARQUET:
+            frame, label = gpd.read_parquet(path), "GeoParquet"
+        else:
+            frame, label = _read_gdal(path, kind, layer, content)
+    except InputError:
+        raise
+    except (*_FAILURES, ValueError) as error:
+        cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).splitlines()[0])
+        raise InputError(f"{path}: not a readable GIS layer ({cause})") from None
+    geometry = frame.geometry if isinstance(frame, gpd.GeoDataFrame) else None
+    cells = pd.DataFrame(frame if geometry is None else frame.drop(columns=geometry.name))
+    cells.attrs = {}
+    for name in cells.select_dtypes(["datetime", "datetimetz"]):
+        cells[name] = pd.array(times.iso_text(cells[name].to_numpy(times.TIME_TYPE)), dtype="str")
+    cells.columns = names.unique(_full_names(path, label, cells.columns))
+    cells.index = pd.RangeIndex(1, len(cells) + 1)
+    if cells.index.empty:
+        raise InputError(f"{path}: the layer has no features")
+    return Table(path, label, cells, place="feature", geometry=geometry)
+
+
+def _read_gdal(
+    path: Path, kind: LayerKind | None, layer: str | None, content: str | None
+) -> tuple[pd.DataFrame, str]:
+    source: Path | bytes = path
+    if content is not None:
+        # These formats can make GDAL open other files or addresses.
+        if re.search(r"<!ENTITY|<OGRVRT|<OGRWFS", content, re.IGNORECASE):
+            raise InputError(
+                f"{path}: XML that points to other sources is not read; export the layer"
+            )
+        if content.lstrip().startswith("<"):
+            content = re.sub(r"^\s*<\?xml[^>]*\?>", "", content)
+        # A GML file needs the schema beside it.
+        source = path if path.suffix.lower() == ".gml" else content.lstrip().encode()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks, such as on file names.
+        listed = pyogrio.list_layers(source)
+        # By position: a layer read from memory may get a new name each time.
+        index = list(listed[:, 0]).index(_choose_layer(path, listed, kind, layer))
+        info = pyogrio.read_info(source, layer=index)
+        frame = pyogrio.read_dataframe(
+            source, layer=index, datetime_as_string=True, on_invalid="fix"
+        )
+    version = (info["dataset_metadata"] or {}).get(VERSION_KEY, "1")
+    if int(version) > GEOPACKAGE_VERSION:
+        raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
+    if "KML" in info["driver"]:
+        frame = frame.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
+        if "zone" in frame or "station" in frame or "event_id" in frame:
+            frame = frame.drop(columns="id", errors="ignore")
+    return frame, info["driver"].removeprefix("LIB")
+
+
+def _choose_layer(path: Path, listed: list, kind: LayerKind | None, wanted: str | None) -> str:
+    available = {str(name): str(shape) for name, shape in listed if name != "layer_styles"}
+    if wanted is not None and wanted not in available:
+        raise InputError(f"{path}: no layer {wanted!r}; {suggest(wanted, available)}")
+    shape = "Polygon" if kind == "zones" else "Point"
+    for candidates in (
+        [name for name in available if name == (wanted or kind)],
+        list(available),
+        [name for name in available if kind and shape in available[name]],
+    ):
+        if len(candidates) == 1:
+            return candidates[0]
+    if not available:
+        raise InputError(f"{path}: the file has no vector layer")
+    raise InputError(
+        f"{path}: several layers ({', '.join(available)}); choose one with --layer "
+        "(layer= in Python), or convert it to a file of its own"
+    )
+
+
+def _full_names(path: Path, label: str, short: pd.Index) -> list[str]:
+    """Restore the column names that our own shapefiles had to cut to ten characters."""
+    companion = path.with_suffix(FIELD_NAMES_SUFFIX) if label == "ESRI Shapefile" else None
+    if companion is None or not companion.is_file():
+        return [str(name) for name in short]
+    try:
+        full = dict(json.loads(text.read_text(companion)[0]))
+    except (ValueError, TypeError):
+        raise InputError(f"{companion}: not a table of column names; delete it") from None
+    return [str(full.get(name, name)) for name in short]

@@ -1,0 +1,43 @@
+"""The European-Mediterranean RCMT catalogue of INGV, as CSV with or without its header."""
+
+import re
+from pathlib import Path
+
+from pannon_geo.io.formats import delimited
+from pannon_geo.io.table import Table
+
+_HEADER = [
+    *["ev_id", "date", "time_orig", "time_orig_decimals", "lat_orig", "long_orig", "depth"],
+    *["Mb", "Ms", "region", "source_type"],
+    *[f"{wave}wave_{item}" for wave in "bms" for item in ("n_stations", "n_inv", "cutoff")],
+    "dcouple",
+    *[f"{d}centroid_{item}" for item in ("time", "lat", "long", "depth") for d in ("", "delta_")],
+    *["prof", "half_dur", "inv_date_string", "exp"],
+    *[f"{d}m{pair}" for pair in ("rr", "ss", "ee", "rs", "re", "se") for d in ("", "delta_")],
+    *[f"{item}_{axis}" for axis in "tnp" for item in ("eigen", "plunge", "strike")],
+    "scalar_moment",
+    *[f"{angle}{plane}" for plane in "12" for angle in ("strike", "dip", "rake")],
+    *["Mw", "status_flag", "quality_flag"],
+]
+_ROW_START = re.compile(r'^[ "]*[A-Z]\d{6,12}[A-Z]?[ "]*([,;\t|])[ "]*\d+[-./]\d', re.MULTILINE)
+
+
+def read_headerless(path: Path, content: str) -> Table | None:
+    start = _ROW_START.search(content[:5000])
+    if start is None:
+        return None
+    body, line = content[start.start() :], content.count("\n", 0, start.start()) + 1
+    if body.partition("\n")[0].count(start[1]) < len(_HEADER) - 1:
+        return None
+    return delimited.from_rows(path, "RCMT", _HEADER, body, start[1], line)
+
+
+def refine(table: Table) -> Table:
+    """Join the tenths of a second, which RCMT keeps in a column of their own, to the time."""
+    if {"time_orig", "time_orig_decimals"} <= set(table.cells):
+        tenths = table.cells.pop("time_orig_decimals").str.strip()
+        clock = table.cells["time_orig"].str.strip()
+        joins = tenths.str.fullmatch(r"\d+") & clock.str.fullmatch(r"\d+:\s?\d+:\s?\d+")
+        table.cells["time_orig"] = clock.mask(joins, clock + "." + tenths)
+        table.format = "RCMT"
+    return table

@@ -1,0 +1,107 @@
+"""Focal mechanisms, from tensors, nodal planes or P and T axes."""
+
+import geopandas as gpd
+import numpy as np
+
+from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core.sphere import wrap_azimuth
+from pannon_geo.core.units import (
+    NM_PER_DYNE_CM,
+    Floats,
+    magnitude_from_moment,
+    moment_from_magnitude,
+)
+from pannon_geo.core.zones import MAX_AXES_SKEW_DEG
+from pannon_geo.io.dates import DateOrder
+from pannon_geo.io.layers.epicentres import event_columns
+from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.table import Table
+
+_PLANE = ("strike", "dip", "rake")
+_AXES = ("p_azimuth", "p_plunge", "t_azimuth", "t_plunge")
+# A typical event above this would be Mw 7.6 in N·m, and is Mw 2.9 in dyne·cm.
+_LIKELY_DYNE_CM = 3e20
+
+
+def build_mechanisms(table: Table, date_order: DateOrder | None) -> gpd.GeoDataFrame:
+    """Each row's tensor if it has one, else its plane, else its axes.
+
+    A mechanism without a moment or a magnitude keeps its plane, and its tensor is NaN.
+    """
+    if not any(table.has(*form) for form in (mt.COMPONENTS, _PLANE, _AXES)):
+        table.fail(
+            f"no mechanism: it needs the columns {', '.join(mt.COMPONENTS)}, "
+            f"or {', '.join(_PLANE)}, or {', '.join(_AXES)}"
+        )
+    points = read_points(table)
+    columns = event_columns(table, date_order)
+    tensor = _tensors(table, columns["magnitude"])
+    plane = _numbers(table, _PLANE)
+    plane[(np.abs(plane) > [360, 90, 360]).any(axis=1) | (plane[:, 1] < 0)] = np.nan
+    has_tensor, has_plane = _complete(tensor), _complete(plane)
+
+    shape = np.where(has_plane[:, None], mt.from_plane(*plane.T), np.nan)
+    shape[has_tensor] = mt.unit(tensor[has_tensor])
+    if (rest := ~_complete(shape)).any():
+        shape[rest] = _from_axes(table, rest)[rest]
+    table.drop(~_complete(shape), "no whole tensor, valid nodal plane or pair of P and T axes")
+
+    derive = table.kept & ~has_plane
+    plane[derive] = mt.nodal_planes(shape[derive])[:, 0]
+    plane[:, 0] = wrap_azimuth(plane[:, 0])
+    plane[:, 2] += 360 * (plane[:, 2] <= -180) - 360 * (plane[:, 2] > 180)
+    tensor[~has_tensor] = (shape * moment_from_magnitude(columns["magnitude"])[:, None])[
+        ~has_tensor
+    ]
+    unsized = has_tensor & np.isnan(columns["magnitude"]) & _complete(tensor)
+    columns["magnitude"][unsized] = magnitude_from_moment(mt.scalar_moment(tensor[unsized]))
+    columns["magnitude_type"] = columns["magnitude_type"].mask(unsized, "Mw")
+    columns |= dict(zip((*mt.COMPONENTS, *_PLANE), np.hstack([tensor, plane]).T, strict=True))
+    return table.finish("mechanisms", columns, points)
+
+
+def _numbers(table: Table, columns: tuple[str, ...]) -> Floats:
+    return np.column_stack([table.numbers(column) for column in columns])
+
+
+def _complete(values: Floats) -> np.ndarray:
+    return np.isfinite(values.sum(axis=1))
+
+
+def _tensors(table: Table, magnitude: Floats) -> Floats:
+    """Tensors in N·m, whatever unit the file has them in; NaN where there is none."""
+    tensor = _numbers(table, mt.COMPONENTS)
+    if table.has("exponent"):
+        exponent = table.numbers("exponent")
+        tensor *= 10.0 ** np.where(np.abs(exponent) < 40, exponent, np.nan)[:, None]
+    tensor[(np.abs(tensor) > 1e40).any(axis=1)] = np.nan
+    tensor[~(mt.scalar_moment(tensor) > 0)] = np.nan
+    moment = mt.scalar_moment(tensor)
+    if np.isnan(moment).all():
+        return tensor
+    excess = np.log10(moment / moment_from_magnitude(magnitude))
+    if np.isnan(excess).all():
+        in_dyne_cm = table.has("exponent") or np.nanmedian(moment) > _LIKELY_DYNE_CM
+    else:
+        in_dyne_cm = abs(np.nanmedian(excess) - 7) < 2
+        if not in_dyne_cm and abs(np.nanmedian(excess)) > 2:
+            table.notes.append(
+                "the tensors' size does not fit the magnitudes; scaled to match them"
+            )
+            return (
+                tensor / 10.0 ** np.where(np.isnan(excess), np.nanmedian(excess), excess)[:, None]
+            )
+    if in_dyne_cm and not table.has("exponent"):
+        table.notes.append("by their size the tensors are in dyne·cm; converted to N·m")
+    return tensor * NM_PER_DYNE_CM if in_dyne_cm else tensor
+
+
+def _from_axes(table: Table, wanted: np.ndarray) -> Floats:
+    angles = _numbers(table, _AXES)
+    for column in filter(table.has, _AXES):
+        table.pass_through(column)
+    angles[(np.abs(angles) > [360, 90, 360, 90]).any(axis=1)] = np.nan
+    p_axis, t_axis = mt.axis_vector(*angles.T[:2]), mt.axis_vector(*angles.T[2:])
+    skewed = np.abs((p_axis * t_axis).sum(axis=1)) > np.sin(np.radians(MAX_AXES_SKEW_DEG))
+    table.drop(skewed & wanted, f"P and T axes are over {MAX_AXES_SKEW_DEG:g}° from perpendicular")
+    return mt.from_axes(np.where(skewed[:, None], np.nan, p_axis), t_axis)

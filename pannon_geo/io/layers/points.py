@@ -1,0 +1,32 @@
+"""The positions of a point layer."""
+
+import numpy as np
+import shapely
+
+from pannon_geo.core.layers import CRS
+from pannon_geo.core.sphere import wrap_longitude
+from pannon_geo.io.table import Table
+
+
+def read_points(table: Table) -> np.ndarray:
+    """One point per row. Rows without a position on Earth are dropped."""
+    if table.geometry is None:
+        table.need("lon", "lat")
+        lon, lat = table.numbers("lon", required=True), table.numbers("lat", required=True)
+    else:
+        geometry = table.geometry if table.geometry.crs is None else table.geometry.to_crs(CRS)
+        parts = shapely.get_geometry(geometry.to_numpy(), 0)
+        single = shapely.get_num_geometries(geometry.to_numpy()) == 1
+        parts = np.where(single & ~shapely.is_empty(parts), parts, None)
+        lon, lat = shapely.get_x(parts), shapely.get_y(parts)
+        table.drop(~np.isfinite(lon + lat), "the geometry is not a point")
+        if table.geometry.crs is None:
+            table.notes.append("no CRS is given; coordinates read as WGS84 degrees")
+    beyond_pole = np.abs(lat) > 90
+    fits_swapped = not (np.abs(lon) > 90).any() and not (np.abs(lat) > 360).any()
+    if fits_swapped and beyond_pole.sum() > max(1, 0.1 * len(lat)):
+        table.fail("latitudes beyond 90°; longitude and latitude look swapped", beyond_pole)
+    table.drop(beyond_pole, "latitude is beyond ±90°")
+    table.drop(np.abs(lon) > 360, "longitude is beyond ±360°")
+    lon, lat = np.where(table.kept, [lon, lat], 0.0)
+    return shapely.points(wrap_longitude(lon), lat)

@@ -1,0 +1,48 @@
+"""GNSS velocities."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core.units import Floats
+from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.table import Table
+
+_RATES = ("ve", "vn", "se", "sn")
+_MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+_FASTEST_MM_YR = 1e5
+
+
+def build_velocities(table: Table) -> gpd.GeoDataFrame:
+    points = read_points(table)
+    table.need(*_RATES)
+    rates = np.column_stack([table.numbers(column, required=True) for column in _RATES])
+    table.drop(np.abs(rates).max(axis=1) > _FASTEST_MM_YR, "a velocity or sigma is absurdly large")
+    table.drop(rates[:, 2:].min(axis=1) < 0, "a sigma is negative")
+    table.note(rates[:, 2:].min(axis=1) == 0, "a sigma is zero, so only the sigma floor applies")
+    rates[table.kept] *= _mm_per_unit(table, rates[table.kept])
+
+    corr = np.nan_to_num(table.numbers("corr"))
+    table.drop(np.abs(corr) > 1, "the correlation is beyond ±1", table.peek("corr"))
+    table.note(np.abs(corr) == 1, "a correlation of ±1 is a filler and read as 0")
+    station = table.label("station")
+    numbered = "station-" + pd.RangeIndex(1, len(station) + 1).astype("str")
+    columns = {
+        "station": station.where(station != "", numbered.to_numpy()),
+        **dict(zip(_RATES, rates.T, strict=True)),
+        "corr": np.where(np.abs(corr) < 1, corr, 0.0),
+    }
+    return table.finish("velocities", columns, points)
+
+
+def _mm_per_unit(table: Table, rates: Floats) -> Floats:
+    stated = [_MM_PER_UNIT.get(table.unit(column)) for column in _RATES]
+    default = next(filter(None, stated), None)
+    if default is None:
+        # No GNSS velocity is known to 0.005 mm/yr, and no plate moves 0.3 m/yr.
+        sigma, speed = np.median(rates[:, 2:]) if len(rates) else 0, np.abs(rates[:, :2])
+        in_metres = 0 < sigma < 0.005 and np.quantile(speed, 0.95) < 0.3
+        if in_metres:
+            table.notes.append("by their size the velocities are in m/yr; converted to mm/yr")
+        default = 1000.0 if in_metres else 1.0
+    return np.array([factor or default for factor in stated])

@@ -1,0 +1,119 @@
+"""The names that people and programs give to columns."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from pannon_geo.core.layers import LayerKind
+
+# Spellings without case, accents, units and punctuation; the first one that a file has wins.
+_SPELLINGS = {
+    "lon": "lon longitude long lng longorig eqlon hosszusag lange laenge x",
+    "lat": "lat latitude latorig eqlat szelesseg breite y",
+    "wkt": "wkt geometry geom",
+    "event_id": "eventid evid eqid id azonosito",
+    "date": "date origindate eventdate datum",
+    "time": "time origintime datetime timestring timeorig eventtime timestamp ido idopont zeit "
+    "uhrzeit",
+    "decimal_year": "decimalyear decyear decimalye",
+    "time_precision": "timeprecision timepreci",
+    "year": "year yr yyyy ev jahr",
+    "month": "month mon mo ho honap monat",
+    "day": "day dy da nap tag",
+    "hour": "hour hr ora stunde",
+    "minute": "minute min mi perc",
+    "second": "second sec seconds masodperc sekunde",
+    "depth_km": "depth dep focaldepth eqdep melyseg tiefe",
+    "magnitude": "magnitude mag eqmag magnitudo m",
+    "magnitude_type": "magnitudetype magtype",
+    "mw": "mw eqmagmw",
+    "ms": "ms eqmagms",
+    "ml": "ml eqmagml",
+    "mb": "mb eqmagmb",
+    "completeness_magnitude": "completenessmagnitude mccurrent",
+    "mrr": "mrr",
+    "mtt": "mtt mss",
+    "mpp": "mpp mee mff",
+    "mrt": "mrt mrs mtr",
+    "mrp": "mrp mre mrf mpr",
+    "mtp": "mtp mse mtf mpt",
+    "exponent": "exponent exp iexp",
+    "strike": "strike strike1 str1 strk",
+    "dip": "dip dip1",
+    "rake": "rake rake1",
+    "p_azimuth": "pazimuth paz pazi ptrend paxisazimuth strikep s1az",
+    "p_plunge": "pplunge ppl paxisplunge plungep s1pl",
+    "t_azimuth": "tazimuth taz tazi ttrend taxisazimuth striket s3az",
+    "t_plunge": "tplunge tpl taxisplunge plunget s3pl",
+    "station": "station stat site sta code stationid stationname siteid name id allomas",
+    "ve": "ve evel veast vele eastvelocity eastvel velocityeast erate east",
+    "vn": "vn nvel vnorth veln northvelocity northvel velocitynorth nrate north",
+    "se": "se esig sve sige sigmae sigmave sigmaeast esigma eastsigma stde",
+    "sn": "sn nsig svn sign sigman sigmavn sigmanorth nsigma northsigma stdn",
+    "corr": "corr correlation rho corren rhoen sne sen",
+    "zone": "zone zoneid zona id code",
+    "name": "name zonename nev",
+    "synthetic": "synthetic",
+    "approximate": "approximate approximat",
+}
+ALIASES = {column: spellings.split() for column, spellings in _SPELLINGS.items()}
+
+_UNIT = re.compile(
+    r"[\s_/(\[]+(?P<unit>(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)|mm|km|m|deg(?:rees?)?"
+    r"|utc|gmt)[)\]]?$"
+)
+_BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
+
+
+@lru_cache(maxsize=4096)
+def split_header(header: str) -> tuple[str, str]:
+    """A header's plain spelling and its unit: `Depth (km)` gives `depth` and `km`."""
+    text = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode().lower().strip()
+    unit = _UNIT.search(text)
+    name = text[: unit.start()] if unit else _BRACKETS.sub("", text)
+    length = re.match(r"mm|cm|km|m", unit["unit"]) if unit else None
+    return re.sub(r"[^a-z0-9]", "", name), length[0] if length else ""
+
+
+def match_columns(headers: Iterable[str]) -> dict[str, str]:
+    """The header that stands for each known column."""
+    by_spelling: dict[str, str] = {}
+    for header in headers:
+        by_spelling.setdefault(split_header(header)[0], header)
+    found = {
+        column: next((by_spelling[name] for name in spellings if name in by_spelling), None)
+        for column, spellings in ALIASES.items()
+    }
+    return {column: header for column, header in found.items() if header is not None}
+
+
+def layer_kind(columns: Iterable[str]) -> LayerKind | None:
+    """The layer that a table with these known columns holds."""
+    have = set(columns)
+    if {"ve", "vn"} <= have:
+        return "velocities"
+    mechanism_forms = ({"mrr", "mtp"}, {"strike", "dip", "rake"}, {"p_azimuth", "t_azimuth"})
+    if any(form <= have for form in mechanism_forms):
+        return "mechanisms"
+    if have & {"date", "time", "year", "decimal_year"}:
+        return "epicentres"
+    return "zones" if "wkt" in have else None
+
+
+def unique(names: Iterable[str], most: int | None = None) -> list[str]:
+    """Names that differ even without case, each at most `most` UTF-8 bytes long."""
+    taken: set[str] = set()
+    result = []
+    for name in names:
+        suffix, count = "", 1
+        while True:
+            room = None if most is None else most - len(suffix)
+            candidate = name.encode()[:room].decode(errors="ignore") + suffix
+            if candidate.casefold() not in taken:
+                break
+            count += 1
+            suffix = f"_{count}"
+        taken.add(candidate.casefold())
+        result.append(candidate)
+    return result

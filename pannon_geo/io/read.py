@@ -1,0 +1,102 @@
+"""The readers: a path in, a GeoDataFrame in EPSG:4326 out."""
+
+from os import PathLike
+from pathlib import Path
+
+import geopandas as gpd
+
+from pannon_geo.core.layers import LayerKind
+from pannon_geo.core.resources import data_path
+from pannon_geo.core.settings import check_choice
+from pannon_geo.io import names
+from pannon_geo.io.dates import DateOrder
+from pannon_geo.io.formats import open_table
+from pannon_geo.io.layers.epicentres import build_epicentres
+from pannon_geo.io.layers.mechanisms import build_mechanisms
+from pannon_geo.io.layers.velocities import build_velocities
+from pannon_geo.io.layers.zones import build_zones
+from pannon_geo.io.table import Table
+
+FilePath = str | PathLike[str]
+
+
+def read_layer(
+    path: FilePath,
+    kind: LayerKind | None = None,
+    *,
+    layer: str | None = None,
+    date_order: DateOrder | None = None,
+) -> gpd.GeoDataFrame:
+    """Read any supported file. Its format is recognised by content.
+
+    Parameters
+    ----------
+    kind
+        The layer to expect. By default the columns decide.
+    layer
+        Which layer of a GIS file that has several.
+    date_order
+        Settles dates such as 03/04/1956.
+
+    Returns
+    -------
+    GeoDataFrame
+        `attrs["provenance"]` lists the rows left out and the guesses made. Each is also issued as
+        a `PannonGeoWarning`.
+    """
+    if kind is not None:
+        check_choice("kind of layer", kind, LayerKind)
+    if date_order is not None:
+        check_choice("date order", date_order, DateOrder)
+    table = open_table(Path(path).expanduser(), kind, layer)
+    match kind or _kind_of(table):
+        case "velocities":
+            return build_velocities(table)
+        case "zones":
+            return build_zones(table)
+        case "mechanisms":
+            return build_mechanisms(table, date_order)
+        case _:
+            return build_epicentres(table, date_order)
+
+
+def _kind_of(table: Table) -> LayerKind:
+    if table.geometry is not None and table.geometry.geom_type.str.contains("Polygon").any():
+        return "zones"
+    kind = names.layer_kind(table.columns)
+    if kind == "mechanisms":
+        # Some catalogues have tensor columns that only their larger events fill.
+        filled = sum(table.peek(column) != "" for column in ("mrr", "strike", "p_azimuth")) > 0
+        if (~filled & table.kept).sum() > max(1, 0.2 * table.kept.sum()):
+            return "epicentres"
+    if kind:
+        return kind
+    if table.has("ve") or table.has("vn"):
+        return "velocities"
+    lists_corners = table.geometry is None and table.peek("zone").duplicated().any()
+    return "zones" if table.has("zone") and lists_corners else "epicentres"
+
+
+def read_velocities(path: FilePath) -> gpd.GeoDataFrame:
+    """GNSS velocities in mm/yr, from GLOBK, GMT psvelo, CSV or a GIS file."""
+    return read_layer(path, "velocities")
+
+
+def read_epicentres(path: FilePath, *, date_order: DateOrder | None = None) -> gpd.GeoDataFrame:
+    """A catalogue, from CSV, EPICA JSON, a GIS file or any file of mechanisms."""
+    return read_layer(path, "epicentres", date_order=date_order)
+
+
+def read_mechanisms(path: FilePath, *, date_order: DateOrder | None = None) -> gpd.GeoDataFrame:
+    """Focal mechanisms, from NDK, RCMT, the World Stress Map, CSV or a GIS file."""
+    return read_layer(path, "mechanisms", date_order=date_order)
+
+
+def read_zones(path: FilePath, *, layer: str | None = None) -> gpd.GeoDataFrame:
+    """Zone polygons, from any vector file that GDAL reads, in any CRS."""
+    return read_layer(path, "zones", layer=layer)
+
+
+def load_zones() -> gpd.GeoDataFrame:
+    """The Central Pannonian (CP) and Mur-Mürz (MM) zones. Their outlines are approximate."""
+    return read_zones(data_path("zones.geojson"))

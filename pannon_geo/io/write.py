@@ -1,0 +1,145 @@
+"""Layers to GIS files and CSV."""
+
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from pannon_geo.core import times
+from pannon_geo.core.errors import OutputError, PannonGeoWarning
+from pannon_geo.core.layers import CRS
+from pannon_geo.io import cells, names
+from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX, GEOPACKAGE_VERSION, VERSION_KEY
+from pannon_geo.io.read import FilePath
+from pannon_geo.io.staging import staged
+
+_SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
+
+
+def write_layer(layer: gpd.GeoDataFrame, path: FilePath) -> Path:
+    """Write a layer in the format of the path's extension.
+
+    The formats are GeoPackage (.gpkg), GeoJSON (.geojson), Shapefile (.shp), GeoParquet
+    (.parquet), KML (.kml) and CSV (.csv). Times are ISO 8601 text in all but GeoParquet, because
+    the date types of GIS formats lose the time of day or the early centuries. The file that the
+    layer was read from is never overwritten.
+    """
+    path = Path(path).expanduser()
+    writer = _WRITERS.get(path.suffix.lower())
+    if writer is None:
+        raise OutputError(f"{path}: unknown format; end the name in {', '.join(_WRITERS)}")
+    source = layer.attrs.get("provenance", {}).get("file")
+    with staged(path.parent, [Path(source)] if source else []) as scratch:
+        try:
+            writer(layer if layer.crs is None else layer.to_crs(CRS), scratch / path.name)
+        except (DataSourceError, DataLayerError) as error:
+            raise OutputError(f"{path}: cannot be written ({error})") from error
+    return path
+
+
+def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
+    for name, layer in layers.items():
+        frame = _with_text_times(layer)
+        frame.columns = names.unique(frame.columns)
+        # A user's own `fid` or `geom` column must not be taken for the table's key or geometry.
+        *_, key, geometry = names.unique([*frame.columns, "fid", "geom"])
+        pyogrio.write_dataframe(
+            frame,
+            path,
+            layer=name,
+            driver="GPKG",
+            dataset_metadata={VERSION_KEY: str(GEOPACKAGE_VERSION)},
+            # Version 1.2 opens without a warning in older QGIS and GDAL.
+            dataset_options={"VERSION": "1.2"},
+            layer_options={"FID": key, "GEOMETRY_NAME": geometry},
+        )
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8 CSV in which no text is taken for a formula."""
+    frame = pd.DataFrame(_with_text_times(table))
+    for name in frame:
+        if pd.api.types.is_string_dtype(frame[name].dtype):
+            frame[name] = cells.guard_formulas(frame[name].astype("str"))
+    frame.columns = pd.Index(cells.guard_formulas(pd.Series(frame.columns, dtype="str")))
+    frame.to_csv(path, index=False, lineterminator="\n")
+
+
+def _with_text_times(layer: pd.DataFrame) -> pd.DataFrame:
+    frame = layer.copy()
+    for name in frame.select_dtypes(["datetime", "datetimetz"]):
+        frame[name] = pd.array(times.iso_text(frame[name].to_numpy(times.TIME_TYPE)), dtype="str")
+    return frame
+
+
+def _layer_name(layer: gpd.GeoDataFrame, path: Path) -> str:
+    return layer.attrs.get("provenance", {}).get("layer", path.stem)
+
+
+def _to_geopackage(layer: gpd.GeoDataFrame, path: Path) -> None:
+    write_geopackage({_layer_name(layer, path): layer}, path)
+
+
+def _to_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
+    options = {"SIGNIFICANT_FIGURES": "17"}
+    frame = _with_text_times(layer)
+    pyogrio.write_dataframe(frame, path, _layer_name(layer, path), "GeoJSON", layer_options=options)
+
+
+def _to_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:
+    frame = _with_text_times(layer)
+    full = [name for name in frame if name != layer.geometry.name]
+    # Names that fit come first, so that they are never the ones renumbered.
+    full.sort(key=lambda name: len(name.encode()) > _SHAPEFILE_NAME_BYTES)
+    short = dict(zip(full, names.unique(full, _SHAPEFILE_NAME_BYTES), strict=True))
+    for name in full:
+        if pd.api.types.is_float_dtype(frame[name]) and frame[name].abs().max() >= 1e23:
+            # A number field has 24 characters and no exponent.
+            frame[name] = frame[name].astype("str")
+        elif frame[name].astype("str").str.encode("utf-8").str.len().max() > _SHAPEFILE_TEXT_BYTES:
+            message = f"{path.name}: text in {name!r} is cut to 254 bytes; a GeoPackage keeps it"
+            warnings.warn(message, PannonGeoWarning, stacklevel=3)
+    with warnings.catch_warnings():
+        # GDAL drops trailing zeros of a large number to fit it, and says so for each value.
+        warnings.filterwarnings("ignore", "Value .* (not successfully written|truncated)")
+        pyogrio.write_dataframe(frame.rename(columns=short), path, driver="ESRI Shapefile")
+    renamed = {cut: name for name, cut in short.items() if cut != name}
+    text = json.dumps(renamed, indent=2, ensure_ascii=False)
+    path.with_suffix(FIELD_NAMES_SUFFIX).write_text(text + "\n", encoding="utf-8")
+
+
+def _to_parquet(layer: gpd.GeoDataFrame, path: Path) -> None:
+    frame = layer.copy()
+    frame.attrs = {}
+    frame.to_parquet(path, index=False)
+
+
+def _to_kml(layer: gpd.GeoDataFrame, path: Path) -> None:
+    frame = _with_text_times(layer)
+    pyogrio.write_dataframe(frame, path, _layer_name(layer, path), "KML")
+
+
+def _to_csv(layer: gpd.GeoDataFrame, path: Path) -> None:
+    if (layer.geom_type == "Point").all():
+        place = {"lon": layer.geometry.x, "lat": layer.geometry.y}
+    else:
+        place = {"wkt": layer.geometry.to_wkt(rounding_precision=-1)}
+    table = pd.DataFrame(layer.drop(columns=[layer.geometry.name, *place], errors="ignore"))
+    write_csv(pd.concat([pd.DataFrame(place), table], axis=1), path)
+
+
+_WRITERS: dict[str, Callable[[gpd.GeoDataFrame, Path], None]] = {
+    ".gpkg": _to_geopackage,
+    ".geojson": _to_geojson,
+    ".json": _to_geojson,
+    ".shp": _to_shapefile,
+    ".parquet": _to_parquet,
+    ".geoparquet": _to_parquet,
+    ".kml": _to_kml,
+    ".csv": _to_csv,
+}

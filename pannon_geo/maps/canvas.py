@@ -1,0 +1,314 @@
+"""A map to draw on: projection, backdrop, graticule, zones, scale bar and legend."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import cartopy.crs as ccrs
+import geopandas as gpd
+import matplotlib.pyplot as plt
+import numpy as np
+import shapely
+from cartopy.mpl.geoaxes import GeoAxes
+from cartopy.mpl.ticker import LatitudeLocator, LongitudeLocator
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.image import AxesImage
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.transforms import ScaledTranslation
+from numpy.typing import ArrayLike
+
+from pannon_geo.core import layers, polygons, sphere
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.units import Floats, Mask
+from pannon_geo.core.zones import Zone, each_zone
+from pannon_geo.maps import style
+from pannon_geo.maps.backdrop import LON_LAT, Extent, as_path, backdrop, project
+
+Region = tuple[float, float, float, float]
+
+_WATER, _SHORE, _RIVER, _BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
+# Data further than this from their centre get a world map.
+_WORLD_RADIUS_KM = 5000.0
+_LEAST_WIDTH_M = 60_000.0
+_HEIGHT_TO_WIDTH = (0.56, 1.0)
+_CITIES_UP_TO_KM = 1800.0
+_GRATICULE_STEPS = [1, 2, 5, 10]
+TOP = 20
+
+
+class Canvas:
+    """A framed map. Sizes of symbols are shares of `width`, in the projection's units.
+
+    The view is `region` (west, east, south, north) if given, else the zones with a margin, else
+    the `data` layer. Plain axes are replaced by map axes; map axes keep their projection.
+    """
+
+    def __init__(
+        self,
+        ax: Axes | None,
+        region: Region | None,
+        zones: gpd.GeoDataFrame | Iterable[Zone] | None,
+        data: gpd.GeoDataFrame | None = None,
+    ) -> None:
+        self.zones = each_zone(zones) if isinstance(zones, gpd.GeoDataFrame) else list(zones or ())
+        lon, lat, margin = _subject(region, self.zones, data)
+        points = sphere.unit_vectors(lon, lat)
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2
+        centre = np.round(sphere.lon_lat(middle), 4)
+        is_world = sphere.distance_km(points, sphere.unit_vectors(*centre)).max() > _WORLD_RADIUS_KM
+        if isinstance(ax, GeoAxes):
+            self.projection = ax.projection
+        else:
+            self.projection = (
+                ccrs.Robinson() if is_world else ccrs.Stereographic(centre[1], centre[0])
+            )
+        limits = (*self.projection.x_limits, *self.projection.y_limits)
+        self.extent: Extent = (
+            limits if is_world else _around(self.project(lon, lat), margin, limits)
+        )
+        x0, x1, y0, y1 = self.extent
+        self.width, self.height = x1 - x0, y1 - y0
+        self.ax = self._axes(ax)
+        self.ax.set(xlim=(x0, x1), ylim=(y0, y1))
+        self._key_top = 0.025
+        self._shapes: dict[str, shapely.Geometry] = {}
+        self.occupied: list[Floats] = []
+        self._draw_backdrop()
+        self._draw_graticule(is_world)
+        if not is_world and self._draw_scale_bar() < _CITIES_UP_TO_KM:
+            self._draw_cities()
+
+    def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        return self.projection.transform_points(LON_LAT, *np.atleast_1d(lon, lat))[..., :2]
+
+    def directions(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        """Matrices (n, 2, 2) that turn east-north components into map components."""
+        lon, lat = np.atleast_1d(lon, lat)
+        north = self.project(lon, np.minimum(lat + 1e-3, 90)) - self.project(
+            lon, np.maximum(lat - 1e-3, -90)
+        )
+        x, y = (north / np.linalg.norm(north, axis=-1, keepdims=True)).T
+        return np.stack([y, x, -x, y], axis=-1).reshape(-1, 2, 2)
+
+    def in_view(self, xy: Floats, inset: float = 0.0) -> Mask:
+        low, high = np.reshape(self.extent, (2, 2)).T
+        return ((xy >= low + inset * self.width) & (xy <= high - inset * self.width)).all(axis=-1)
+
+    def at(self, across: float, up: float) -> Floats:
+        """The point at these shares of the map's width from its lower left corner."""
+        return np.array([self.extent[0], self.extent[2]]) + np.array([across, up]) * self.width
+
+    def text(self, xy: Floats, text: str, **options: Any) -> None:
+        defaults = {"fontsize": style.TEXT_SIZE, "ha": "center", "va": "center", "color": style.INK}
+        common = {
+            "path_effects": style.HALO,
+            "zorder": TOP + 2,
+            "clip_on": True,
+            "in_layout": False,
+        }
+        self.ax.text(*xy, style.literal(text), **(defaults | common | options))
+
+    def shape(self, zone: Zone) -> shapely.Geometry:
+        """A zone on the map, healed where the antimeridian had cut it."""
+        if zone.id not in self._shapes:
+            projected = project(zone.outline, self.projection)
+            self._shapes[zone.id] = projected.buffer(1e-5 * self.width, join_style="mitre")
+        return self._shapes[zone.id]
+
+    def free_spot(self, zone: Zone, radius: float) -> Floats:
+        """Room for a symbol beside a zone, clear of other zones and of what is `occupied`."""
+        shape, reach = self.shape(zone), radius * self.width
+        if shape.is_empty:
+            return np.full(2, np.nan)
+        ring = shapely.get_coordinates(shape.buffer(reach).boundary.segmentize(0.01 * self.width))
+        others = [self.shape(other) for other in self.zones if other.id != zone.id]
+        obstacles = shapely.GeometryCollection([*others, *map(shapely.Point, self.occupied)])
+        room = np.nan_to_num(shapely.distance(shapely.points(ring), obstacles), nan=np.inf)
+        room[
+            ~self.in_view(ring, inset=radius + 0.01) | (ring[:, 1] < self.at(0, 0.06 + radius)[1])
+        ] = 0
+        inside = shapely.get_coordinates(shape.point_on_surface())[0]
+        nearness = -np.linalg.norm(ring - inside, axis=1)
+        best = int((np.minimum(room, reach + 0.04 * self.width) + 0.05 * nearness).argmax())
+        # Among close neighbours, only the inside leaves no doubt about whose symbol it is.
+        spot = ring[best] if room[best] > 1.2 * reach else inside
+        self.occupied.append(spot)
+        return spot
+
+    def key_box(self, width: float, height: float) -> Floats:
+        """Clear a box at the lower right, above earlier ones; return its lower left corner."""
+        corner = self.at(0.985 - width, self._key_top - 0.01)
+        self._plate(corner, width, height)
+        self._key_top += height + 0.006
+        return corner
+
+    def draw_zones(self, *, labels: bool = True) -> list[Artist]:
+        """Outline the zones, and return their legend entries."""
+        for zone in self.zones:
+            if (path := as_path(self.shape(zone))) is not None:
+                dashes = "--" if zone.approximate else "-"
+                self.ax.add_artist(
+                    PathPatch(path, fc="none", ec=style.INK, lw=1.0, ls=dashes, zorder=6)
+                )
+                if labels:
+                    spot = self.free_spot(zone, 0.016 + 0.004 * min(len(zone.id), 8))
+                    self.text(spot, zone.id, fontsize=style.TITLE_SIZE, fontweight="bold")
+        kinds = {False: ("Zone", "-"), True: ("Zone (approximate outline)", "--")}
+        present = (kinds[kind] for kind in sorted({zone.approximate for zone in self.zones}))
+        return [
+            style.swatch(label, linestyle=dashes, color=style.INK, lw=1.0)
+            for label, dashes in present
+        ]
+
+    def finish(
+        self, title: str, entries: Sequence[Artist], synthetic: bool, columns: int = 4
+    ) -> GeoAxes:
+        style.set_titles(self.ax, title, synthetic)
+        if entries:
+            below_ticks = ScaledTranslation(0, -13 / 72, self.ax.figure.dpi_scale_trans)
+            self.ax.legend(
+                handles=entries,
+                loc="upper center",
+                bbox_to_anchor=(0.5, 0),
+                bbox_transform=self.ax.transAxes + below_ticks,
+                ncols=columns,
+                frameon=False,
+                fontsize=style.TEXT_SIZE,
+                columnspacing=1.4,
+                handletextpad=0.5,
+            )
+        return self.ax
+
+    def _axes(self, ax: Axes | None) -> GeoAxes:
+        if isinstance(ax, GeoAxes):
+            return ax
+        if ax is None:
+            height = (style.WIDTH_INCHES - 0.55) * self.height / self.width + 0.95
+            figure = plt.figure(
+                figsize=(style.WIDTH_INCHES, height), dpi=style.DPI, layout="constrained"
+            )
+            return figure.add_subplot(projection=self.projection)
+        parent, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()
+        ax.remove()
+        if cell is None:
+            return parent.add_axes(box.bounds, projection=self.projection)
+        return parent.add_subplot(cell, projection=self.projection)
+
+    def _draw_backdrop(self) -> None:
+        view, ax = backdrop(self.projection, self.extent), self.ax
+        ax.set_facecolor(_WATER)
+        if view.land is not None:
+            # Light greys, so that the relief never competes with the data.
+            image = AxesImage(
+                ax, cmap="gray", origin="lower", extent=self.extent, interpolation="bilinear"
+            )
+            image.set(data=view.relief, clim=(-230, 232), in_layout=False)
+            ax.add_image(image)
+            image.set_clip_path(view.land, ax.transData)
+            image.set_clip_box(ax.bbox)
+        for lines, colour, width in (
+            (view.rivers, _RIVER, 0.5),
+            (view.coasts, _SHORE, 0.4),
+            (view.borders, _BORDER, 0.6),
+        ):
+            ax.add_collection(
+                LineCollection(lines, colors=colour, linewidths=width, zorder=2), autolim=False
+            )
+        if view.lakes is not None:
+            ax.add_artist(PathPatch(view.lakes, fc=_WATER, ec="none", zorder=1))
+
+    def _draw_graticule(self, is_world: bool) -> None:
+        text = {"size": style.SMALL_SIZE, "color": style.INK}
+        self.ax.gridlines(
+            draw_labels={"bottom": "x", "left": "y"} | ({"geo": "y"} if is_world else {}),
+            xlocs=LongitudeLocator(nbins=9, steps=_GRATICULE_STEPS),
+            ylocs=LatitudeLocator(nbins=6, steps=_GRATICULE_STEPS),
+            x_inline=False,
+            y_inline=False,
+            rotate_labels=False,
+            xlabel_style=text,
+            ylabel_style=text,
+            color=style.GREY,
+            linewidth=0.3,
+            alpha=0.5,
+            zorder=3,
+        )
+
+    def _draw_scale_bar(self) -> float:
+        """Draw a bar that is true where it stands, and return the map's width in km."""
+        ends = np.array([self.at(0.03, 0.03), self.at(0.2, 0.03)])
+        lon, lat = LON_LAT.transform_points(self.projection, *ends.T).T[:2]
+        width_km = float(sphere.distance_km(*sphere.unit_vectors(lon, lat))) / 0.17
+        if not np.isfinite(width_km):
+            return np.inf
+        length_km = style.round_down(0.2 * width_km)
+        share = length_km / width_km
+        self._plate(self.at(0.015, 0.015), share + 0.03, 0.045)
+        for half, colour in enumerate((style.INK, "white")):
+            corner, size = (
+                self.at(0.03 + half * share / 2, 0.024),
+                np.array([share / 2, 0.007]) * self.width,
+            )
+            self.ax.add_artist(
+                Rectangle(tuple(corner), *size, fc=colour, ec=style.INK, lw=0.5, zorder=TOP + 1)
+            )
+        self.text(self.at(0.03 + share / 2, 0.044), f"{length_km:g} km", fontsize=style.SMALL_SIZE)
+        return width_km
+
+    def _plate(self, corner: Floats, width: float, height: float) -> None:
+        size = (width * self.width, height * self.width)
+        self.ax.add_artist(
+            Rectangle(tuple(corner), *size, fc="white", ec=style.GREY, lw=0.4, zorder=TOP)
+        )
+
+    def _draw_cities(self) -> None:
+        for name, (lon, lat) in data_table("cities.toml").items():
+            xy = self.project(lon, lat)[0]
+            if self.in_view(xy, inset=0.045) and xy[1] > self.at(0, 0.11)[1]:
+                self.ax.plot(*xy, "s", ms=2.6, mfc="white", mec=style.INK, mew=0.6, zorder=7)
+                # Vienna and Bratislava are so close that their names must point apart.
+                side = -1 if name == "Vienna" else 1
+                anchor = xy + np.array([0.007 * side, 0]) * self.width
+                self.text(
+                    anchor,
+                    name,
+                    fontsize=style.SMALL_SIZE,
+                    ha="left" if side > 0 else "right",
+                    zorder=7,
+                    style="italic",
+                )
+                self.occupied += [xy, anchor + np.array([0.06 * side, 0]) * self.width]
+
+
+def _subject(
+    region: Region | None, zones: list[Zone], data: gpd.GeoDataFrame | None
+) -> tuple[Floats, Floats, float]:
+    """The points that the view must hold, and its margin as a share of their extent."""
+    if region is not None:
+        west, east, south, north = region
+        if not -90 <= south < north <= 90 or west == east:
+            raise InputError(f"a region is (west, east, south, north) in degrees, not {region}")
+        lon, lat = np.meshgrid(
+            np.linspace(west, east + 360 * (east < west), 21), np.linspace(south, north, 21)
+        )
+        return lon.ravel(), lat.ravel(), 0.0
+    if zones:
+        lon, lat = np.hstack([polygons.outline(zone.outline, 0.25) for zone in zones])
+        return lon, lat, 0.17
+    if data is None or data.empty:
+        raise InputError("there is nothing to map; give data, zones or a region")
+    return *layers.positions(data), 0.08
+
+
+def _around(xy: Floats, margin: float, limits: Extent) -> Extent:
+    low, high = np.nanmin(xy, axis=0), np.nanmax(xy, axis=0)
+    width, height = (high - low) + 2 * margin * (high - low).max()
+    least = _LEAST_WIDTH_M * (1 if limits[1] > 1000 else 1e-5) * (margin > 0)
+    width = max(width, height / _HEIGHT_TO_WIDTH[1], least)
+    height = max(height, width * _HEIGHT_TO_WIDTH[0])
+    x, y = (low + high) / 2
+    x0, x1 = np.clip([x - width / 2, x + width / 2], *limits[:2]).tolist()
+    y0, y1 = np.clip([y - height / 2, y + height / 2], *limits[2:]).tolist()
+    return x0, x1, y0, y1

@@ -1,0 +1,184 @@
+"""Charts of one zone: recurrence, the velocity profile and the ratio's distribution."""
+
+import textwrap
+from typing import Any, Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import gammaincinv
+
+from pannon_geo.core.formatting import number, with_sigma
+from pannon_geo.core.results import generator
+from pannon_geo.core.settings import check_choice
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.geodesy import VelocityProfile
+from pannon_geo.maps import style
+from pannon_geo.maps.ratio_map import Measure
+from pannon_geo.seismicity import SeismicStrain
+
+_ONE_SIGMA = (0.1587, 0.8413)
+_SERIES = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
+_DASHES = ("-", "--", "-.", ":")
+
+
+def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
+    """Cumulative annual rates, corrected for completeness, with the fitted law and its 90% band."""
+    ax = _axes(ax, f"{seismic.zone.id}: recurrence", seismic.synthetic)
+    if (law := seismic.recurrence) is None:
+        return _explain(ax, seismic.reason)
+    bins = law.bins
+    rate = (bins["count"] / bins["years"])[::-1].cumsum()[::-1]
+    count = bins["count"][::-1].cumsum()[::-1]
+    seen = bins["count"] > 0
+    limits = gammaincinv(np.array([count[seen], count[seen] + 1]), np.array(_ONE_SIGMA)[:, None])
+    errors = np.abs(limits / count[seen].to_numpy() - 1) * rate[seen].to_numpy()
+
+    top = bins["high"].max()
+    magnitudes = np.linspace(bins["low"].min(), top - 0.01, 120)
+    a, b = (
+        np.append(best, drawn)[:, None]
+        for best, drawn in zip((law.a, law.b), law.draw(generator(0), 2000), strict=True)
+    )
+    curves = 10 ** (a - b * magnitudes) - 10 ** (a - b * top)
+    ax.fill_between(
+        magnitudes,
+        *np.quantile(curves, [0.05, 0.95], axis=0),
+        color=style.SEISMIC,
+        alpha=0.18,
+        lw=0,
+        label="90% band",
+    )
+    fit = f"a = {with_sigma(law.a, law.a_sigma, 2)}, b = {with_sigma(law.b, law.b_sigma, 2)}"
+    ax.plot(magnitudes, curves[0], color=style.SEISMIC, lw=1.2, label=fit)
+    ax.errorbar(
+        bins["low"][seen],
+        rate[seen],
+        errors,
+        fmt="o",
+        ms=3,
+        lw=0.6,
+        color=style.INK,
+        label=f"{law.n_events:,} events, ± 1σ",
+    )
+    for row, mmax in enumerate(seismic.mmax):
+        ax.axvline(mmax, ymax=0.55, color=style.GREY, lw=0.7, ls=":", label=None if row else "Mmax")
+    ax.set(yscale="log", ylim=(rate[seen].min() / 12, rate.max() * 12))
+    ax.set(xlabel="Magnitude M", ylabel="Events of at least M per year")
+    return _with_legend(ax, "upper right")
+
+
+def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
+    """Fault-parallel and fault-normal velocities across a zone, with the fitted steps."""
+    ax = _axes(
+        ax,
+        f"{result.zone.id}: velocity profile across strike {number(result.fault_strike, 0)}°",
+        result.synthetic,
+    )
+    if result.reason:
+        return _explain(ax, result.reason)
+    used = result.stations[result.stations["used"]]
+    components = (
+        (
+            "parallel",
+            "o",
+            style.BLUE,
+            "left-lateral",
+            result.parallel_mm_yr,
+            result.parallel_sigma_mm_yr,
+        ),
+        (
+            "normal",
+            "s",
+            style.VERMILION,
+            "extension",
+            result.normal_mm_yr,
+            result.normal_sigma_mm_yr,
+        ),
+    )
+    for (name, marker, colour, sense, rate, sigma), dashes in zip(
+        components, _DASHES, strict=False
+    ):
+        label = f"Fault-{name} ({sense} +): {with_sigma(rate, sigma, 2)} mm/yr"
+        points = (used["distance_km"], used[name], used[f"{name}_sigma"])
+        ax.errorbar(
+            *points, fmt=marker, ms=3, elinewidth=0.4, mew=0, color=colour, alpha=0.75, label=label
+        )
+        ax.plot(
+            result.curve["distance_km"],
+            result.curve[name],
+            color=colour,
+            lw=1.4,
+            ls=dashes,
+            zorder=3,
+        )
+    values = used[["parallel", "normal"]].to_numpy()
+    low, span = values.min(), max(np.ptp(values), used["parallel_sigma"].median())
+    ax.set(ylim=(low - 0.15 * span, low + 1.45 * span), ylabel="Velocity, mm/yr")
+    towards = (result.fault_strike + 90) % 360
+    ax.set_xlabel(f"Distance from the zone's centre towards azimuth {towards:.0f}°, km")
+    return _with_legend(ax, "upper left")
+
+
+def ratio_distribution(
+    result: ZoneRatio, *, measure: Measure = "strain_ratio", ax: Axes | None = None
+) -> Axes:
+    """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
+    check_choice("measure", measure, Measure)
+    ax = _axes(ax, f"{result.zone.id}: {measure.replace('_', ' ')}", result.synthetic)
+    interval = getattr(result, measure)
+    draws = result.strain_draws if measure == "strain_ratio" else result.moment_draws
+    if np.isnan(interval.median) or not (finite := np.isfinite(draws) & (draws > 0)).any():
+        return _explain(ax, result.reason or "one of the two tensors shows no contraction")
+    low, high = np.log10(np.quantile(draws[finite], [0.003, 0.99]))
+    edges = np.linspace(min(low, 0) - 0.2, max(high, 0) + 0.2, 121)
+    peak = 0.0
+    for row, (each, values, usable) in enumerate(zip(result.by_mmax, draws, finite, strict=True)):
+        counts = np.histogram(np.log10(values[usable]), edges)[0]
+        density = gaussian_filter1d(counts / (len(values) * (edges[1] - edges[0])), 1.5)
+        line: dict[str, Any] = {
+            "color": _SERIES[row % len(_SERIES)],
+            "ls": _DASHES[row % len(_DASHES)],
+            "lw": 1.2,
+        }
+        ax.plot(
+            10 ** ((edges[1:] + edges[:-1]) / 2), density, label=f"Mmax {number(each.mmax)}", **line
+        )
+        peak = max(peak, density.max())
+    first, last = 10 ** edges[[0, -1]]
+    band = np.clip([interval.p05, np.inf if result.is_lower_limit else interval.p95], first, last)
+    label = "Above the lower limit" if result.is_lower_limit else "90% interval"
+    ax.axvspan(band[0], band[1], ymax=0.72, color=style.GREY, alpha=0.14, lw=0, label=label)
+    ax.axvline(1, ymax=0.72, color=style.INK, lw=0.7, label="Fully seismic")
+    ax.set(xscale="log", xlim=(first, last), ylim=(0, 1.45 * peak))
+    ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{100 * ratio:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    return _with_legend(ax, "upper left", columns=2)
+
+
+def _axes(ax: Axes | None, title: str, synthetic: bool) -> Axes:
+    if ax is None:
+        ax = plt.figure(figsize=(5.2, 3.6), dpi=style.DPI, layout="constrained").add_subplot()
+    style.set_titles(ax, title, synthetic)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=style.SMALL_SIZE)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(style.TEXT_SIZE)
+    return ax
+
+
+def _with_legend(ax: Axes, place: Literal["upper left", "upper right"], columns: int = 1) -> Axes:
+    ax.legend(loc=place, ncols=columns, frameon=False, fontsize=style.SMALL_SIZE)
+    return ax
+
+
+def _explain(ax: Axes, reason: str | None) -> Axes:
+    text = style.literal(textwrap.fill(f"Nothing to draw: {reason}.", 48))
+    ax.text(
+        0.5, 0.5, text, ha="center", va="center", fontsize=style.TEXT_SIZE, transform=ax.transAxes
+    )
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,154 @@
+"""Beachballs with their P and T axes."""
+
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.transforms import Affine2D
+
+from pannon_geo.core import layers, moment_tensor, sphere
+from pannon_geo.core.formatting import number
+from pannon_geo.core.units import Floats
+from pannon_geo.maps import style
+from pannon_geo.maps.canvas import TOP, Canvas, Region
+from pannon_geo.seismicity import SeismicStrain
+
+MOST_BEACHBALLS = 150
+_MEAN_RADIUS = 0.04
+_P_MARK = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
+_T_MARK = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
+
+
+def mechanisms(
+    solutions: gpd.GeoDataFrame | None,
+    seismic: Mapping[str, SeismicStrain] | None = None,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
+
+    Crowded balls are moved apart and tied to their epicentres. Of more than 150, the largest are
+    drawn, and the title says so.
+    """
+    results = list((seismic or {}).values())
+    canvas = Canvas(
+        ax, region, [each.zone for each in results] if zones is None else zones, solutions
+    )
+    means = [(each.zone, each.mechanism) for each in results if each.mechanism is not None]
+    lon, lat = np.reshape([zone.centre for zone, _ in means], (-1, 2)).T
+    tensors = np.reshape([mean.tensor for _, mean in means], (-1, 6))
+    radii = np.full(len(means), _MEAN_RADIUS * min(1, 2 / np.sqrt(max(len(means), 1))))
+    title, entries = "Focal mechanisms", list[Artist]()
+
+    if solutions is not None:
+        layers.require(solutions, "mechanisms")
+        visible = solutions[canvas.in_view(canvas.project(*layers.positions(solutions)))]
+        drawn = visible.sort_values("magnitude", ascending=False, kind="stable")[:MOST_BEACHBALLS]
+        if len(drawn) < len(visible):
+            title += f", the {len(drawn)} largest of {len(visible):,}"
+        if len(drawn):
+            lon, lat = np.hstack([[lon, lat], layers.positions(drawn)])
+            tensors = np.vstack([tensors, layers.unit_tensors(drawn)])
+            radii = np.append(radii, _sizes(canvas, drawn["magnitude"].to_numpy(float)))
+            entries.append(
+                style.swatch("Event", marker="o", ms=7, mfc=style.BLUE, mec=style.INK, mew=0.4)
+            )
+
+    true = canvas.project(lon, lat)
+    # A mean also needs room for its caption.
+    room = radii * canvas.width * np.where(np.arange(len(radii)) < len(means), 1.55, 1.06)
+    canvas.occupied += list(true[len(means) :])
+    for row, (zone, _) in enumerate(means):
+        true[row] = canvas.free_spot(zone, room[row] / canvas.width)
+    placed = _spread(true, room, len(means), canvas)
+    moved = np.linalg.norm(placed - true, axis=1) > radii * canvas.width
+    leaders = LineCollection(
+        list(np.stack([true, placed], axis=1)[moved]), colors=style.INK, lw=0.35, zorder=8
+    )
+    canvas.ax.add_collection(leaders, autolim=False)
+    canvas.ax.plot(*true[moved].T, ".", ms=2, color=style.INK, zorder=8)
+    for row, turn in enumerate(canvas.directions(lon, lat)):
+        colour = style.SEISMIC if row < len(means) else style.BLUE
+        _beachball(canvas, tensors[row], placed[row], radii[row], turn, colour)
+    for (zone, mean), xy, radius in zip(means, placed, radii, strict=False):
+        caption = f"{zone.id} mean" + (f" of {mean.n_mechanisms}" if mean.n_mechanisms else "")
+        canvas.text(
+            xy - [0, (radius + 0.011) * canvas.width],
+            caption,
+            fontsize=style.SMALL_SIZE,
+            fontweight="bold",
+        )
+    if means:
+        entries.append(
+            style.swatch("Zone mean", marker="o", ms=9, mfc=style.SEISMIC, mec=style.INK, mew=0.4)
+        )
+    entries += [style.swatch("P axis", ms=6, **_P_MARK), style.swatch("T axis", ms=5, **_T_MARK)]
+    entries += canvas.draw_zones(labels=len(means) < len(canvas.zones))
+    synthetic = layers.is_synthetic(solutions) or any(each.synthetic for each in results)
+    return canvas.finish(title, entries, synthetic, columns=5)
+
+
+def _sizes(canvas: Canvas, magnitudes: Floats) -> Floats:
+    """Radii as shares of the map's width, with a key to them."""
+    known = magnitudes[np.isfinite(magnitudes)]
+    largest = 0.019 * min(1, (40 / len(magnitudes)) ** 0.25)
+    if not len(known):
+        return np.full(len(magnitudes), 0.7 * largest)
+    scale = np.array([np.floor(known.min()), max(np.ceil(known.max()), np.floor(known.min()) + 1)])
+    radii = np.array([0.45, 1.0]) * largest
+    corner = canvas.key_box(0.125, 0.078)
+    for across, magnitude, radius in zip((0.032, 0.088), scale, radii, strict=True):
+        centre = corner + np.array([across, 0.05]) * canvas.width
+        ring = centre + radius * canvas.width * sphere.heading(np.linspace(0, 360, 60))
+        canvas.ax.plot(*ring.T, color=style.INK, lw=0.5, zorder=TOP + 1)
+        canvas.text(
+            centre - [0, 0.036 * canvas.width],
+            f"M {number(magnitude, 0)}",
+            fontsize=style.SMALL_SIZE,
+        )
+    return np.interp(np.nan_to_num(magnitudes, nan=scale[0]), scale, radii)
+
+
+def _spread(true: Floats, radii: Floats, fixed: int, canvas: Canvas) -> Floats:
+    """Push overlapping circles apart. The first `fixed` stay where they are."""
+    # A small spiral separates circles with one centre without any randomness.
+    placed = true + 1e-4 * canvas.width * sphere.heading(137.5 * np.arange(len(true)))
+    low, high = canvas.at(0, 0.06), canvas.at(1, canvas.height / canvas.width)
+    for _ in range(300):
+        offset = placed[:, None] - placed[None]
+        distance = np.linalg.norm(offset, axis=-1) + np.diag(np.full(len(true), np.inf))
+        overlap = np.maximum(radii[:, None] + radii[None] - distance, 0)
+        placed[fixed:] += (offset * (0.5 * overlap / np.maximum(distance, 1e-9))[..., None]).sum(
+            axis=1
+        )[fixed:]
+        placed[fixed:] = np.clip(placed, low + radii[:, None], high - radii[:, None])[fixed:]
+        if overlap[fixed:].max(initial=0) < 1e-4 * canvas.width:
+            break
+    return placed
+
+
+def _beachball(
+    canvas: Canvas, tensor: Floats, xy: Floats, radius: float, turn: Floats, colour: str
+) -> None:
+    # ObsPy takes a second to import, which the other maps need not wait for.
+    from obspy.imaging.beachball import beach
+
+    matrix = turn * radius * canvas.width
+    ball = beach(tensor, width=2, facecolor=colour, edgecolor=style.INK, linewidth=0.35, zorder=9)
+    ball.set(
+        transform=Affine2D.from_values(*matrix.T.ravel(), *xy) + canvas.ax.transData,
+        in_layout=False,
+    )
+    canvas.ax.add_collection(ball, autolim=False)
+    azimuth, plunge = moment_tensor.azimuth_plunge(moment_tensor.principal_axes(tensor)[1][::2])
+    # Equal-area, like the ball; a level axis is drawn just inside the rim.
+    distance = np.minimum(np.sqrt(2) * np.sin(np.radians(90 - plunge) / 2), 0.85)
+    marks = xy + (distance[:, None] * sphere.heading(azimuth)) @ matrix.T
+    size = 1.2 + 110 * radius
+    canvas.ax.plot(*marks[0], ms=1.25 * size, zorder=10, in_layout=False, **_P_MARK)
+    canvas.ax.plot(*marks[1], ms=size, zorder=10, in_layout=False, **_T_MARK)

@@ -1,0 +1,84 @@
+"""Zones coloured by their seismic/geodetic ratio."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from cmcrameri import cm
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, PathPatch
+
+from pannon_geo.core.formatting import percent, percent_range
+from pannon_geo.core.settings import check_choice
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.maps import style
+from pannon_geo.maps.backdrop import as_path
+from pannon_geo.maps.canvas import Canvas, Region
+
+Measure = Literal["strain_ratio", "moment_ratio"]
+
+_PERCENT_CLASSES = [10, 25, 50, 100]
+_NO_RATIO = "#d0d0d0"
+
+
+def ratios(
+    results: Mapping[str, ZoneRatio],
+    *,
+    measure: Measure = "strain_ratio",
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each zone filled by its median ratio and labelled with the 90% interval.
+
+    Where GNSS does not resolve the strain, the zone is hatched and shows the lower limit.
+    """
+    check_choice("measure", measure, Measure)
+    canvas = Canvas(
+        ax, region, [each.zone for each in results.values()] if zones is None else zones
+    )
+    shades = cm.lajolla_r(np.linspace(0.0, 0.68, len(_PERCENT_CLASSES) + 1))
+    labels = [f"{low}–{high}%" for low, high in pairwise([0, *_PERCENT_CLASSES])]
+    labels.append(f"over {_PERCENT_CLASSES[-1]}%")
+    entries: dict[str, Artist] = {
+        label: Patch(fc=shade, ec=style.GREY, lw=0.4, alpha=0.85, label=label)
+        for label, shade in zip(labels, shades, strict=True)
+    }
+    for result in results.values():
+        interval, shape = getattr(result, measure), canvas.shape(result.zone)
+        if (path := as_path(shape)) is None:
+            continue
+        is_limit = result.is_lower_limit or np.isinf(interval.median)
+        value = interval.p05 if is_limit else interval.median
+        fill = {
+            "fc": shades[np.digitize(100 * value, _PERCENT_CLASSES)]
+            if np.isfinite(value)
+            else _NO_RATIO,
+            "ec": style.GREY,
+            "lw": 0,
+        }
+        if not np.isfinite(value):
+            caption, entries["none"] = "no ratio", Patch(fc=_NO_RATIO, label="No ratio")
+        elif is_limit:
+            caption, fill["hatch"] = f"at least {percent(value)}", "//"
+            entries["limit"] = Patch(
+                fc="white", ec=style.GREY, hatch="////", lw=0.4, label="Lower limit only"
+            )
+        else:
+            caption = f"{percent(value)} ({percent_range(interval)})"
+        canvas.ax.add_artist(PathPatch(path, alpha=0.85, zorder=1.5, **fill))
+        inside = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
+        label = (
+            f"{result.zone.id}\n{caption}"
+            if len(results) <= 8
+            else f"{result.zone.id}\n{percent(value)}"
+        )
+        canvas.text(shapely.get_coordinates(inside)[0], label, fontweight="bold")
+
+    title = f"Seismic/geodetic {measure.replace('_', ' ')}, with its 90% interval"
+    synthetic = any(each.synthetic for each in results.values())
+    return canvas.finish(title, [*entries.values(), *canvas.draw_zones(labels=False)], synthetic, 4)

@@ -1,0 +1,112 @@
+"""Strain crosses, geodetic beside seismic."""
+
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, Polygon
+
+from pannon_geo.core import sphere
+from pannon_geo.core.formatting import significant
+from pannon_geo.core.units import Floats
+from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.maps import style
+from pannon_geo.maps.arrows import draw_arrows
+from pannon_geo.maps.canvas import TOP, Canvas, Region
+from pannon_geo.seismicity import SeismicStrain
+
+Rate = GeodeticStrain | SeismicStrain
+
+_ARM, _SHAFT = 0.07, 0.0038
+# Rates that differ by less than this factor share one scale.
+_SHARED_SCALE = 3.0
+
+
+def strain_axes(
+    geodetic: Mapping[str, GeodeticStrain] | None,
+    seismic: Mapping[str, SeismicStrain] | None = None,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each zone's principal horizontal strain rates, with the doubt about their azimuth.
+
+    Seismic rates that are much smaller or larger than the geodetic ones get a scale of their own.
+    """
+    sources: list[tuple[str, str, list[Rate]]] = [
+        (label, colour, list(results.values()))
+        for label, colour, results in (
+            ("Geodetic", style.GEODETIC, geodetic),
+            ("Seismic", style.SEISMIC, seismic),
+        )
+        if results
+    ]
+    own_zones = {rate.zone.id: rate.zone for _, _, rates in sources for rate in rates}
+    canvas = Canvas(ax, region, own_zones.values() if zones is None else zones)
+    arm = _ARM * min(1, 2 / np.sqrt(max(len(own_zones), 1))) * canvas.width
+    largest = np.array([max(map(_size, rates)) or 1.0 for _, _, rates in sources])
+    if len(sources) == 2 and largest.max() < _SHARED_SCALE * largest.min():
+        largest[:] = largest.max()
+
+    entries: list[Artist] = []
+    sides = (0,) if len(sources) == 1 else (-1, 1)
+    for (label, colour, rates), side, reference in zip(sources, sides, largest, strict=False):
+        for rate in rates:
+            _cross(canvas, rate, np.array([side * 0.85 * arm, 0]), arm, arm / reference, colour)
+        entries.append(Patch(color=colour, label=label))
+    for (label, colour, rates), reference in zip(sources[::-1], largest[::-1], strict=True):
+        if any(map(_size, rates)):
+            _key(canvas, label, colour, style.round_down(reference), arm / reference)
+    entries += [
+        style.swatch("Contraction", marker="$→←$", ms=20, color=style.INK, mew=0),
+        style.swatch("Extension", marker="$←→$", ms=20, color=style.INK, mew=0),
+        Patch(fc=style.GREY, alpha=0.25, label="± 1σ of the contraction axis"),
+        *canvas.draw_zones(),
+    ]
+    synthetic = any(rate.synthetic for _, _, rates in sources for rate in rates)
+    title = "Principal horizontal strain rates, nanostrain/yr"
+    return canvas.finish(title, entries, synthetic, columns=3)
+
+
+def _size(rate: Rate) -> float:
+    return float(np.nan_to_num(max(abs(rate.e_min), abs(rate.e_max))))
+
+
+def _cross(
+    canvas: Canvas, rate: Rate, shift: Floats, arm: float, scale: float, colour: str
+) -> None:
+    centre = canvas.project(*rate.zone.centre)[0] + shift
+    caption = {"color": colour, "fontsize": style.SMALL_SIZE, "fontweight": "bold"}
+    if np.isnan(rate.e_min):
+        canvas.text(centre, "no tensor", **caption)
+        return
+    turn = canvas.directions(*rate.zone.centre)[0]
+    values = np.array([rate.e_min, rate.e_max] * 2)
+    outward = sphere.heading(rate.e_min_azimuth + np.array([0, 90, 180, 270])) @ turn.T
+    gap = 0.04 * arm
+    tails = centre + outward * (gap + np.maximum(-values, 0) * scale)[:, None]
+    shaft = _SHAFT * arm / (_ARM * canvas.width)
+    draw_arrows(canvas, tails, outward * (values * scale)[:, None], shaft, color=colour)
+
+    fan = rate.e_min_azimuth + np.linspace(-1, 1, 25) * rate.e_min_azimuth_sigma
+    rim = sphere.heading(fan) @ turn.T * (gap + abs(rate.e_min) * scale)
+    bow_tie = centre + np.vstack([[0, 0], rim, [0, 0], -rim])
+    canvas.ax.add_artist(Polygon(bow_tie, fc=colour, ec="none", alpha=0.2, zorder=8))
+    depth = max(np.abs(outward[:, 1] * values).max() * scale + gap, np.abs(rim[:, 1]).max())
+    figures = f"{significant(rate.e_min)}, {significant(rate.e_max)}"
+    canvas.text(centre - [0, depth + 0.014 * canvas.width], figures, **caption)
+
+
+def _key(canvas: Canvas, label: str, colour: str, rate: float, scale: float) -> None:
+    corner = canvas.key_box(0.32, 0.03)
+    tail = corner + np.array([0.012, 0.015]) * canvas.width
+    draw_arrows(
+        canvas, tail[None], np.array([[rate * scale, 0]]), _SHAFT, color=colour, zorder=TOP + 1
+    )
+    text = f"{label}, {rate:g} nanostrain/yr"
+    canvas.text(
+        tail + np.array([0.078 * canvas.width, 0]), text, ha="left", fontsize=style.SMALL_SIZE
+    )

@@ -1,0 +1,51 @@
+"""The look that all figures share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+# From the colour-blind-safe palette of Okabe and Ito (2008).
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GEODETIC, SEISMIC = BLUE, VERMILION
+INK, GREY = "#1a1a1a", "#6b6b6b"
+
+# Two journal columns.
+WIDTH_INCHES = 7.2
+DPI = 170
+TITLE_SIZE, TEXT_SIZE, SMALL_SIZE = 10, 8, 7
+HALO = [withStroke(linewidth=2.2, foreground="white", alpha=0.9)]
+
+
+def literal(text: object) -> str:
+    """A user's text, so that Matplotlib does not read dollar signs as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def round_down(value: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that does not exceed the value."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-9)))
+
+
+def swatch(label: str, **style: Any) -> Line2D:
+    """A legend entry that stands for no single artist."""
+    style.setdefault("linestyle", "none")
+    return Line2D([], [], label=label, **style)
+
+
+def set_titles(ax: Axes, title: str, synthetic: bool) -> None:
+    ax.set_title(literal(title), loc="left", fontsize=TITLE_SIZE, fontweight="bold", color=INK)
+    if synthetic:
+        ax.set_title(
+            "SYNTHETIC", loc="right", fontsize=TEXT_SIZE, fontweight="bold", color=VERMILION
+        )

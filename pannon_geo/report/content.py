@@ -1,0 +1,85 @@
+"""Everything that a report is made from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import geopandas as gpd
+from pydantic import Field
+
+from pannon_geo.core.provenance import LeftOut
+from pannon_geo.core.results import bulk
+from pannon_geo.core.settings import Settings
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
+from pannon_geo.seismicity import SeismicStrain
+
+Quantity = Literal[
+    "e_min",
+    "e_max",
+    "e_min_azimuth",
+    "max_shear",
+    "engineering_shear",
+    "parallel_mm_yr",
+    "normal_mm_yr",
+    "width_km",
+    "a",
+    "b",
+    "seismic_moment_rate_nm_yr",
+    "p_azimuth",
+    "strain_ratio",
+    "moment_ratio",
+    "axis_angle",
+]
+
+
+class Reference(Settings):
+    """A published or true value, to show beside the computed one. It enters no computation."""
+
+    quantity: Quantity
+    value: float
+    sigma: float | None = Field(default=None, ge=0)
+    mmax: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """One input file. `n_duplicates` counts its events that a preferred catalogue already had."""
+
+    role: str
+    name: str
+    sha256: str
+    format: str
+    rows: int
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+    credit: str | None = None
+    licence: str | None = None
+    n_duplicates: int = 0
+    path: Path = bulk()
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResults:
+    """What a study read and found. The per-zone results are dictionaries by zone id."""
+
+    title: str
+    synthetic: bool
+    zones: gpd.GeoDataFrame
+    velocities: gpd.GeoDataFrame
+    catalogue: gpd.GeoDataFrame
+    mechanisms: gpd.GeoDataFrame | None
+    geodetic: dict[str, GeodeticStrain]
+    profiles: dict[str, VelocityProfile]
+    seismic: dict[str, SeismicStrain]
+    ratios: dict[str, ZoneRatio]
+    sources: list[Source]
+    settings: dict[str, Any]
+    """The study file with every default filled in."""
+    defaults: dict[str, str]
+    """The keys that the study left out, and what was used for each."""
+    references: dict[str, list[Reference]]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, *(ratio.finding for ratio in self.ratios.values())])

@@ -1,0 +1,114 @@
+"""A zone's mean focal mechanism."""
+
+from dataclasses import dataclass, replace
+from math import nan
+
+import geopandas as gpd
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from pannon_geo.core import layers
+from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.core.results import bulk, draw_normal
+from pannon_geo.core.units import Floats
+from pannon_geo.core.zones import MECHANISM_SIGMA_DEG, StatedMechanism
+
+# The covariance of a deviatoric tensor that may point anywhere, with a mean squared moment of 1.
+_ANY_DIRECTION = (
+    np.block([[2 * (np.eye(3) - 1 / 3), np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]]) / 5
+)
+
+
+@dataclass(frozen=True)
+class MeanMechanism:
+    """The mean F of unit moment tensors, and the axes and first plane of its best double couple.
+
+    `consistency` is the scalar moment of F: 1 if all mechanisms agree, near 0 if they cancel.
+    `scatter_deg` is the median Kagan angle between the mechanisms and their mean.
+    """
+
+    n_mechanisms: int
+    tensor: tuple[float, ...]
+    consistency: float
+    scatter_deg: float
+    p_azimuth: float
+    p_plunge: float
+    t_azimuth: float
+    t_plunge: float
+    strike: float
+    dip: float
+    rake: float
+    p_sigma_deg: float
+    t_sigma_deg: float
+    source: str
+    covariance: Floats = bulk()
+    rotation_sigma_deg: float = bulk()
+
+    def draw(self, rng: np.random.Generator, draws: int) -> Floats:
+        """Tensors that the mean could be: its standard error, then a small random rotation."""
+        tensors = draw_normal(rng, self.tensor, self.covariance, draws)
+        # No mean of unit tensors is longer than one.
+        tensors /= np.maximum(mt.scalar_moment(tensors), 1)[:, None]
+        return rotated_at_random(tensors, self.rotation_sigma_deg, rng)
+
+
+def rotated_at_random(tensors: Floats, rms_deg: float, rng: np.random.Generator) -> Floats:
+    turns = rng.normal(0, rms_deg / np.sqrt(3), (len(tensors), 3))
+    rotation = Rotation.from_rotvec(turns, degrees=True).as_matrix()
+    return mt.from_matrix(rotation @ mt.to_matrix(tensors) @ rotation.transpose(0, 2, 1))
+
+
+def mean_mechanism(mechanisms: gpd.GeoDataFrame) -> MeanMechanism:
+    """The mean of the unit tensors, so that the largest event does not speak for the whole zone."""
+    layers.require(mechanisms, "mechanisms")
+    if mechanisms.empty:
+        raise InsufficientDataError("there is no mechanism to average")
+    tensors, count = layers.unit_tensors(mechanisms), len(mechanisms)
+    mean = tensors.mean(axis=0)
+    if count == 1:
+        return _describe(mean, np.zeros((6, 6)), MECHANISM_SIGMA_DEG, 1, nan, "mechanisms layer")
+    scatter = float(np.median(mt.kagan_angle(tensors, mean)))
+    rotation = MECHANISM_SIGMA_DEG / np.sqrt(count)
+    return _describe(mean, np.cov(tensors.T) / count, rotation, count, scatter, "mechanisms layer")
+
+
+def from_stated(stated: StatedMechanism) -> MeanMechanism:
+    """A mechanism given as figures. What a mean of n unit tensors lacks of length 1 is scatter."""
+    mean, count = stated.unit_tensor(), stated.n_mechanisms
+    variance = max(1 - float(mt.scalar_moment(mean)) ** 2, 0) / max(count - 1, 1)
+    rotation = stated.sigma_deg / np.sqrt(max(count, 1))
+    scatter = nan if stated.scatter_deg is None else stated.scatter_deg
+    source = stated.source or "stated for the zone"
+    return _describe(mean, variance * _ANY_DIRECTION, rotation, count, scatter, source)
+
+
+def _describe(
+    mean: Floats, covariance: Floats, rotation_deg: float, count: int, scatter: float, source: str
+) -> MeanMechanism:
+    axes = mt.principal_axes(mean)[1][::2]
+    (p_azimuth, t_azimuth), (p_plunge, t_plunge) = np.array(mt.azimuth_plunge(axes)).tolist()
+    strike, dip, rake = mt.nodal_planes(mean)[0].tolist()
+    result = MeanMechanism(
+        n_mechanisms=count,
+        tensor=tuple(mean.tolist()),
+        consistency=float(mt.scalar_moment(mean)),
+        scatter_deg=scatter,
+        p_azimuth=p_azimuth,
+        p_plunge=p_plunge,
+        t_azimuth=t_azimuth,
+        t_plunge=t_plunge,
+        strike=strike,
+        dip=dip,
+        rake=rake,
+        p_sigma_deg=nan,
+        t_sigma_deg=nan,
+        source=source,
+        covariance=covariance,
+        rotation_sigma_deg=rotation_deg,
+    )
+    # These draws only integrate a known distribution, so their seed is fixed.
+    drawn = mt.principal_axes(result.draw(np.random.default_rng(0), 2000))[1][:, ::2]
+    angles = np.degrees(np.arccos(np.minimum(np.abs((drawn * axes).sum(axis=-1)), 1)))
+    p_sigma, t_sigma = np.sqrt((angles**2).mean(axis=0)).tolist()
+    return replace(result, p_sigma_deg=p_sigma, t_sigma_deg=t_sigma)

@@ -1,0 +1,124 @@
+"""Reading the files that a study names."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import geopandas as gpd
+
+from pannon_geo.core import layers
+from pannon_geo.core.errors import InputError, suggest
+from pannon_geo.core.layers import LayerKind
+from pannon_geo.core.resources import data_path
+from pannon_geo.core.zones import ZoneParameters
+from pannon_geo.geodesy import to_plate_frame, to_station_frame
+from pannon_geo.io import datasets, read_layer
+from pannon_geo.report import Source
+from pannon_geo.seismicity import merge_catalogues
+from pannon_geo.study.file import Study
+
+DATASET_PREFIX = "dataset:"
+BUILT_IN_ZONES = "built-in CP and MM, with approximate outlines"
+
+
+@dataclass(frozen=True)
+class StudyInputs:
+    zones: gpd.GeoDataFrame
+    velocities: gpd.GeoDataFrame
+    catalogue: gpd.GeoDataFrame
+    mechanisms: gpd.GeoDataFrame | None
+    sources: list[Source]
+    synthetic: bool
+
+
+def read_inputs(study: Study, path: Path) -> StudyInputs:
+    """The study's layers: merged, in its frame, and with its zone parameters."""
+    named = study.inputs
+    zones, zone_source = read_study_zones(study, path)
+    velocities, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
+    catalogue, sources = _read_events(study, path, "catalogue", "epicentres", named.catalogue)
+    mechanisms = None
+    if named.mechanisms:
+        mechanisms, more = _read_events(study, path, "mechanisms", "mechanisms", named.mechanisms)
+        sources += more
+    velocities = _in_frame(velocities, study, path)
+    # One synthetic input makes every result synthetic, and so every map.
+    if synthetic := study.synthetic or layers.is_synthetic(velocities, catalogue, mechanisms):
+        velocities, catalogue = velocities.assign(synthetic=True), catalogue.assign(synthetic=True)
+        mechanisms = None if mechanisms is None else mechanisms.assign(synthetic=True)
+    sources = [velocity_source, *sources, zone_source]
+    return StudyInputs(zones, velocities, catalogue, mechanisms, sources, synthetic)
+
+
+def _read(
+    study: Study, path: Path, role: str, kind: LayerKind, name: str | None
+) -> tuple[gpd.GeoDataFrame, Source]:
+    dataset = None
+    if name is None:
+        file = data_path("zones.geojson")
+    elif name.startswith(DATASET_PREFIX):
+        file = datasets.dataset_path(name.removeprefix(DATASET_PREFIX))
+        dataset = datasets.registry()[name.removeprefix(DATASET_PREFIX)]
+    else:
+        file = path.parent / Path(name.replace("\\", "/")).expanduser()
+        if not file.exists():
+            raise InputError(
+                f"{path}: inputs.{role}: there is no file {file}; "
+                "paths are relative to the study file"
+            )
+    layer = read_layer(file, kind, date_order=study.inputs.date_order)
+    read = layer.attrs["provenance"]
+    source = Source(
+        role=role,
+        name=name or BUILT_IN_ZONES,
+        sha256=datasets.checksum(file),
+        format=read["format"],
+        rows=read["rows"],
+        left_out=tuple(read["left_out"]),
+        notes=tuple(read["notes"]),
+        credit=dataset.credit if dataset else None,
+        licence=dataset.licence if dataset else None,
+        path=file,
+    )
+    return layer, source
+
+
+def _read_events(
+    study: Study, path: Path, role: str, kind: LayerKind, names: list[str]
+) -> tuple[gpd.GeoDataFrame, list[Source]]:
+    read, sources = zip(*(_read(study, path, role, kind, name) for name in names), strict=True)
+    merged = merge_catalogues(read)
+    return merged, [
+        replace(source, n_duplicates=source.rows - int((merged["catalogue"] == number).sum()))
+        for number, source in enumerate(sources, start=1)
+    ]
+
+
+def _in_frame(velocities: gpd.GeoDataFrame, study: Study, path: Path) -> gpd.GeoDataFrame:
+    geodesy = study.geodesy
+    try:
+        if geodesy.frame:
+            return to_plate_frame(velocities, geodesy.frame, model=geodesy.plate_model)
+        if geodesy.reference_stations:
+            return to_station_frame(velocities, geodesy.reference_stations)
+    except InputError as error:
+        key = "frame" if geodesy.frame else "reference_stations"
+        raise InputError(f"{path}: geodesy.{key}: {error}") from None
+    return velocities
+
+
+def read_study_zones(study: Study, path: Path) -> tuple[gpd.GeoDataFrame, Source]:
+    """The zones layer, in which the study file's parameters replace the layer's own."""
+    zones, source = _read(study, path, "zones", "zones", study.inputs.zones)
+    rows = {row["zone"]: row for row in zones.to_dict("records")}
+    for key, section in study.zones.items():
+        if key not in rows:
+            raise InputError(f"{path}: zones.{key}: there is no such zone; {suggest(key, rows)}")
+        stated = section.as_columns()
+        rows[key] |= {name: value for name, value in stated.items() if name != "reference"}
+    merged = gpd.GeoDataFrame(list(rows.values()), crs=zones.crs)
+    mixed = [
+        name
+        for name in ZoneParameters.model_fields
+        if name in merged and merged[name].dtype == object
+    ]
+    return merged.astype(dict.fromkeys(mixed, "str")), source
