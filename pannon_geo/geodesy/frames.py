@@ -5,7 +5,6 @@ from typing import Literal
 
 import geopandas as gpd
 import numpy as np
-import pyproj
 
 from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError, suggest
@@ -17,7 +16,7 @@ from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
 
 PlateModel = Literal["ITRF2014", "ITRF2020"]
 
-_RADIANS_PER_MILLIARCSECOND = np.radians(1 / 3.6e6)
+_NANORADIANS_PER_MILLIARCSECOND = 1e9 * np.radians(1 / 3.6e6)
 # Over a shorter baseline, 0.1 mm/yr of noise would turn the frame by more than 5 nrad/yr.
 _LEAST_BASELINE_KM = 20.0
 
@@ -33,8 +32,9 @@ def to_plate_frame(
 ) -> gpd.GeoDataFrame:
     """ITRF velocities with the rotation of a plate, such as `eurasia`, taken out.
 
-    The poles are those of Altamimi et al. (2017, 2023), applied on the ellipsoid and without
-    their origin rate bias. The velocities must be in an ITRF frame to begin with.
+    The poles are those of Altamimi et al. (2017, 2023), without their origin rate bias. They
+    are applied on the sphere, like every rotation here, so that no strain changes. The velocities
+    must be in an ITRF frame to begin with.
     """
     layers.require(velocities, "velocities")
     check_choice("plate model", model, PlateModel)
@@ -42,12 +42,8 @@ def to_plate_frame(
     key = plate.lower().replace(" ", "_")
     if key not in poles:
         raise InputError(f"{model} has no plate {plate!r}; {suggest(key, poles)}")
-    lon, lat = layers.positions(velocities)
-    geocentric = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
-    position_mm = 1000 * np.column_stack(geocentric.transform(lon, lat, np.zeros_like(lon)))
-    motion = np.cross(np.array(poles[key]) * _RADIANS_PER_MILLIARCSECOND, position_mm)
-    horizontal = (sphere.east_north(lon, lat) @ motion[..., None])[..., 0]
-    return _minus(velocities, horizontal, f"{key.replace('_', ' ').title()} ({model})")
+    rotation = np.array(poles[key]) * _NANORADIANS_PER_MILLIARCSECOND
+    return _minus(velocities, rotation, f"{key.replace('_', ' ').title()} ({model})")
 
 
 def to_station_frame(
@@ -81,10 +77,11 @@ def to_station_frame(
     is_spread = sphere.distance_km(points, points[0]).max() > _LEAST_BASELINE_KM
     axes = np.eye(3) if is_spread else sphere.east_north(fixed.lon[0], fixed.lat[0]).T
     rotation = axes @ robust_fit(fixed, rotation_design(fixed.lon, fixed.lat) @ axes).parameters
-    return _minus(velocities, rotation_design(*layers.positions(velocities)) @ rotation, label)
+    return _minus(velocities, rotation, label)
 
 
-def _minus(velocities: gpd.GeoDataFrame, motion: Floats, frame: str) -> gpd.GeoDataFrame:
+def _minus(velocities: gpd.GeoDataFrame, rotation: Floats, frame: str) -> gpd.GeoDataFrame:
+    motion = rotation_design(*layers.positions(velocities)) @ rotation
     return velocities.assign(
         ve=velocities["ve"] - motion[:, 0], vn=velocities["vn"] - motion[:, 1], frame=frame
     )

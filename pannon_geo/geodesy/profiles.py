@@ -20,7 +20,7 @@ from pannon_geo.geodesy.uniform import check_layout
 
 MARGIN_KM = 100.0
 _MIN_STATIONS = 6
-_WIDTH_COUNT, _POSITION_COUNT = 30, 31
+_GRID = 30
 # The narrowest step tried, as a share of the profile's length.
 _NARROWEST = 0.02
 
@@ -48,6 +48,29 @@ class VelocityProfile:
     zone: Zone = bulk()
     stations: pd.DataFrame = bulk()
     curve: pd.DataFrame = bulk()
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """A grid of trial shapes: every width at every position."""
+
+    widths: Floats
+    positions: Floats
+    ends: Floats
+
+    def at(self, distance: Floats) -> Floats:
+        """Each shape's values, which rise from 0 at one end of the profile to 1 at the other."""
+        width, position = (grid.reshape(-1, 1) for grid in np.meshgrid(self.widths, self.positions))
+        first, last = np.tanh(2 * (self.ends - position) / width).T[..., None]
+        return (np.tanh(2 * (distance - position) / width) - first) / (last - first)
+
+    def around(self, likelihood: Floats) -> "_Steps":
+        """A finer grid over the likely shapes and one cell beyond."""
+        likely = np.argwhere(likelihood.reshape(_GRID, _GRID) > 1e-6 * likelihood.max())
+        first, last = np.clip([likely.min(axis=0) - 1, likely.max(axis=0) + 1], 0, _GRID - 1)
+        widths = np.geomspace(self.widths[first[1]], self.widths[last[1]], _GRID)
+        positions = np.linspace(self.positions[first[0]], self.positions[last[0]], _GRID)
+        return _Steps(widths, positions, self.ends)
 
 
 def zone_profiles(
@@ -105,46 +128,43 @@ def _fit_step(
     """`directions` (n, 2, 2) holds each station's fault-parallel and fault-normal unit vectors."""
     ends = np.array([across.min(), across.max()])
     length = float(ends[1] - ends[0])
-    trial_widths = np.geomspace(_NARROWEST * length, length, _WIDTH_COUNT)
-    widths, positions = (
-        grid.reshape(-1, 1)
-        for grid in np.meshgrid(trial_widths, np.linspace(*span, _POSITION_COUNT))
-    )
-
-    def steps(distance: Floats) -> Floats:
-        """Every trial shape, rising from 0 at the first station to 1 at the last."""
-        first, last = np.tanh(2 * (ends - positions) / widths).T[..., None]
-        return (np.tanh(2 * (distance - positions) / widths) - first) / (last - first)
-
     rigid = rotation_design(stations.lon, stations.lat)
-    moving = steps(across)[..., None, None] * directions
-    designs = np.concatenate([moving, np.broadcast_to(rigid, (len(moving), *rigid.shape))], axis=-1)
-    whitened, data = whiten(stations, designs)
+
+    def design(steps: _Steps) -> Floats:
+        moving = steps.at(across)[..., None, None] * directions
+        return np.concatenate([moving, np.broadcast_to(rigid, (len(moving), *rigid.shape))], -1)
 
     # Which stations are bad depends on the shape, and the shape on them: start broad and repeat.
-    best = (_POSITION_COUNT // 2 + 1) * _WIDTH_COUNT - 1
-    for _ in range(3):
-        fit = robust_fit(stations, designs[best])
+    every = _Steps(
+        np.geomspace(_NARROWEST * length, length, _GRID), np.linspace(*span, _GRID), ends
+    )
+    best = design(_Steps(np.array([length]), np.array([np.mean(span)]), ends))[0]
+    steps, likelihood = every, np.ones(_GRID**2)
+    for is_last in (False, False, True):
+        fit = robust_fit(stations, best)
+        # Precise data single out less than one cell of the first grid.
+        steps = every.around(likelihood) if is_last else every
+        designs = design(steps)
+        whitened, data = whiten(stations, designs)
         parameters, covariances = solve(whitened, data, fit.weights)
         residuals = data - np.einsum("snip,sp->sni", whitened, parameters)
         chi_square = (residuals**2).sum(axis=-1) @ fit.weights
-        best = int(chi_square.argmin())
-    likelihood = np.exp((chi_square[best] - chi_square) / (2 * fit.variance_factor))
+        best = designs[chi_square.argmin()]
+        likelihood = np.exp((chi_square.min() - chi_square) / (2 * fit.variance_factor))
     likelihood /= likelihood.sum()
 
     mean = likelihood @ parameters
     within = fit.variance_factor * np.diagonal(covariances, axis1=1, axis2=2)
     sigma = np.sqrt(likelihood @ (within + (parameters - mean) ** 2))
-    cumulative = likelihood.reshape(-1, _WIDTH_COUNT).sum(axis=0).cumsum()
-    median, p05, p95 = np.searchsorted(cumulative, [0.5, 0.05, 0.95])
-    # The interval spans whole cells of the grid, so that it never collapses to one trial width.
-    half_cell = np.sqrt(trial_widths[1] / trial_widths[0])
-    width = Interval(*(trial_widths[[median, p05, p95]] * [1, 1 / half_cell, half_cell]).tolist())
+    by_width = likelihood.reshape(_GRID, _GRID).sum(axis=0)
+    width = Interval(
+        *np.interp([0.5, 0.05, 0.95], by_width.cumsum() - by_width / 2, steps.widths).tolist()
+    )
 
     relative = np.einsum("nij,ni->nj", directions, stations.velocity - rigid @ mean[2:])
     sigmas = np.sqrt(np.einsum("nij,nik,nkj->nj", directions, stations.covariance, directions))
     distance = np.linspace(ends[0], ends[1], 200)
-    curve = steps(distance).T @ (likelihood[:, None] * parameters[:, :2])
+    curve = steps.at(distance).T @ (likelihood[:, None] * parameters[:, :2])
     used = fit.weights > 0
     return VelocityProfile(
         fault_strike=strike,
@@ -155,7 +175,7 @@ def _fit_step(
         normal_mm_yr=float(mean[1]),
         normal_sigma_mm_yr=float(sigma[1]),
         width_km=width,
-        width_is_resolved=bool(p05 > 1 and p95 < _WIDTH_COUNT - 2),
+        width_is_resolved=bool(every.widths[2] < width.p05 and width.p95 < every.widths[-3]),
         rejected_stations=tuple(stations.name[~used]),
         stations=_components(across, relative).assign(
             station=stations.name, parallel_sigma=sigmas[:, 0], normal_sigma=sigmas[:, 1], used=used

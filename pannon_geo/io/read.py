@@ -4,11 +4,14 @@ from os import PathLike
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 
 from pannon_geo.core.layers import LayerKind
+from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.resources import data_path
 from pannon_geo.core.settings import check_choice
 from pannon_geo.io import names
+from pannon_geo.io.cells import to_numbers
 from pannon_geo.io.dates import DateOrder
 from pannon_geo.io.formats import open_table
 from pannon_geo.io.layers.epicentres import build_epicentres
@@ -66,7 +69,8 @@ def _kind_of(table: Table) -> LayerKind:
     kind = names.layer_kind(table.columns)
     if kind == "mechanisms":
         # Some catalogues have tensor columns that only their larger events fill.
-        filled = sum(table.peek(column) != "" for column in ("mrr", "strike", "p_azimuth")) > 0
+        telling = (*COMPONENTS, "strike", "dip", "p_azimuth", "t_azimuth")
+        filled = np.any([np.abs(to_numbers(table.peek(column))) > 0 for column in telling], axis=0)
         if (~filled & table.kept).sum() > max(1, 0.2 * table.kept.sum()):
             return "epicentres"
     if kind:

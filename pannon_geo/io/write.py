@@ -101,7 +101,7 @@ def _to_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:
         if pd.api.types.is_float_dtype(frame[name]) and frame[name].abs().max() >= 1e23:
             # A number field has 24 characters and no exponent.
             frame[name] = frame[name].astype("str")
-        elif frame[name].astype("str").str.encode("utf-8").str.len().max() > _SHAPEFILE_TEXT_BYTES:
+        elif any(len(text.encode()) > _SHAPEFILE_TEXT_BYTES for text in cells.as_text(frame[name])):
             message = f"{path.name}: text in {name!r} is cut to 254 bytes; a GeoPackage keeps it"
             warnings.warn(message, PannonGeoWarning, stacklevel=3)
     with warnings.catch_warnings():

@@ -9,7 +9,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import shapely
 from cartopy.mpl.geoaxes import GeoAxes
-from cartopy.mpl.ticker import LatitudeLocator, LongitudeLocator
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -34,7 +33,6 @@ _WORLD_RADIUS_KM = 5000.0
 _LEAST_WIDTH_M = 60_000.0
 _HEIGHT_TO_WIDTH = (0.56, 1.0)
 _CITIES_UP_TO_KM = 1800.0
-_GRATICULE_STEPS = [1, 2, 5, 10]
 TOP = 20
 
 
@@ -133,7 +131,7 @@ class Canvas:
         nearness = -np.linalg.norm(ring - inside, axis=1)
         best = int((np.minimum(room, reach + 0.04 * self.width) + 0.05 * nearness).argmax())
         # Among close neighbours, only the inside leaves no doubt about whose symbol it is.
-        spot = ring[best] if room[best] > 1.2 * reach else inside
+        spot = ring[best] if room[best] > 0.9 * reach else inside
         self.occupied.append(spot)
         return spot
 
@@ -202,7 +200,7 @@ class Canvas:
         if view.land is not None:
             # Light greys, so that the relief never competes with the data.
             image = AxesImage(
-                ax, cmap="gray", origin="lower", extent=self.extent, interpolation="bilinear"
+                ax, cmap="gray", origin="lower", extent=self.extent, interpolation="none"
             )
             image.set(data=view.relief, clim=(-230, 232), in_layout=False)
             ax.add_image(image)
@@ -220,11 +218,12 @@ class Canvas:
             ax.add_artist(PathPatch(view.lakes, fc=_WATER, ec="none", zorder=1))
 
     def _draw_graticule(self, is_world: bool) -> None:
+        view = backdrop(self.projection, self.extent)
         text = {"size": style.SMALL_SIZE, "color": style.INK}
         self.ax.gridlines(
             draw_labels={"bottom": "x", "left": "y"} | ({"geo": "y"} if is_world else {}),
-            xlocs=LongitudeLocator(nbins=9, steps=_GRATICULE_STEPS),
-            ylocs=LatitudeLocator(nbins=6, steps=_GRATICULE_STEPS),
+            xlocs=view.meridians,
+            ylocs=view.parallels,
             x_inline=False,
             y_inline=False,
             rotate_labels=False,

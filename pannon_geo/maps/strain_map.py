@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Polygon
 
 from pannon_geo.core import sphere
-from pannon_geo.core.formatting import significant
+from pannon_geo.core.formatting import number
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.maps import style
@@ -68,6 +68,7 @@ def strain_axes(
     ]
     synthetic = any(rate.synthetic for _, _, rates in sources for rate in rates)
     title = "Principal horizontal strain rates, nanostrain/yr"
+    title += ", on two scales" if largest.max() > largest.min() else ""
     return canvas.finish(title, entries, synthetic, columns=3)
 
 
@@ -96,8 +97,10 @@ def _cross(
     bow_tie = centre + np.vstack([[0, 0], rim, [0, 0], -rim])
     canvas.ax.add_artist(Polygon(bow_tie, fc=colour, ec="none", alpha=0.2, zorder=8))
     depth = max(np.abs(outward[:, 1] * values).max() * scale + gap, np.abs(rim[:, 1]).max())
-    figures = f"{significant(rate.e_min)}, {significant(rate.e_max)}"
-    canvas.text(centre - [0, depth + 0.014 * canvas.width], figures, **caption)
+    decimals = int(np.clip(1 - np.floor(np.log10(_size(rate) or 1)), 0, 3))
+    below = centre - [0, depth + 0.014 * canvas.width]
+    canvas.text(below, f"{number(rate.e_min, decimals)}, {number(rate.e_max, decimals)}", **caption)
+    canvas.occupied += [centre, below, *(centre + outward * np.abs(values * scale)[:, None])]
 
 
 def _key(canvas: Canvas, label: str, colour: str, rate: float, scale: float) -> None:

@@ -91,6 +91,7 @@ def velocities(
     )
     frames = stations["frame"].unique() if "frame" in stations else []
     title = "GNSS velocities" + (f" relative to {frames[0]}" if len(frames) == 1 else "")
+    canvas.occupied += [*xy, *(xy + vectors)[fits]]
     entries += canvas.draw_zones()
     return canvas.finish(
         title, entries, layers.is_synthetic(stations), 4 if len(entries) == 4 else 3

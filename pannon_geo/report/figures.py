@@ -33,7 +33,7 @@ def write_figures(
     """Save each figure in each format, and always as PNG, which the page embeds."""
     folder.mkdir()
     with (
-        plt.style.context(["default", {"svg.hashsalt": "pannon_geo", "pdf.fonttype": 42}]),
+        plt.style.context(["default", {"svg.hashsalt": "pannon_geo"}]),
         plt.ioff(),
     ):
         for name, draw in _figures(results):

@@ -37,4 +37,4 @@ def render_page(results: StudyResults, figures: Path) -> str:
 
 def _with_subscripts(text: str) -> Markup:
     """`e_min` as e with a subscript; everything else stays text."""
-    return Markup(re.sub(r"\be_(min|max|[rtp]{2})\b", r"e<sub>\1</sub>", escape(text)))
+    return Markup(re.sub(r"\be_(min|max|[rtp]{2})\b", r"e<sub>\1</sub>", str(escape(text))))

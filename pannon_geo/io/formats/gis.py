@@ -87,8 +87,10 @@ def _read_gdal(
         # By position: a layer read from memory may get a new name each time.
         index = list(listed[:, 0]).index(_choose_layer(path, listed, kind, layer))
         info = pyogrio.read_info(source, layer=index)
+        # GDAL would take GeoJSON's text for dates, and lose those before the year 0.
+        options = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
         frame = pyogrio.read_dataframe(
-            source, layer=index, datetime_as_string=True, on_invalid="fix"
+            source, layer=index, datetime_as_string=True, on_invalid="fix", **options
         )
     version = (info["dataset_metadata"] or {}).get(VERSION_KEY, "1")
     if int(version) > GEOPACKAGE_VERSION:

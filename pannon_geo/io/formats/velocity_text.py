@@ -27,6 +27,12 @@ _NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?|nan", re.IGNOR
 def read(path: Path, content: str) -> Table | None:
     lines = enumerate(content.split("\n"), start=1)
     rows = {number: line.split() for number, line in lines if is_data(line)}
+    # Lines above the first row of numbers are a title.
+    for number, row in list(rows.items()):
+        if sum(bool(_NUMBER.fullmatch(field)) for field in row) >= 4:
+            break
+        del rows[number]
+
     shapes = Counter(
         "".join("n" if _NUMBER.fullmatch(field) else "t" for field in row)
         for row in list(rows.values())[:500]
@@ -38,12 +44,6 @@ def read(path: Path, content: str) -> Table | None:
     if not rows or max(votes) * 2 < shapes.total():
         return None
     _, label, columns = _LAYOUTS[int(np.argmax(votes))]
-    # Lines above the first row of numbers are a title.
-    for number, row in list(rows.items()):
-        if sum(bool(_NUMBER.fullmatch(field)) for field in row) >= 4:
-            break
-        del rows[number]
-
     least = len(columns) - (columns[-1] == "station")
     short = [number for number, row in rows.items() if len(row) < least]
     if short and short[-1] == content.count("\n") + 1:

@@ -8,17 +8,18 @@ import shapely
 from pannon_geo.core import polygons
 from pannon_geo.core.layers import CRS
 from pannon_geo.core.zones import ZoneParameters, parameters_of
+from pannon_geo.io.names import unique
 from pannon_geo.io.table import Table
 
 MAX_VERTICES = 1_000_000
 _PARAMETERS = (*ZoneParameters.model_fields, "thickness_sigma_km")
+# Each parameter in full, and as a shapefile cuts it; `thickness_` is the thickness itself.
+_SPELLINGS = {spelling: name for name in _PARAMETERS[::-1] for spelling in (name, name[:10])}
 _EDGE_STEP_M = 10_000
 
 
 def build_zones(table: Table) -> gpd.GeoDataFrame:
-    table.cells.columns = [
-        header.lower() if header.lower() in _PARAMETERS else header for header in table.cells
-    ]
+    table.cells.columns = unique(_SPELLINGS.get(name.lower(), name) for name in table.cells)
     if table.geometry is None:
         table = _from_wkt(table) if table.has("wkt") else _from_vertices(table)
     outlines = _outlines(table)

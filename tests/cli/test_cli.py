@@ -1,0 +1,96 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import pannon_geo as pg
+from pannon_geo.cli import main
+
+CATALOGUE = "lon,lat,time,mag\n19,47,456,6.1\n19,x,2001,4\n"
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """Runs the command, and returns its exit status, output and error output."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["pannon-geo", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "pannon_geo", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "report" in done.stdout
+    assert not any(name in done.stderr for name in ("numpy", "pandas", "matplotlib", "pydantic"))
+
+
+def test_the_demo_gives_the_same_bytes_each_time(run, demo, tmp_path):
+    status, out, err = run("demo")
+    assert (status, err) == (0, "") and "SYNTHETIC" in out and "In MM, earthquakes" in out
+    for name in (
+        "summary.json",
+        "zones.csv",
+        "report.html",
+        "figures/ratios.pdf",
+        "figures/ratios.svg",
+    ):
+        assert (tmp_path / "demo-report" / name).read_bytes() == (demo[0] / name).read_bytes()
+
+
+def test_init_then_report_as_json(run, demo, tmp_path):
+    assert run("init", "mine")[0] == 0
+    assert "exists already" in run("init", "mine")[2]
+    for source, target in (("velocities", "velocities.vel"), ("catalogue", "catalogue.csv")):
+        (tmp_path / "mine" / target).write_bytes(
+            (demo[0] / f"synthetic-inputs/synthetic_{source}.csv").read_bytes()
+        )
+    status, out, _ = run("report", "mine", "--json")
+    assert status == 0 and json.loads(out)["zones"]["CP"]["moment_ratio"]["median"] > 0
+    assert (tmp_path / "mine-report/report.html").exists()
+
+
+def test_inspect(run, saved):
+    status, out, err = run("inspect", saved(CATALOGUE), "--json")
+    found = json.loads(out)
+    assert (status, found["layer"], found["rows"], found["left_out"][0]["where"]) == (
+        0,
+        "epicentres",
+        1,
+        "line 3",
+    )
+    assert err.startswith("Warning: ") and "line 3" in err
+    assert "0456-01-01" in run("inspect", saved(CATALOGUE))[1]
+
+
+def test_convert(run, saved, tmp_path):
+    assert run("convert", saved(CATALOGUE), "out.gpkg")[0] == 0
+    assert pg.read_layer(tmp_path / "out.gpkg")["decimal_year"].tolist() == [456]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["inspect", "lost.csv"], "lost.csv: no such file"),
+        (["inspect", "lost.csv", "--kind", "zone"], "did you mean 'zones'"),
+        (["report", "lost.toml"], "lost.toml: no such study file"),
+        (["report", "pannonian"], "pinavaldes2022_itrf.vel is not on this machine"),
+    ],
+)
+def test_an_error_is_one_line(run, monkeypatch, tmp_path, arguments, message):
+    monkeypatch.delenv("PANNON_GEO_DATA", raising=False)
+    monkeypatch.setenv("PANNON_GEO_CACHE", str(tmp_path / "cache"))
+    status, out, err = run(*arguments)
+    assert (status, out, err.count("\n")) == (1, "", 1) and message in err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_debug_lets_the_traceback_through(run):
+    with pytest.raises(pg.PannonGeoError):
+        run("inspect", "lost.csv", "--debug")

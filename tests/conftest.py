@@ -1,0 +1,48 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+# No test may reach the network. Those of the download code lift this for a loopback server.
+os.environ["PANNON_GEO_OFFLINE"] = "1"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real public data."""
+    if not (folder := os.environ.get("PANNON_GEO_DATA")):
+        pytest.skip("needs the real data: set PANNON_GEO_DATA")
+    return Path(folder)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes, and returns the path."""
+
+    def save(content, name="input.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder and the results of the demonstration."""
+    import pannon_geo as pg
+
+    folder = tmp_path_factory.mktemp("demo")
+    return folder, pg.run_demo(folder)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")

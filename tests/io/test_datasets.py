@@ -1,0 +1,99 @@
+"""Downloads are tried against a server of our own on the loopback interface, and nowhere else."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+import pannon_geo as pg
+from pannon_geo.io import datasets
+
+CONTENT = b"lon,lat,time\n19,47,2001\n" * 500
+NAME = "catalogues/test.csv"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        behaviour = self.server.behaviour
+        if behaviour == "hang up":
+            return
+        self.send_response(404 if behaviour == "missing" else 200)
+        self.send_header("Content-Length", str(len(CONTENT)))
+        self.end_headers()
+        self.wfile.write({"cut": CONTENT[:100], "changed": CONTENT[::-1]}.get(behaviour, CONTENT))
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    with HTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.requests, running.behaviour = 0, "serve"
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        url = f"http://127.0.0.1:{running.server_port}/test.csv"
+        entry = datasets.Dataset("credit", "licence", url, hashlib.sha256(CONTENT).hexdigest())
+        monkeypatch.setattr(datasets, "registry", lambda: {NAME: entry})
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("PANNON_GEO_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("PANNON_GEO_DATA", str(tmp_path / "data"))
+        monkeypatch.delenv("PANNON_GEO_OFFLINE")
+        yield running
+        running.shutdown()
+
+
+def test_a_file_is_downloaded_once_with_progress_on_standard_error(server, capsys):
+    assert pg.dataset_path(NAME).read_bytes() == pg.dataset_path(NAME).read_bytes() == CONTENT
+    assert server.requests == 1
+    printed = capsys.readouterr()
+    assert printed.out == "" and "test.csv" in printed.err
+
+
+def test_a_damaged_cache_is_fetched_again(server):
+    pg.dataset_path(NAME).write_bytes(b"damaged")
+    assert pg.dataset_path(NAME).read_bytes() == CONTENT
+
+
+def test_the_data_folder_comes_first_and_is_checked(server, tmp_path):
+    given = tmp_path / "data" / NAME
+    given.parent.mkdir(parents=True)
+    given.write_bytes(CONTENT)
+    assert pg.dataset_path(NAME) == given
+    given.write_bytes(b"edited")
+    with pytest.raises(pg.PannonGeoError, match="checksum is wrong"):
+        pg.dataset_path(NAME)
+    assert server.requests == 0
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "cause"),
+    [
+        ("missing", "HTTP 404"),
+        ("changed", "wrong checksum"),
+        ("cut", "download"),
+        ("hang up", "ConnectionError"),
+    ],
+)
+def test_a_failed_download_leaves_nothing_and_says_what_to_put_where(
+    server, tmp_path, behaviour, cause
+):
+    server.behaviour = behaviour
+    with pytest.raises(
+        pg.PannonGeoError, match=f"{cause}.*save http://127.* as .*cache.*PANNON_GEO_DATA"
+    ):
+        pg.dataset_path(NAME)
+    assert not [file for file in tmp_path.rglob("*") if file.is_file()]
+
+
+def test_offline_nothing_is_asked_for(server, monkeypatch):
+    monkeypatch.setenv("PANNON_GEO_OFFLINE", "1")
+    with pytest.raises(pg.PannonGeoError, match="PANNON_GEO_OFFLINE is set"):
+        pg.dataset_path(NAME)
+    assert server.requests == 0
+
+
+def test_the_registry_matches_the_real_files(data):
+    for name in datasets.registry():
+        assert pg.dataset_path(name) == data / name

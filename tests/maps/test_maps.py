@@ -1,0 +1,135 @@
+import builders as make
+import cartopy.crs as ccrs
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.quiver import Quiver
+from matplotlib.text import Text
+
+import pannon_geo as pg
+from pannon_geo.core import moment_tensor as mt
+
+DRAWINGS = {
+    "epicentres": lambda r, **k: pg.maps.epicentres(r.catalogue, zones=r.zones, **k),
+    "mechanisms": lambda r, **k: pg.maps.mechanisms(r.mechanisms, r.seismic, **k),
+    "velocities": lambda r, **k: pg.maps.velocities(r.velocities, zones=r.zones, **k),
+    "strain_axes": lambda r, **k: pg.maps.strain_axes(r.geodetic, r.seismic, **k),
+    "ratios": lambda r, **k: pg.maps.ratios(r.ratios, **k),
+    "recurrence": lambda r, **k: pg.maps.recurrence(r.seismic["CP"], **k),
+    "profile": lambda r, **k: pg.maps.profile(r.profiles["CP"], **k),
+    "ratio_distribution": lambda r, **k: pg.maps.ratio_distribution(r.ratios["CP"], **k),
+}
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.figure.findobj(Text)]
+
+
+def colour_at(ax, lon, lat, shift=(0, 0)):
+    """The rendered colour at a place, moved by `shift` in the projection's units."""
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, :3].astype(int)
+    point = np.array(ax.projection.transform_point(lon, lat, ccrs.PlateCarree())) + shift
+    x, y = ax.transData.transform(point).astype(int)
+    return pixels[y, x]
+
+
+@pytest.mark.parametrize("name", pg.maps.__all__)
+def test_each_figure_fits_its_page_and_says_that_it_is_synthetic(demo, name):
+    ax = DRAWINGS[name](demo[1])
+    ax.figure.canvas.draw()
+    assert "SYNTHETIC" in texts(ax)
+    for part in (ax.get_legend().get_window_extent(), ax.get_tightbbox()):
+        assert ax.figure.bbox.padded(1).contains(part.x0, part.y0)
+        assert ax.figure.bbox.padded(1).contains(part.x1, part.y1)
+
+
+@pytest.mark.parametrize("name", pg.maps.__all__)
+def test_each_figure_draws_on_given_axes(demo, name):
+    figure, (left, right) = plt.subplots(1, 2)
+    ax = DRAWINGS[name](demo[1], ax=right)
+    assert figure.axes == [left, ax] and plt.get_fignums() == [figure.number]
+    assert ax.get_position().x0 > 0.5
+
+
+def test_map_axes_keep_their_projection(demo):
+    ax = plt.figure().add_subplot(projection=ccrs.PlateCarree())
+    assert pg.maps.epicentres(demo[1].catalogue, region=(15, 21, 45, 49), ax=ax) is ax
+    assert ax.get_xlim() == pytest.approx((15, 21))
+    assert "Budapest" in texts(ax)
+
+
+@pytest.mark.parametrize(
+    ("region", "land", "sea"),
+    [
+        ((12, 20, 42, 48), (18.7, 44.3), (15.3, 42.7)),
+        ((176, -178, -20, -15), (178.1, -17.8), (-179.3, -19.6)),
+        ((170, -160, 60, 72), (-177.3, 67.3), (-172.3, 70.7)),
+        ((-180, 180, -90, -62), (77, -82), (-27, -67)),
+        ((-180, 180, -90, 90), (17, 17), (-137, -17)),
+    ],
+)
+def test_land_and_sea_are_in_their_places(region, land, sea):
+    ax = pg.maps.epicentres(make.catalogue([2000], [5.0], lon=60, lat=-40), region=region)
+    for place, is_sea in ((land, False), (sea, True)):
+        red, _, blue = colour_at(ax, *place)
+        assert (blue - red > 15) == is_sea
+    assert "SYNTHETIC" not in texts(ax)
+
+
+@pytest.mark.parametrize(
+    "plane", [(0, 45, 90), (0, 45, -90), (63, 90, 0), (120, 60, 35), (300, 20, -110)]
+)
+def test_a_beachball_is_shaded_where_first_motions_are_compressive(plane):
+    ax = pg.maps.mechanisms(make.mechanisms([plane]), region=(18, 20, 46.5, 47.5))
+    ax.figure.set_dpi(300)
+    radius = 0.7 * 0.019 * np.ptp(ax.get_xlim())
+    for line in ax.lines:
+        line.set_visible(False)
+    checked = 0
+    for azimuth in range(20, 360, 60):
+        ray = mt.axis_vector(azimuth, 40)
+        amplitude = ray @ mt.to_matrix(mt.from_plane(*plane)) @ ray
+        if abs(amplitude) > 0.3:
+            offset = np.sqrt(2) * np.sin(np.radians(25)) * ray[[1, 0]] / np.hypot(*ray[:2])
+            assert (colour_at(ax, *make.HOME, radius * offset)[0] < 128) == (amplitude > 0)
+            checked += 1
+    assert checked >= 2
+
+
+def test_a_northward_arrow_points_at_the_pole():
+    stations = make.velocities(
+        np.array([60.0, -100]), np.array([85.0, 85]), np.array([[0, 5.0], [0, 5]])
+    )
+    ax = pg.maps.velocities(stations, region=(-180, 180, 80, 90))
+    arrows = ax.findobj(Quiver)[0]
+    to_pole = np.array(ax.projection.transform_point(0, 90, ccrs.PlateCarree())) - arrows.XY
+    assert np.arctan2(arrows.V, arrows.U) == pytest.approx(
+        np.arctan2(to_pole[:, 1], to_pole[:, 0]), abs=1e-3
+    )
+
+
+def test_contraction_arrows_point_inwards_along_their_axis(demo):
+    strain = demo[1].geodetic["CP"]
+    arrows = pg.maps.strain_axes({"CP": strain}).findobj(Quiver)[0]
+    inwards = ((arrows.XY - arrows.XY.mean(axis=0)) * np.column_stack([arrows.U, arrows.V])).sum(
+        axis=1
+    ) < 0
+    assert inwards.tolist() == [True, False, True, False]
+    assert np.degrees(np.arctan2(arrows.U[0], arrows.V[0])) % 180 == pytest.approx(
+        strain.e_min_azimuth, abs=0.1
+    )
+
+
+def test_a_zone_name_stays_text():
+    ax = pg.maps.epicentres(make.catalogue([2000], [5.0]), zones=make.zone(name=r"$\nosuch$"))
+    # Read as mathematics, this name would stop the drawing.
+    ax.figure.canvas.draw()
+    assert r"\$\nosuch\$" in texts(ax)
+
+
+def test_nothing_to_map_and_a_reversed_region_are_refused():
+    with pytest.raises(pg.PannonGeoError, match="nothing to map"):
+        pg.maps.epicentres(make.catalogue([], []))
+    with pytest.raises(pg.PannonGeoError, match="west, east, south, north"):
+        pg.maps.epicentres(make.catalogue([2000], [5.0]), region=(10, 20, 50, 40))

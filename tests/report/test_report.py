@@ -1,0 +1,108 @@
+import json
+import re
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import pytest
+
+import pannon_geo as pg
+
+CONTRACT = {
+    "geodetic": {
+        "e_min",
+        "e_max",
+        "e_min_azimuth",
+        "e_min_sigma",
+        "n_stations",
+        "moment_rate_nm_yr",
+    },
+    "seismic": {"a", "b", "n_events", "e_min", "e_max", "e_min_azimuth", "moment_rate_nm_yr"},
+    "strain_ratio": {"median", "p05", "p95"},
+    "moment_ratio": {"median", "p05", "p95"},
+}
+
+
+@pytest.fixture(scope="module")
+def summary(demo):
+    return json.loads(
+        (demo[0] / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail
+    )
+
+
+def test_the_summary_keeps_its_contract(summary):
+    assert summary["format_version"] == 1 and summary["synthetic"]
+    assert all(re.fullmatch("[0-9a-f]{64}", source["sha256"]) for source in summary["inputs"])
+    for zone in summary["zones"].values():
+        for group, keys in CONTRACT.items():
+            assert all(isinstance(zone[group][key], int | float) for key in keys)
+
+
+def test_the_demo_recovers_what_it_was_generated_from(summary):
+    for zone in summary["zones"].values():
+        true = {each["quantity"]: each["value"] for each in zone["reference"]}
+        for group, names in (
+            ("geodetic", ["e_min", "e_max", "e_min_azimuth"]),
+            ("seismic", ["a", "b"]),
+        ):
+            for name in names:
+                assert abs(zone[group][name] - true[name]) < 3 * zone[group][f"{name}_sigma"]
+        for name in ("strain_ratio", "moment_ratio"):
+            assert zone[name]["p05"] < true[name] < zone[name]["p95"]
+    assert (
+        sum(len(zone["geodetic"]["rejected_stations"]) for zone in summary["zones"].values()) == 4
+    )
+
+
+def test_the_page_stands_alone_and_starts_with_the_findings(demo, summary):
+    page = (demo[0] / "report.html").read_text(encoding="utf-8")
+    assert all(
+        link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page)
+    )
+    assert page.count("data:image/png") == 7
+    assert re.findall(r'<section id="(\w+)"', page)[:3] == ["findings", "zone_CP", "zone_MM"]
+    assert "Synthetic data" in page and "True value" in page and "&lt;sub" not in page
+    assert all(key in page for key in summary["defaults"])
+    assert str(demo[0]) not in page
+
+
+def test_every_figure_comes_in_three_formats(demo):
+    for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
+        files = list((demo[0] / "figures").glob(f"*.{suffix}"))
+        assert len(files) == 7 and all(file.read_bytes().startswith(start) for file in files)
+
+
+def test_table_and_layers_agree_with_the_summary(demo, summary):
+    path = demo[0] / "layers.gpkg"
+    names = set(pyogrio.list_layers(path)[:, 0])
+    assert names == {
+        "zones",
+        "epicentres",
+        "mechanisms",
+        "velocities",
+        "zone_stations",
+        "strain_axes",
+    }
+    assert all(gpd.read_file(path, layer=name)["synthetic"].all() for name in names)
+    expected = summary["zones"]["MM"]
+    for table in (pd.read_csv(demo[0] / "zones.csv"), gpd.read_file(path, layer="zones")):
+        row = table.set_index("zone").loc["MM"]
+        assert row["geodetic_e_min"] == pytest.approx(expected["geodetic"]["e_min"])
+        assert row["strain_ratio_p95"] == pytest.approx(expected["strain_ratio"]["p95"])
+    axes = gpd.read_file(path, layer="strain_axes").query("zone == 'MM' and source == 'geodetic'")
+    (west, south), *_, (east, north) = axes.geometry.iloc[0].coords
+    azimuth = axes.crs.get_geod().inv(west, south, east, north)[0]
+    assert azimuth == pytest.approx(expected["geodetic"]["e_min_azimuth"], abs=1)
+
+
+def test_the_reports_own_layers_serve_as_inputs(demo, saved):
+    path = (demo[0] / "layers.gpkg").as_posix()
+    inputs = "".join(
+        f'{key} = "{path}"\n' for key in ("velocities", "catalogue", "mechanisms", "zones")
+    )
+    more = "[geodesy]\nsigma_floor_mm_yr = 0.05\n[seismicity]\nend_year = 2025\n"
+    again = pg.run_study(saved(f"[inputs]\n{inputs}{more}", "study.toml"))
+    assert again.synthetic
+    assert again.ratios["CP"].strain_ratio.median == pytest.approx(
+        demo[1].ratios["CP"].strain_ratio.median
+    )

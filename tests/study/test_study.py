@@ -1,0 +1,126 @@
+import json
+import re
+import shutil
+
+import builders as make
+import numpy as np
+import pandas as pd
+import pytest
+
+import pannon_geo as pg
+from pannon_geo.core.resources import data_path
+from pannon_geo.study.file import read_study
+
+INPUTS = (
+    '[inputs]\nvelocities = "synthetic_velocities.csv"\ncatalogue = "synthetic_catalogue.csv"\n'
+)
+QUICK = '[output]\nfigure_formats = "png"\n'
+
+
+@pytest.fixture
+def study(demo, tmp_path):
+    """Writes a study file beside copies of the demonstration's inputs."""
+    shutil.copytree(demo[0] / "synthetic-inputs", tmp_path, dirs_exist_ok=True)
+
+    def write(text):
+        (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+        return tmp_path / "study.toml"
+
+    return write
+
+
+def test_inputs_alone_are_enough_and_every_default_is_listed(study):
+    results = pg.run_study(study(INPUTS + "[geodesy]\nbuffer_km = 20\n[zones.MM]\nmmax = 6.8\n"))
+    assert results.ratios["CP"].moment_ratio.median > 0
+    assert {
+        "inputs.zones",
+        "geodesy.sigma_floor_mm_yr",
+        "seismicity.end_year",
+        "zones.MM.rigidity_gpa",
+    } <= set(results.defaults)
+    assert not {"geodesy.buffer_km", "zones.MM.mmax"} & set(results.defaults)
+    assert "estimated" in results.defaults["zones.CP.completeness"]
+    assert results.seismic["MM"].mmax == (6.8,) and results.seismic["CP"].mmax == (6.0, 6.3, 6.5)
+
+
+def test_the_resolved_study_repeats_the_run(demo):
+    again = pg.run_study(demo[0] / "study.resolved.toml")
+    assert again.ratios["MM"].strain_ratio == demo[1].ratios["MM"].strain_ratio
+    assert set(again.defaults) == {"inputs.zones"}
+
+
+def test_the_frame_changes_only_the_rotation(study):
+    frames = ("", 'frame = "pacific"', 'reference_stations = ["S001", "S002", "S003"]')
+    strains = [
+        pg.run_study(study(f"{INPUTS}[geodesy]\n{frame}\n")).geodetic["MM"] for frame in frames
+    ]
+    assert np.ptp([each.e_min for each in strains]) < 1e-4
+    assert np.ptp([each.rotation for each in strains]) > 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            INPUTS + "[geodesy]\nbufer_km = 3",
+            "geodesy: unknown key 'bufer_km'; did you mean 'buffer_km'",
+        ),
+        (INPUTS + "[zones.MM]\nMmax = 6", "zones.MM: unknown key 'Mmax'; did you mean 'mmax'"),
+        (INPUTS + "[zones.MN]\nmmax = 6", "zones.MN: there is no such zone"),
+        (
+            INPUTS + "[geodesy]\nbuffer_km = -3",
+            "geodesy.buffer_km: should be greater than or equal to 0",
+        ),
+        (INPUTS + "[geodesy]\nframe = 'europe'", "geodesy.frame: .*no plate 'europe'"),
+        (INPUTS + "[monte_carlo]\ndraws = 10000000000", "monte_carlo.draws: should be less than"),
+        (INPUTS + "mechanisms = 'lost.ndk'", "inputs.mechanisms: there is no file .*lost.ndk"),
+        ("title = 'x'", "inputs: is required"),
+        ("format_version = 2\nnovelty = 1\n" + INPUTS, "format_version 2 is newer"),
+        (INPUTS + "zones = ", r"not valid TOML: .*\(at"),
+    ],
+)
+def test_a_wrong_study_gets_one_line_with_the_key_and_the_cause(study, text, message):
+    with pytest.raises(pg.PannonGeoError, match=f"study.toml: {message}") as caught:
+        pg.run_study(study(text))
+    assert "\n" not in str(caught.value)
+
+
+def test_the_template_is_valid_with_every_comment_switched_on(study):
+    template = data_path("studies/template.toml").read_text(encoding="utf-8")
+    settings = read_study(study(re.sub(r"(?m)^# (?=\w+ = |\[)", "", template)))
+    assert settings.zones["MM"].mechanism.strike == 63
+
+
+def test_odd_zones_get_a_whole_report(study, tmp_path):
+    names = ["<b>x</b>", "=1+1", "$x$/..", "far"]
+    places = [((19, 47.3), 90), ((15.6, 47.6), 60), ((21.5, 48.8), 8), ((24, 45), 40)]
+    zones = pd.concat(
+        make.zone(*place, name=name) for place, name in zip(places, names, strict=True)
+    )
+    pg.write_layer(zones, tmp_path / "odd.gpkg")
+    out = tmp_path / "out"
+    (out / "figures").mkdir(parents=True)
+    for name in ("zone_gone.png", "mine.png"):
+        (out / "figures" / name).touch()
+    (out / "summary.json").write_text('{"figures": ["zone_gone.png"]}')
+
+    pg.run_study(study(f"title = '<script>'\n{INPUTS}zones = 'odd.gpkg'\n{QUICK}"), out)
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>x</b>" not in page and "<script>" not in page
+    assert not re.search(r">[^<]*\b(nan|None)\b[^<]*<", page)
+    assert pd.read_csv(out / "zones.csv")["zone"][1] == "'=1+1"
+    summary = json.loads(
+        (out / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail
+    )
+    assert list(summary["zones"]) == names
+    far, first = summary["zones"]["far"], summary["zones"][names[0]]
+    assert far["geodetic"]["e_min"] is None and "too few stations" in far["geodetic"]["reason"]
+    assert first["moment_ratio"]["median"] > 0 and first["strain_ratio"]["median"] is None
+    assert {file.name for file in (out / "figures").iterdir()} == {"mine.png", *summary["figures"]}
+
+
+def test_a_report_never_overwrites_an_input(study, tmp_path):
+    before = pg.write_layer(pg.load_zones(), tmp_path / "zones.csv").read_bytes()
+    with pytest.raises(pg.PannonGeoError, match=r"zones\.csv: this is an input"):
+        pg.run_study(study(INPUTS + "zones = 'zones.csv'\n"), tmp_path)
+    assert (tmp_path / "zones.csv").read_bytes() == before
