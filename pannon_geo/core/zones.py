@@ -191,12 +191,14 @@ def _parsed(cell: Any) -> Any:
     if not isinstance(cell, str):
         return None if pd.api.types.is_scalar(cell) and pd.isna(cell) else cell
     text = cell.strip()
+    if text.lower() in ("", "-", "nan", "n/a", "none"):
+        return None
     if re.fullmatch(r"\d+,\d+", text):
         return float(text.replace(",", "."))
     # JSON, or a bare list as people type it into an attribute table: `6.0; 6.4`.
     for candidate in (text, f"[{text.replace(';', ',')}]"):
         try:
-            return json.loads(candidate) if text else None
+            return json.loads(candidate)
         except ValueError:
             continue
     return text

@@ -1,18 +1,26 @@
 """One plain sentence on what a zone's ratio means, claiming no more than its interval allows."""
 
 import math
+from typing import Literal
 
 from pannon_geo.core.formatting import percent, percent_range
 from pannon_geo.core.results import Interval
 from pannon_geo.geodesy import GeodeticStrain
 
+Measure = Literal["strain_ratio", "moment_ratio"]
+
 _AXES_DISAGREE_DEG = 30.0
+
+
+def telling_measure(geodetic: GeodeticStrain, strain: Interval) -> Measure:
+    """Where the ground mainly stretches, its small contraction says little about the zone."""
+    has_meaning = math.isfinite(strain.median) and geodetic.style != "normal"
+    return "strain_ratio" if has_meaning else "moment_ratio"
 
 
 def finding(geodetic: GeodeticStrain, strain: Interval, moment: Interval, angle: Interval) -> str:
     zone = geodetic.zone.id
-    # Where the ground mainly stretches, its small contraction says little about the zone.
-    uses_strain = math.isfinite(strain.median) and geodetic.style != "normal"
+    uses_strain = telling_measure(geodetic, strain) == "strain_ratio"
     ratio, measure = (strain, "contraction") if uses_strain else (moment, "moment rate")
     if not geodetic.is_resolved:
         return (

@@ -12,7 +12,7 @@ from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.core.zones import Zone
-from pannon_geo.deformation.finding import finding
+from pannon_geo.deformation.finding import Measure, finding, telling_measure
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.seismicity import SeismicStrain
 
@@ -32,10 +32,12 @@ class ZoneRatio:
 
     `strain_ratio` compares the horizontal contraction rates and `moment_ratio` the moment rates.
     Both pool the alternatives for Mmax with equal weight. `axis_angle` lies between the two
-    contraction axes, in degrees. `reason` says why a ratio is missing.
+    contraction axes, in degrees. `measure` names the ratio that `finding` speaks of, and `reason`
+    says why a ratio is missing.
     """
 
     finding: str
+    measure: Measure | None = None
     strain_ratio: Interval = field(default_factory=Interval)
     moment_ratio: Interval = field(default_factory=Interval)
     axis_angle: Interval = field(default_factory=Interval)
@@ -103,6 +105,7 @@ def _ratio(
     angle = Interval.of(np.abs(sphere.axis_difference(seismic_azimuth, geodetic_azimuth)))
     return ZoneRatio(
         finding=finding(geodetic, strain_ratio, moment_ratio, angle),
+        measure=telling_measure(geodetic, strain_ratio),
         strain_ratio=strain_ratio,
         moment_ratio=moment_ratio,
         axis_angle=angle,

@@ -110,14 +110,14 @@ def _profile(stations: Stations, zone: Zone, margin_km: float) -> VelocityProfil
     reach = np.array([0, margin_km])
     inside = ((offsets >= low - reach) & (offsets <= high + reach)).all(axis=1)
     try:
-        check_layout(offsets[inside], _MIN_STATIONS)
+        check_layout(offsets[inside], _MIN_STATIONS, "in the profile's swath")
         across = offsets[inside, 1]
         if min((across < 0).sum(), (across > 0).sum()) < 2:
             raise InsufficientDataError(
                 "fewer than two stations lie on one side of the zone's centre"
             )
     except InsufficientDataError as error:
-        return VelocityProfile(strike, int(inside.sum()), reason=f"{error} in the profile's swath")
+        return VelocityProfile(strike, int(inside.sum()), reason=str(error))
     span = (max(low[1], across.min()), min(high[1], across.max()))
     return _fit_step(stations[inside], across, transport[inside] @ axes, span, strike)
 

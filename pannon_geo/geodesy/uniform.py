@@ -108,32 +108,31 @@ def zone_strain(
     for zone in each_zone(zones):
         nearby = stations[polygons.contains(zone.outline, stations.lon, stations.lat, buffer_km)]
         try:
-            result = _fit(nearby, zone, generator(seed))
+            result = _fit(nearby, zone, buffer_km, generator(seed))
         except InsufficientDataError as error:
-            result = GeodeticStrain(
-                len(nearby), reason=f"{error} in the zone and its {buffer_km:g} km buffer"
-            )
+            result = GeodeticStrain(len(nearby), reason=str(error))
         results[zone.id] = replace(result, zone=zone, synthetic=layers.is_synthetic(velocities))
     return results
 
 
-def check_layout(offsets_km: Floats, least: int) -> None:
+def check_layout(offsets_km: Floats, least: int, where: str) -> None:
     """Refuse a network that is too small or too thin to measure strain in two directions."""
-    if len(offsets_km) < least:
-        raise InsufficientDataError(
-            f"too few stations: it takes {least}, and there are only {len(offsets_km)}"
-        )
+    count = len(offsets_km)
+    if count < least:
+        raise InsufficientDataError(f"too few stations {where}: {count} of the {least} needed")
     length, width = np.linalg.svd(offsets_km - offsets_km.mean(axis=0), compute_uv=False)
     if width < MIN_WIDTH_TO_LENGTH * length:
         raise InsufficientDataError(
-            f"the stations are nearly collinear: the network of {len(offsets_km)} "
-            f"is {width / length:.1%} as wide as it is long"
+            f"the {count} stations {where} are nearly collinear: their network is "
+            f"{width / length:.1%} as wide as it is long"
         )
 
 
-def _fit(stations: Stations, zone: Zone, rng: np.random.Generator) -> GeodeticStrain:
+def _fit(
+    stations: Stations, zone: Zone, buffer_km: float, rng: np.random.Generator
+) -> GeodeticStrain:
     offsets, transport = sphere.local_frame(stations.lon, stations.lat, zone.centre)
-    check_layout(offsets, MIN_STATIONS)
+    check_layout(offsets, MIN_STATIONS, f"within {buffer_km:g} km of the zone")
     x, y = offsets.T / NANO_PER_MM_PER_KM
     stretching = np.stack([x, y, 0 * x, 0 * x, x, y], axis=-1).reshape(-1, 2, 3)
     design = np.concatenate(
@@ -141,7 +140,7 @@ def _fit(stations: Stations, zone: Zone, rng: np.random.Generator) -> GeodeticSt
     )
     fit = robust_fit(stations, design)
     used = fit.weights > 0
-    check_layout(offsets[used], MIN_STATIONS)
+    check_layout(offsets[used], MIN_STATIONS, "that fit")
 
     up = sphere.unit_vectors(*zone.centre)
     residual = stations.velocity - design @ fit.parameters

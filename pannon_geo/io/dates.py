@@ -42,6 +42,8 @@ def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times,
     column = _date_column(table)
     written = table.text(column)
     years = cells.to_numbers(written)
+    if column in ("date", "time") and 2 * ((years > 9999) & (years < 80_000)).sum() > len(years):
+        written, years = _from_serial_days(table, written, years), np.full_like(years, np.nan)
     is_number = ~np.isnan(years) | (written == "").to_numpy()
     in_parts = column == "year" and table.has("month")
     if is_number.all() and (years % 1 > 0).any() and not in_parts:
@@ -74,6 +76,15 @@ def _date_column(table: Table) -> str:
         if holds_dates or not (table.has("date") or table.has("year") or table.has("decimal_year")):
             return "time"
     return next(filter(table.has, ("date", "year", "decimal_year")), "time")
+
+
+def _from_serial_days(table: Table, written: pd.Series, days: Floats) -> pd.Series:
+    """Dates that a spreadsheet saved as its count of days. Those before 1900 it leaves as text."""
+    is_serial = (days > 0) & (days < 80_000)
+    table.note(is_serial, "the date is read as a spreadsheet's count of days", written)
+    seconds = np.round(np.where(is_serial, days, 0) * 86400).astype("timedelta64[s]")
+    text = np.datetime_as_string(np.datetime64("1899-12-30") + seconds, unit="s")
+    return written.mask(is_serial, np.strings.replace(text, "T00:00:00", ""))
 
 
 def _split_dates(

@@ -69,7 +69,7 @@ def _kind_of(table: Table) -> LayerKind:
     kind = names.layer_kind(table.columns)
     if kind == "mechanisms":
         # Some catalogues have tensor columns that only their larger events fill.
-        telling = (*COMPONENTS, "strike", "dip", "p_azimuth", "t_azimuth")
+        telling = (*COMPONENTS, "dip", "rake", "p_azimuth", "t_azimuth")
         filled = np.any([np.abs(to_numbers(table.peek(column))) > 0 for column in telling], axis=0)
         if (~filled & table.kept).sum() > max(1, 0.2 * table.kept.sum()):
             return "epicentres"

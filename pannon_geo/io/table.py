@@ -75,6 +75,8 @@ class Table:
     def numbers(self, column: str, *, required: bool = False) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""
         text = self.text(column)
+        if column.endswith("_km"):
+            text = text.str.removesuffix("km").str.strip()
         values = cells.to_degrees(text) if column in ("lon", "lat") else cells.to_numbers(text)
         header, blank = self.columns.get(column, column), (text == "").to_numpy()
         if required:

@@ -42,9 +42,14 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path}: broken {encoding} text at byte {error.start}") from None
-        encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"not UTF-8; read as Windows-{encoding[2:]}, so check accented names")
+        # Text in a code page seldom forms valid UTF-8 sequences by chance.
+        if 2 * text.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", text)):
+            notes.append(f"bytes that are not UTF-8 were replaced, the first at byte {error.start}")
+        else:
+            encoding = _code_page(content)
+            text = content.decode(encoding, errors="replace")
+            notes.append(f"not UTF-8; read as Windows-{encoding[2:]}, so check accented names")
     if "\0" in text:
         raise InputError(f"{path}: a binary file in no known format; save it as CSV or GeoPackage")
     # Joined files leave marks in the middle, and DOS leaves Ctrl-Z at the end.

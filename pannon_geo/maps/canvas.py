@@ -68,7 +68,7 @@ class Canvas:
         )
         x0, x1, y0, y1 = self.extent
         self.width, self.height = x1 - x0, y1 - y0
-        self.ax = self._axes(ax)
+        self.ax, self._owns_figure = self._axes(ax), ax is None
         self.ax.set(xlim=(x0, x1), ylim=(y0, y1))
         self._key_top = 0.025
         self._shapes: dict[str, shapely.Geometry] = {}
@@ -115,17 +115,25 @@ class Canvas:
             self._shapes[zone.id] = projected.buffer(1e-5 * self.width, join_style="mitre")
         return self._shapes[zone.id]
 
-    def free_spot(self, zone: Zone, radius: float) -> Floats:
-        """Room for a symbol beside a zone, clear of other zones and of what is `occupied`."""
+    def free_spot(self, zone: Zone, radius: float, stretch: float = 1.0) -> Floats:
+        """Room for a symbol beside a zone, clear of other zones and of what is `occupied`.
+
+        The symbol is `stretch` times as wide as it is high.
+        """
         shape, reach = self.shape(zone), radius * self.width
         if shape.is_empty:
             return np.full(2, np.nan)
-        ring = shapely.get_coordinates(shape.buffer(reach).boundary.segmentize(0.01 * self.width))
+        squeezed = shapely.transform(shape, lambda xy: xy / [stretch, 1]).buffer(reach)
+        ring = shapely.get_coordinates(squeezed.boundary.segmentize(0.01 * self.width)) * [
+            stretch,
+            1,
+        ]
         others = [self.shape(other) for other in self.zones if other.id != zone.id]
         obstacles = shapely.GeometryCollection([*others, *map(shapely.Point, self.occupied)])
         room = np.nan_to_num(shapely.distance(shapely.points(ring), obstacles), nan=np.inf)
         room[
-            ~self.in_view(ring, inset=radius + 0.01) | (ring[:, 1] < self.at(0, 0.06 + radius)[1])
+            ~self.in_view(ring, inset=stretch * radius + 0.01)
+            | (ring[:, 1] < self.at(0, 0.06 + radius)[1])
         ] = 0
         inside = shapely.get_coordinates(shape.point_on_surface())[0]
         nearness = -np.linalg.norm(ring - inside, axis=1)
@@ -151,7 +159,7 @@ class Canvas:
                     PathPatch(path, fc="none", ec=style.INK, lw=1.0, ls=dashes, zorder=6)
                 )
                 if labels:
-                    spot = self.free_spot(zone, 0.016 + 0.004 * min(len(zone.id), 8))
+                    spot = self.free_spot(zone, 0.02, 0.6 + 0.37 * min(len(zone.id), 14))
                     self.text(spot, zone.id, fontsize=style.TITLE_SIZE, fontweight="bold")
         kinds = {False: ("Zone", "-"), True: ("Zone (approximate outline)", "--")}
         present = (kinds[kind] for kind in sorted({zone.approximate for zone in self.zones}))
@@ -164,6 +172,10 @@ class Canvas:
         self, title: str, entries: Sequence[Artist], synthetic: bool, columns: int = 4
     ) -> GeoAxes:
         style.set_titles(self.ax, title, synthetic)
+        if self._owns_figure:
+            legend_rows = -(-len(entries) // columns)
+            frame = (style.WIDTH_INCHES - 0.5) * self.height / self.width
+            self.ax.figure.set_figheight(frame + 0.62 + 0.18 * legend_rows)
         if entries:
             below_ticks = ScaledTranslation(0, -13 / 72, self.ax.figure.dpi_scale_trans)
             self.ax.legend(
@@ -183,9 +195,8 @@ class Canvas:
         if isinstance(ax, GeoAxes):
             return ax
         if ax is None:
-            height = (style.WIDTH_INCHES - 0.55) * self.height / self.width + 0.95
             figure = plt.figure(
-                figsize=(style.WIDTH_INCHES, height), dpi=style.DPI, layout="constrained"
+                figsize=(style.WIDTH_INCHES,) * 2, dpi=style.DPI, layout="constrained"
             )
             return figure.add_subplot(projection=self.projection)
         parent, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()

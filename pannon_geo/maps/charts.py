@@ -14,9 +14,9 @@ from pannon_geo.core.formatting import number, with_sigma
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation.finding import Measure
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.maps import style
-from pannon_geo.maps.ratio_map import Measure
 from pannon_geo.seismicity import SeismicStrain
 
 _ONE_SIGMA = (0.1587, 0.8413)

@@ -16,7 +16,7 @@ from pannon_geo.maps import style
 from pannon_geo.maps.canvas import TOP, Canvas, Region
 from pannon_geo.seismicity import SeismicStrain
 
-MOST_BEACHBALLS = 150
+MOST_BEACHBALLS = 80
 _MEAN_RADIUS = 0.04
 _P_MARK = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
 _T_MARK = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
@@ -32,7 +32,7 @@ def mechanisms(
 ) -> Axes:
     """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
 
-    Crowded balls are moved apart and tied to their epicentres. Of more than 150, the largest are
+    Crowded balls are moved apart and tied to their epicentres. Of more than 80, the largest are
     drawn, and the title says so.
     """
     results = list((seismic or {}).values())
@@ -82,6 +82,7 @@ def mechanisms(
             caption,
             fontsize=style.SMALL_SIZE,
             fontweight="bold",
+            bbox=style.PLATE,
         )
     if means:
         entries.append(

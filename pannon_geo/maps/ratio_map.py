@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -15,11 +14,10 @@ from matplotlib.patches import Patch, PathPatch
 from pannon_geo.core.formatting import percent, percent_range
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation.finding import Measure
 from pannon_geo.maps import style
 from pannon_geo.maps.backdrop import as_path
 from pannon_geo.maps.canvas import Canvas, Region
-
-Measure = Literal["strain_ratio", "moment_ratio"]
 
 _PERCENT_CLASSES = [10, 25, 50, 100]
 _NO_RATIO = "#d0d0d0"
@@ -69,15 +67,12 @@ def ratios(
                 fc="white", ec=style.GREY, hatch="////", lw=0.4, label="Lower limit only"
             )
         else:
-            caption = f"{percent(value)} ({percent_range(interval)})"
+            caption = f"{percent(value)}\n({percent_range(interval)})"
         canvas.ax.add_artist(PathPatch(path, alpha=0.85, zorder=1.5, **fill))
         inside = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
-        label = (
-            f"{result.zone.id}\n{caption}"
-            if len(results) <= 8
-            else f"{result.zone.id}\n{percent(value)}"
-        )
-        canvas.text(shapely.get_coordinates(inside)[0], label, fontweight="bold")
+        # Among many zones there is no room for the intervals.
+        lines = [result.zone.id, *caption.splitlines()][: 3 if len(results) <= 8 else 2]
+        canvas.text(shapely.get_coordinates(inside)[0], "\n".join(lines), fontweight="bold")
 
     title = f"Seismic/geodetic {measure.replace('_', ' ')}, with its 90% interval"
     synthetic = any(each.synthetic for each in results.values())

@@ -43,7 +43,10 @@ def velocities(
     speed = np.linalg.norm(velocity, axis=1)
     variances, axes = np.linalg.eigh(covariances(shown))
     radii = _ELLIPSE_SIGMAS * np.sqrt(np.maximum(variances, 0))
-    typical = max(np.quantile(speed, 0.85), 2 * np.median(radii), 0.01) if len(shown) else 1.0
+    typical = 1.0
+    if len(shown):
+        brisk = min(np.quantile(speed, 0.85), 4 * np.median(speed))
+        typical = max(brisk, 2 * np.median(radii), 0.01)
     scale = _TYPICAL_LENGTH * canvas.width / typical
 
     vectors = scale * (turn @ velocity[..., None])[..., 0]

@@ -7,14 +7,13 @@ from pathlib import Path
 
 import geopandas as gpd
 import matplotlib.pyplot as plt
-import numpy as np
 from matplotlib.axes import Axes
 
 from pannon_geo import maps
+from pannon_geo.deformation.finding import Measure
 from pannon_geo.geodesy import merge_stations, to_station_frame
 from pannon_geo.io.names import unique
 from pannon_geo.maps import style
-from pannon_geo.maps.ratio_map import Measure
 from pannon_geo.report.content import StudyResults
 
 # Without dates and random ids, the same study gives the same bytes.
@@ -70,10 +69,9 @@ def _figures(results: StudyResults) -> Iterator[tuple[str, Callable[[], Axes]]]:
 
 
 def _measure(results: StudyResults, keys: list[str]) -> Measure:
-    """The strain ratio, unless it would leave out a zone that has a moment ratio."""
-    ratios = [results.ratios[key] for key in keys]
-    lacking = any(np.isnan(each.strain_ratio.median) and each.by_mmax for each in ratios)
-    return "moment_ratio" if lacking else "strain_ratio"
+    """The strain ratio, unless the finding for one of the zones rests on the moment ratio."""
+    needed = {results.ratios[key].measure for key in keys}
+    return "moment_ratio" if "moment_ratio" in needed else "strain_ratio"
 
 
 def _for_display(results: StudyResults) -> gpd.GeoDataFrame:

@@ -21,6 +21,8 @@ from pannon_geo.seismicity import MeanMechanism, SeismicStrain
 
 Rows = list[tuple[str, ...]]
 
+_HEADLINE = ("e_min", "max_shear", "e_min_azimuth")
+
 
 def degrees(value: float, sigma: float = math.nan) -> str:
     return MISSING if math.isnan(value) else f"{with_sigma(value, sigma, 0)}°"
@@ -104,7 +106,7 @@ def profile_rows(profile: VelocityProfile) -> Rows:
 
 def seismic_rows(strain: SeismicStrain) -> Rows:
     rows: Rows = [
-        ("Events in the zone, of which complete", f"{strain.n_in_zone:,}, {strain.n_events:,}"),
+        ("Events, of which complete", f"{strain.n_in_zone:,}, {strain.n_events:,}"),
         ("Largest magnitude", number(strain.largest_magnitude)),
         ("a, annual at M 0", with_sigma(strain.a, strain.a_sigma, 2)),
         ("b", with_sigma(strain.b, strain.b_sigma, 2)),
@@ -201,9 +203,17 @@ def tensor_rows(strain: SeismicStrain) -> Rows:
 def comparison_rows(results: StudyResults, key: str) -> Rows:
     """Each reference value beside ours, after a row of headings."""
     rows: Rows = [("Quantity", results.settings["reference_label"], "This study", "Note")]
-    return rows + [
-        (*_compared(results, key, each), each.note) for each in results.references.get(key, [])
-    ]
+    rows += [(*_compared(results, key, each), each.note) for each in results.references[key]]
+    return rows if any(row[3] for row in rows[1:]) else [row[:3] for row in rows]
+
+
+def headline_comparison(results: StudyResults, key: str) -> str:
+    """The geodetic rates and direction against their reference values, for the findings."""
+    chosen = (each for each in results.references.get(key, []) if each.quantity in _HEADLINE)
+    rows = (_compared(results, key, each) for each in chosen)
+    return "; ".join(
+        f"{name[0].lower()}{name[1:]} {ours} against {theirs}" for name, theirs, ours in rows
+    )
 
 
 def _compared(results: StudyResults, key: str, reference: Reference) -> tuple[str, str, str]:

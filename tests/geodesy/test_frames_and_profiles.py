@@ -17,7 +17,8 @@ def at_rest(lon, lat):
     [("eurasia", "EURA", "ITRF2014", HOME), ("North America", "NOAM", "ITRF2020", (-100, 40))],
 )
 def test_plate_motion_agrees_with_proj(plate, code, model, place):
-    pipeline = f"+proj=pipeline +step +proj=cart +step +init={model}:{code} +t_epoch=2000 +step +inv +proj=cart"
+    steps = ["+proj=cart", f"+init={model}:{code} +t_epoch=2000", "+inv +proj=cart"]
+    pipeline = " +step ".join(["+proj=pipeline", *steps])
     lon, lat, _, _ = pyproj.Transformer.from_pipeline(pipeline).transform(*place, 0, 2100)
     azimuth, _, metres = pyproj.Geod(ellps="GRS80").inv(*place, lon, lat)
     expected = 10 * metres * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])

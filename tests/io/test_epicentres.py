@@ -53,6 +53,16 @@ def test_the_clean_file(saved):
     assert layer["place"].tolist() == ["Győr", "Pécs, dél", "Mór"]
 
 
+def test_a_line_of_units_below_the_header(saved):
+    layer = pg.read_epicentres(saved("lon,lat,time,depth\ndeg,deg,UTC,(m)\n19,47,2001,500\n"))
+    assert layer["depth_km"].tolist() == [0.5] and not layer.attrs["provenance"]["left_out"]
+
+
+def test_one_stray_byte_does_not_spoil_utf8(saved):
+    layer = pg.read_epicentres(saved(CLEAN.encode().replace(b"a,18", b"\xeb,18")))
+    assert layer["place"][0] == "Győr"
+
+
 def test_cyrillic_code_page(saved):
     layer = pg.read_epicentres(saved("lon,lat,time,place\n23,42,1904,Кресна\n", encoding="cp1251"))
     assert layer["place"][0] == "Кресна"
@@ -75,6 +85,7 @@ def test_cyrillic_code_page(saved):
         ("17630628", "1763-06-28T00:00:00", "day"),
         ("2005-12-31T23:59:60", "2006-01-01T00:00:00", "second"),
         ("2020-03-22T06:24:03.5+01:00", "2020-03-22T05:24:03.500000", "second"),
+        ("31274", "1985-08-15T00:00:00", "day"),
         ("2000.5", "2000-07-02T00:00:00", "day"),
     ],
 )

@@ -16,6 +16,7 @@ from pannon_geo.io.table import Table
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_BEFORE_HEADER = 300
+_UNIT = r"\b(deg|degrees?|[mck]?m)\b|°"
 COMMENT_MARKS = ("#", "*", "%", "!", ">")
 
 # A zone's outline is one long cell.
@@ -134,6 +135,14 @@ def from_rows(
     ):
         raise InputError(f"{path}, line {number}: the file ends inside a row; it looks cut short")
 
+    # A second header line that holds the units.
+    if rows and not re.search(r"\d", "".join(rows[0])) and re.search(_UNIT, " ".join(rows[0])):
+        units = (unit.strip(" ()[]") for unit in rows.pop(0))
+        header = [
+            f"{name} ({unit})" if re.match(_UNIT, unit) else name
+            for name, unit in zip(header, units, strict=True)
+        ]
+        del numbers[0]
     headers = names.unique(name or f"column_{place}" for place, name in enumerate(header, start=1))
     frame = pd.DataFrame(rows, columns=headers, index=numbers, dtype="str")
     table = Table(path, label, frame.apply(cells.unguard_formulas) if len(frame) else frame)

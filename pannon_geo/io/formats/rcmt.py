@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from pannon_geo.io import names
 from pannon_geo.io.formats import delimited
 from pannon_geo.io.table import Table
 
@@ -34,10 +35,11 @@ def read_headerless(path: Path, content: str) -> Table | None:
 
 def refine(table: Table) -> Table:
     """Join the tenths of a second, which RCMT keeps in a column of their own, to the time."""
-    if {"time_orig", "time_orig_decimals"} <= set(table.cells):
-        tenths = table.cells.pop("time_orig_decimals").str.strip()
-        clock = table.cells["time_orig"].str.strip()
-        joins = tenths.str.fullmatch(r"\d+") & clock.str.fullmatch(r"\d+:\s?\d+:\s?\d+")
-        table.cells["time_orig"] = clock.mask(joins, clock + "." + tenths)
+    headers = {names.split_header(header)[0]: header for header in table.cells}
+    if {"timeorig", "timeorigdecimals"} <= set(headers):
+        tenths = table.cells.pop(headers["timeorigdecimals"]).str.extract(r"(\d+)")[0]
+        clock = table.cells[headers["timeorig"]].str.strip()
+        joins = tenths.notna() & clock.str.fullmatch(r"\d+:\s?\d+:\s?\d+")
+        table.cells[headers["timeorig"]] = clock.mask(joins, clock + "." + tenths)
         table.format = "RCMT"
     return table

@@ -8,18 +8,20 @@ import shapely
 from pannon_geo.core import polygons
 from pannon_geo.core.layers import CRS
 from pannon_geo.core.zones import ZoneParameters, parameters_of
-from pannon_geo.io.names import unique
+from pannon_geo.io.names import split_header, unique
 from pannon_geo.io.table import Table
 
 MAX_VERTICES = 1_000_000
 _PARAMETERS = (*ZoneParameters.model_fields, "thickness_sigma_km")
 # Each parameter in full, and as a shapefile cuts it; `thickness_` is the thickness itself.
-_SPELLINGS = {spelling: name for name in _PARAMETERS[::-1] for spelling in (name, name[:10])}
+_SPELLINGS = {split_header(cut)[0]: name for name in _PARAMETERS[::-1] for cut in (name, name[:10])}
 _EDGE_STEP_M = 10_000
 
 
 def build_zones(table: Table) -> gpd.GeoDataFrame:
-    table.cells.columns = unique(_SPELLINGS.get(name.lower(), name) for name in table.cells)
+    table.cells.columns = unique(
+        _SPELLINGS.get(split_header(name)[0], name) for name in table.cells
+    )
     if table.geometry is None:
         table = _from_wkt(table) if table.has("wkt") else _from_vertices(table)
     outlines = _outlines(table)
