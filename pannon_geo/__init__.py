@@ -7,20 +7,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pannon_geo import deformation, geodesy, maps, seismicity
+    from pannon_geo import deformation, geodesy, magnitude, maps, seismicity
     from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
     from pannon_geo.core.results import zone_table
     from pannon_geo.io import (
         dataset_path,
         load_zones,
         read_epicentres,
+        read_grid,
+        read_intensities,
         read_layer,
         read_mechanisms,
+        read_readings,
+        read_scale,
+        read_stations,
         read_velocities,
         read_zones,
+        write_grid,
         write_layer,
+        write_scale,
     )
-    from pannon_geo.study import run_demo, run_study
+    from pannon_geo.study import run_demo, run_residuals, run_study
 
 __version__ = "0.1.0"
 
@@ -31,25 +38,35 @@ __all__ = [
     "deformation",
     "geodesy",
     "load_zones",
+    "magnitude",
     "maps",
     "read_epicentres",
+    "read_grid",
+    "read_intensities",
     "read_layer",
     "read_mechanisms",
+    "read_readings",
+    "read_scale",
+    "read_stations",
     "read_velocities",
     "read_zones",
     "run_demo",
+    "run_residuals",
     "run_study",
     "seismicity",
+    "write_grid",
     "write_layer",
+    "write_scale",
     "zone_table",
 ]
 
-_SUBPACKAGES = {"deformation", "geodesy", "maps", "seismicity"}
+_SUBPACKAGES = {"deformation", "geodesy", "magnitude", "maps", "seismicity"}
 _HOMES_OTHER_THAN_IO = {
     "PannonGeoError": "core.errors",
     "PannonGeoWarning": "core.errors",
     "zone_table": "core.results",
     "run_demo": "study",
+    "run_residuals": "study",
     "run_study": "study",
 }
 

@@ -121,3 +121,21 @@ def gutenberg_richter(rng, a, b, mmax, completeness, end_year, step=0.0):
         magnitudes = (np.round(magnitudes / step) * step).round(6)
     recorded = ((years[:, None] >= starts) & (magnitudes[:, None] >= thresholds)).any(axis=1)
     return years[exists & recorded], magnitudes[exists & recorded]
+
+
+def readings(amplitude_nm, distance_deg, period_s=np.nan, depth_km=10.0, **more):
+    """Readings of one event each at one station, unless `more` says otherwise."""
+    amplitude_nm, distance_deg = np.broadcast_arrays(np.atleast_1d(amplitude_nm), distance_deg)
+    lon, lat = (np.broadcast_to(more.pop(key, 0.0), amplitude_nm.shape) for key in ("lon", "lat"))
+    columns = {
+        "event_id": [f"E{i}" for i in range(len(amplitude_nm))],
+        "station": "AAA",
+        "amplitude_nm": amplitude_nm.astype(float),
+        "period_s": period_s,
+        "distance_deg": distance_deg.astype(float),
+        "depth_km": depth_km,
+        "reference_magnitude": np.nan,
+    }
+    return gpd.GeoDataFrame(
+        columns | more, geometry=gpd.points_from_xy(wrapped(lon), lat), crs=4326
+    )

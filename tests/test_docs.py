@@ -19,7 +19,12 @@ EXAMPLES = [
     for name, text in sorted(TEXTS.items())
     for language, code in re.findall(r"```(python|toml)\n(.*?)```", text, re.DOTALL)
 ]
-STAND_INS = {"gnss.vel": "velocities", "catalogue.csv": "catalogue", "mechanisms.csv": "mechanisms"}
+STAND_INS = {
+    "gnss.vel": "velocities",
+    "catalogue.csv": "catalogue",
+    "mechanisms.csv": "mechanisms",
+    "readings.csv": "readings",
+}
 
 
 @pytest.mark.parametrize(("language", "code"), EXAMPLES)
@@ -27,7 +32,10 @@ def test_example(demo, tmp_path, monkeypatch, capsys, language, code):
     monkeypatch.chdir(tmp_path)
     for name, role in STAND_INS.items():
         shutil.copy(demo[0] / f"synthetic-inputs/synthetic_{role}.csv", name)
-    if language == "toml":
+    if "amplitude_unit" in code:
+        Path("scale.toml").write_text(code, encoding="utf-8")
+        assert pg.read_scale("scale.toml").attenuation > 0
+    elif language == "toml":
         Path("study.toml").write_text(code, encoding="utf-8")
         assert pg.run_study("study.toml").ratios["MM"].strain_ratio.median > 0
     else:

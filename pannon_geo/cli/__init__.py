@@ -3,12 +3,13 @@
 import os
 import sys
 import warnings
+from functools import cache, partial
 from typing import Annotated
 
 import typer
 
 from pannon_geo import __version__
-from pannon_geo.cli import layers, studies
+from pannon_geo.cli import intensities, layers, magnitudes, studies
 from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
 
 app = typer.Typer(
@@ -18,7 +19,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (studies.demo, studies.report, studies.init, layers.inspect, layers.convert):
+_COMMANDS = (
+    studies.demo,
+    studies.report,
+    studies.init,
+    layers.inspect,
+    layers.convert,
+    magnitudes.magnitudes,
+    magnitudes.calibrate,
+    magnitudes.residuals,
+    intensities.macroseismic,
+)
+for command in _COMMANDS:
     app.command()(command)
 
 
@@ -50,7 +62,8 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", PannonGeoWarning)
         if not debug:
-            warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
+            once = cache(partial(_tell, "Warning"))
+            warnings.showwarning = lambda message, *_, **__: once(str(message))
         try:
             app(arguments, prog_name="pannon-geo")
         except Exception as error:

@@ -6,20 +6,12 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.output import AsJson, print_json
+from pannon_geo.cli.options import AsJson, DateOrder, choice
+from pannon_geo.cli.output import print_json
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="Any readable layer.")]
-# Plain strings here; `read_layer` checks them, and suggests the nearest choice.
 Kind = Annotated[
-    Any,
-    typer.Option(
-        parser=str,
-        metavar="KIND",
-        help="epicentres, mechanisms, velocities or zones. [default: by content]",
-    ),
-]
-DateOrder = Annotated[
-    Any, typer.Option(parser=str, metavar="dmy|mdy", help="Settles dates such as 03/04/1956.")
+    Any, choice("KIND", "Such as epicentres, readings or zones. [default: by content]")
 ]
 Layer = Annotated[
     str | None, typer.Option(metavar="NAME", help="Which layer of a GIS file that has several.")

@@ -3,11 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any
-
-import typer
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+from typing import Any
 
 
 def print_json(record: dict[str, Any]) -> None:
@@ -18,9 +14,9 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     """The first row holds the headings. Cells are never read as markup."""
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Column, Table
 
-    table = Table(*rows[0], box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(*map(Column, rows[0]), box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for row in rows[1:]:
         table.add_row(*row)
     console = Console(markup=False, highlight=False, emoji=False)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.output import AsJson, print_json, print_table, steps
+from pannon_geo.cli.options import AsJson
+from pannon_geo.cli.output import print_json, print_table, steps
 
 if TYPE_CHECKING:
     from pannon_geo.report import StudyResults

@@ -12,7 +12,9 @@ from pannon_geo.core.errors import InputError
 from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.units import Floats
 
-LayerKind = Literal["epicentres", "mechanisms", "velocities", "zones"]
+LayerKind = Literal[
+    "epicentres", "mechanisms", "velocities", "zones", "readings", "stations", "intensities"
+]
 
 CRS = "EPSG:4326"
 _EPICENTRES = (
@@ -29,6 +31,17 @@ COLUMNS: dict[LayerKind, tuple[str, ...]] = {
     "mechanisms": (*_EPICENTRES, *COMPONENTS, "strike", "dip", "rake"),
     "velocities": ("station", "ve", "vn", "se", "sn", "corr"),
     "zones": ("zone", "name"),
+    "readings": (
+        "event_id",
+        "station",
+        "amplitude_nm",
+        "period_s",
+        "distance_deg",
+        "depth_km",
+        "reference_magnitude",
+    ),
+    "stations": ("station",),
+    "intensities": ("event_id", "intensity"),
 }
 
 
@@ -40,6 +53,17 @@ def point_layer(columns: pd.DataFrame | dict, lon: ArrayLike, lat: ArrayLike) ->
 def positions(layer: gpd.GeoDataFrame) -> tuple[Floats, Floats]:
     """Longitudes and latitudes of a point layer."""
     return sphere.wrap_longitude(layer.geometry.x.to_numpy()), layer.geometry.y.to_numpy()
+
+
+def station_rows(names: pd.Series, known: pd.Index) -> np.ndarray:
+    """Where each station stands in `known`, or -1. `WY.YFT` and `YFT` match."""
+    codes, distinct = pd.factorize(names)
+    bare = {name.rpartition(".")[2]: row for row, name in reversed(list(enumerate(known)))}
+    exact = {name: row for row, name in reversed(list(enumerate(known)))}
+    rows = [
+        exact.get(name, bare.get(name, exact.get(name.rpartition(".")[2], -1))) for name in distinct
+    ]
+    return np.array([*rows, -1])[codes]
 
 
 def unit_tensors(mechanisms: pd.DataFrame) -> Floats:

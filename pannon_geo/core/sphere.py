@@ -90,6 +90,12 @@ def from_local(offsets_km: Floats, centre: tuple[float, float]) -> tuple[Floats,
     return lon_lat(np.cos(angle) * unit_vectors(*centre) + np.sinc(angle / np.pi) * tangent)
 
 
+def bearing(lon: ArrayLike, lat: ArrayLike, to_lon: ArrayLike, to_lat: ArrayLike) -> Floats:
+    """The azimuth at each point of the great circle towards another."""
+    east, north = np.moveaxis(east_north(lon, lat) @ unit_vectors(to_lon, to_lat)[..., None], -2, 0)
+    return wrap_azimuth(np.degrees(np.arctan2(east, north))[..., 0])
+
+
 def heading(azimuth: ArrayLike) -> Floats:
     """The east and north components of a unit vector along an azimuth."""
     angle = np.radians(azimuth)

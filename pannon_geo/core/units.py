@@ -10,6 +10,9 @@ Mask = NDArray[np.bool_]
 EARTH_RADIUS_KM = 6371.0
 NANO_PER_MM_PER_KM = 1000.0
 NM_PER_DYNE_CM = 1e-7
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+# The measured gain of the Wood-Anderson seismograph, which IASPEI adopts; not the nominal 2800.
+NM_PER_WOOD_ANDERSON_MM = 1e6 / 2080
 
 
 def moment_from_magnitude(magnitude: ArrayLike) -> Floats:

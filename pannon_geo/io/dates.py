@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pannon_geo.core import times
+from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.io import cells
 from pannon_geo.io.table import Table
@@ -37,6 +38,8 @@ def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times,
 
     A partial date becomes the start of its year, month or day. A row with no date gets NaT.
     """
+    if date_order is not None:
+        check_choice("date order", date_order, DateOrder)
     parts = np.full((len(table.cells), 6), np.nan)
     offset_minutes: Floats = np.zeros(len(parts))
     column = _date_column(table)

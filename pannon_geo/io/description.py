@@ -8,7 +8,15 @@ from pannon_geo.core import layers, times
 from pannon_geo.core.provenance import brief, counted
 from pannon_geo.core.results import as_record
 
-_UNITS = {"depth_km": "km", "mrr": "N·m", "strike": "degrees", "ve": "mm/yr", "se": "mm/yr"}
+_UNITS = {
+    "amplitude_nm": "nm",
+    "period_s": "s",
+    "depth_km": "km",
+    "mrr": "N·m",
+    "strike": "degrees",
+    "ve": "mm/yr",
+    "se": "mm/yr",
+}
 _SHARING_UNITS = {"mrr": "mrr … mtp", "strike": "strike, dip, rake", "ve": "ve, vn", "se": "se, sn"}
 
 
@@ -19,7 +27,7 @@ def describe(layer: gpd.GeoDataFrame) -> dict[str, Any]:
     own = layers.COLUMNS[record["layer"]]
     ranges: dict[str, list] = {
         name: [layer[name].min(), layer[name].max()]
-        for name in ("magnitude", "depth_km", "ve", "vn")
+        for name in ("magnitude", "depth_km", "ve", "vn", "distance_deg", "intensity")
         if name in own and layer[name].notna().any()
     }
     if "time" in own and len(known := layer["time"].dropna().to_numpy()):
@@ -45,7 +53,14 @@ def as_lines(description: dict[str, Any]) -> list[str]:
         ("File", description["file"]),
         ("Layer", f"{kind}, {counted(description['rows'], 'row')}"),
         ("Format", description["format"]),
-        ("Extent", ", ".join(f"{side} {value:g}" for side, value in description["extent"].items())),
+        (
+            "Extent",
+            ", ".join(
+                f"{side} {value:g}"
+                for side, value in description["extent"].items()
+                if value is not None
+            ),
+        ),
         *((name, " to ".join(map(shown, ends))) for name, ends in description["ranges"].items()),
         ("Units", "; ".join(f"{names} in {unit}" for names, unit in description["units"].items())),
         ("Columns", brief(", ".join(description["columns"]), 24)),

@@ -54,13 +54,29 @@ _SPELLINGS = {
     "corr": "corr correlation rho corren rhoen sne sen",
     "zone": "zone zoneid zona id code",
     "name": "name zonename nev",
+    "amplitude": "amplitude amp ampl amplitudo a20 amplitudewa halfamph",
+    "moment": "moment m0 scalarmoment",
+    "period_s": "period per periods periodus periode t",
+    "distance": "distance dist delta epicentral epicentraldistance repi depi radius tavolsag",
+    "hypocentral": "hypocentral hypocentraldistance rhyp",
+    "nearest": "nearest rmin",
+    "farthest": "farthest rmax",
+    "reference_magnitude": "referencemagnitude refmag mref eqml magnitude mag",
+    "reference_agency": "referenceagency agency",
+    "amplitude_type": "amplitudetype",
+    "network": "network net",
+    "station_lon": "stationlon stationlongitude slon stlo",
+    "station_lat": "stationlat stationlatitude slat stla",
+    "azimuth_deg": "azimuth az evaz",
+    "elevation_m": "elevation elev",
+    "intensity": "intensity iobs msk ems ems98 mmi cdi intenzitas intensitat",
     "synthetic": "synthetic",
     "approximate": "approximate approximat",
 }
 ALIASES = {column: spellings.split() for column, spellings in _SPELLINGS.items()}
 
 _UNIT = re.compile(
-    r"[\s_/(\[]+(?P<unit>(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)|mm|km|m|deg(?:rees?)?"
+    r"[\s_/(\[]+(?P<unit>(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)|mm|km|nm|um|m|deg(?:rees?)?"
     r"|utc|gmt)[)\]]?$"
 )
 _BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
@@ -69,10 +85,11 @@ _BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
 @lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str]:
     """A header's plain spelling and its unit: `Depth (km)` gives `depth` and `km`."""
+    header = re.sub("[µμ]", "u", header).replace("°", "deg")
     text = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode().lower().strip()
     unit = _UNIT.search(text)
     name = text[: unit.start()] if unit else _BRACKETS.sub("", text)
-    length = re.match(r"mm|cm|km|m", unit["unit"]) if unit else None
+    length = re.match(r"mm|cm|km|nm|um|m|deg", unit["unit"]) if unit else None
     return re.sub(r"[^a-z0-9]", "", name), length[0] if length else ""
 
 
@@ -93,11 +110,15 @@ def layer_kind(columns: Iterable[str]) -> LayerKind | None:
     have = set(columns)
     if {"ve", "vn"} <= have:
         return "velocities"
+    if "station" in have and have & {"amplitude", "moment"} and have & {"event_id", "distance"}:
+        return "readings"
     mechanism_forms = ({"mrr", "mtp"}, {"strike", "dip", "rake"}, {"p_azimuth", "t_azimuth"})
     if any(form <= have for form in mechanism_forms):
         return "mechanisms"
     if have & {"date", "time", "year", "decimal_year"}:
         return "epicentres"
+    if "intensity" in have:
+        return "intensities"
     return "zones" if "wkt" in have else None
 
 

@@ -9,16 +9,20 @@ import numpy as np
 from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.resources import data_path
+from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import check_choice
 from pannon_geo.io import names
 from pannon_geo.io.cells import to_numbers
 from pannon_geo.io.dates import DateOrder
 from pannon_geo.io.formats import open_table
 from pannon_geo.io.layers.epicentres import build_epicentres
+from pannon_geo.io.layers.intensities import build_intensities
 from pannon_geo.io.layers.mechanisms import build_mechanisms
+from pannon_geo.io.layers.readings import build_readings
+from pannon_geo.io.layers.stations import build_stations
 from pannon_geo.io.layers.velocities import build_velocities
 from pannon_geo.io.layers.zones import build_zones
-from pannon_geo.io.table import Table
+from pannon_geo.io.table import Request, Table
 
 FilePath = str | PathLike[str]
 
@@ -49,14 +53,25 @@ def read_layer(
     """
     if kind is not None:
         check_choice("kind of layer", kind, LayerKind)
-    if date_order is not None:
-        check_choice("date order", date_order, DateOrder)
-    table = open_table(Path(path).expanduser(), kind, layer)
+    return _build(_open(path, Request(kind, layer)), kind, date_order)
+
+
+def _open(path: FilePath, request: Request) -> Table:
+    return open_table(Path(path).expanduser(), request)
+
+
+def _build(table: Table, kind: LayerKind | None, date_order: DateOrder | None) -> gpd.GeoDataFrame:
     match kind or _kind_of(table):
         case "velocities":
             return build_velocities(table)
         case "zones":
             return build_zones(table)
+        case "stations":
+            return build_stations(table)
+        case "intensities":
+            return build_intensities(table)
+        case "readings":
+            return build_readings(table, date_order)
         case "mechanisms":
             return build_mechanisms(table, date_order)
         case _:
@@ -65,7 +80,7 @@ def read_layer(
 
 def _kind_of(table: Table) -> LayerKind:
     if table.geometry is not None and table.geometry.geom_type.str.contains("Polygon").any():
-        return "zones"
+        return "intensities" if table.has("intensity") else "zones"
     kind = names.layer_kind(table.columns)
     if kind == "mechanisms":
         # Some catalogues have tensor columns that only their larger events fill.
@@ -73,12 +88,17 @@ def _kind_of(table: Table) -> LayerKind:
         filled = np.any([np.abs(to_numbers(table.peek(column))) > 0 for column in telling], axis=0)
         if (~filled & table.kept).sum() > max(1, 0.2 * table.kept.sum()):
             return "epicentres"
+    if kind == "epicentres" and table.has("intensity", "event_id"):
+        # Points of intensity share their event's id; a catalogue's rows do not.
+        return "intensities" if table.peek("event_id").duplicated().mean() > 0.5 else kind
     if kind:
         return kind
     if table.has("ve") or table.has("vn"):
         return "velocities"
     lists_corners = table.geometry is None and table.peek("zone").duplicated().any()
-    return "zones" if table.has("zone") and lists_corners else "epicentres"
+    if table.has("zone") and lists_corners:
+        return "zones"
+    return "stations" if table.has("station") and not table.has("magnitude") else "epicentres"
 
 
 def read_velocities(path: FilePath) -> gpd.GeoDataFrame:
@@ -86,9 +106,51 @@ def read_velocities(path: FilePath) -> gpd.GeoDataFrame:
     return read_layer(path, "velocities")
 
 
-def read_epicentres(path: FilePath, *, date_order: DateOrder | None = None) -> gpd.GeoDataFrame:
-    """A catalogue, from CSV, EPICA JSON, a GIS file or any file of mechanisms."""
-    return read_layer(path, "epicentres", date_order=date_order)
+def read_epicentres(
+    path: FilePath,
+    *,
+    date_order: DateOrder | None = None,
+    agency: str | None = None,
+    magnitude_type: str | None = None,
+) -> gpd.GeoDataFrame:
+    """A catalogue, from CSV, EPICA JSON, a bulletin, a GIS file or any file of mechanisms.
+
+    Of a bulletin's several magnitudes for an event, `agency` and `magnitude_type` choose one, and
+    events without it are left out.
+    """
+    request = Request("epicentres", agency=agency, magnitude_type=magnitude_type)
+    return build_epicentres(_open(path, request), date_order)
+
+
+def read_readings(
+    path: FilePath,
+    *,
+    stations: FilePath | gpd.GeoDataFrame | None = None,
+    amplitude_unit: AmplitudeUnit | None = None,
+    date_order: DateOrder | None = None,
+) -> gpd.GeoDataFrame:
+    """Amplitude readings at their epicentres, from CSV, ISF, Nordic or QuakeML.
+
+    Parameters
+    ----------
+    stations
+        Station coordinates, for distances that the file lacks and for maps.
+    amplitude_unit
+        For a table whose header names none.
+    """
+    if not (stations is None or isinstance(stations, gpd.GeoDataFrame)):
+        stations = read_stations(stations)
+    return build_readings(_open(path, Request("readings")), date_order, stations, amplitude_unit)
+
+
+def read_stations(path: FilePath) -> gpd.GeoDataFrame:
+    """Station coordinates, from StationXML, the ISC's station list, CSV or a GIS file."""
+    return read_layer(path, "stations")
+
+
+def read_intensities(path: FilePath) -> gpd.GeoDataFrame:
+    """Macroseismic intensities at their sites, or at their distances from the epicentre."""
+    return read_layer(path, "intensities")
 
 
 def read_mechanisms(path: FilePath, *, date_order: DateOrder | None = None) -> gpd.GeoDataFrame:

@@ -18,6 +18,16 @@ from pannon_geo.core.units import Floats, Mask
 from pannon_geo.io import cells, names
 
 
+@dataclass(frozen=True)
+class Request:
+    """Which part of a file is wanted, for the formats that hold several."""
+
+    kind: LayerKind | None = None
+    layer: str | None = None
+    agency: str | None = None
+    magnitude_type: str | None = None
+
+
 @dataclass
 class Table:
     """What a format reader hands over. The index of `cells` gives each row's place in the file."""
@@ -49,7 +59,7 @@ class Table:
             )
 
     def unit(self, column: str) -> str:
-        """The unit of length that the column's header names, if any."""
+        """The unit that the column's header names, if any."""
         return names.split_header(self.columns.get(column, ""))[1]
 
     def peek(self, column: str) -> pd.Series:
@@ -71,6 +81,10 @@ class Table:
         """A column of names, in which `NA` and `None` are names like any other."""
         blank = self.text(column)
         return cells.as_text(self.cells[self.columns[column]]) if self.has(column) else blank
+
+    def identifier(self, column: str) -> pd.Series:
+        """A column of ids, without the `.0` that whole numbers gain on their way through floats."""
+        return self.label(column).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
 
     def numbers(self, column: str, *, required: bool = False) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""

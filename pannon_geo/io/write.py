@@ -125,7 +125,9 @@ def _to_kml(layer: gpd.GeoDataFrame, path: Path) -> None:
 
 
 def _to_csv(layer: gpd.GeoDataFrame, path: Path) -> None:
-    if (layer.geom_type == "Point").all():
+    if layer.geometry.isna().all():
+        place = {}
+    elif (layer.geom_type == "Point").all():
         place = {"lon": layer.geometry.x, "lat": layer.geometry.y}
     else:
         place = {"wkt": layer.geometry.to_wkt(rounding_precision=-1)}

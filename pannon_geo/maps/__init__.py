@@ -3,20 +3,38 @@
 Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a network.
 """
 
-from pannon_geo.maps.charts import profile, ratio_distribution, recurrence
 from pannon_geo.maps.epicentre_map import epicentres
+from pannon_geo.maps.intensity_figures import intensities, intensity_curve
+from pannon_geo.maps.magnitude_charts import (
+    calibration,
+    calibration_errors,
+    region_means,
+    residual_trend,
+    station_terms,
+)
 from pannon_geo.maps.mechanism_map import mechanisms
 from pannon_geo.maps.ratio_map import ratios
+from pannon_geo.maps.residual_maps import residual_field, residuals
 from pannon_geo.maps.strain_map import strain_axes
 from pannon_geo.maps.velocity_map import velocities
+from pannon_geo.maps.zone_charts import profile, ratio_distribution, recurrence
 
 __all__ = [
+    "calibration",
+    "calibration_errors",
     "epicentres",
+    "intensities",
+    "intensity_curve",
     "mechanisms",
     "profile",
     "ratio_distribution",
     "ratios",
     "recurrence",
+    "region_means",
+    "residual_field",
+    "residual_trend",
+    "residuals",
+    "station_terms",
     "strain_axes",
     "velocities",
 ]

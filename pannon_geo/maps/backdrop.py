@@ -28,12 +28,14 @@ _LAND_LEVELS, _LAKE_LEVEL = (1, 5), 2
 
 @dataclass(frozen=True)
 class Backdrop:
+    lon: Floats
+    lat: Floats
     relief: Floats
     land: Path | None
     lakes: Path | None
-    coasts: list[Floats]
-    rivers: list[Floats]
-    borders: list[Floats]
+    coasts: Floats
+    rivers: Floats
+    borders: Floats
     meridians: Floats
     parallels: Floats
 
@@ -45,7 +47,8 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     rows = int(np.clip(_RELIEF_COLUMNS * (y1 - y0) / (x1 - x0), 2, 2 * _RELIEF_COLUMNS))
     x, y = np.meshgrid(np.linspace(x0, x1, _RELIEF_COLUMNS), np.linspace(y0, y1, rows))
     lon, lat = np.moveaxis(LON_LAT.transform_points(projection, x, y)[..., :2], -1, 0)
-    on_earth = np.isfinite(lon) & np.isfinite(lat)
+    shapely.prepare(domain := projection.domain)
+    on_earth = np.isfinite(lon) & np.isfinite(lat) & shapely.intersects_xy(domain, x, y)
     lon, lat = np.where(on_earth, [lon, lat], 0.0)
 
     windows = _windows(lon[on_earth], lat[on_earth])
@@ -53,10 +56,10 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     detail = "i" if span < 20 else "l" if span < 70 else "c"
     levels, shores = _shapes("gshhs", detail, windows)
 
-    def lines(shapes: np.ndarray) -> list[Floats]:
+    def lines(shapes: np.ndarray) -> Floats:
         parts = shapely.get_parts(_clipped(shapes, windows))
         projected = project(shapely.multilinestrings(parts[shapely.length(parts) > 0]), projection)
-        return [shapely.get_coordinates(line) for line in shapely.get_parts(projected)]
+        return joined(shapely.get_parts(projected))
 
     def areas(wanted: np.ndarray) -> Path | None:
         filled = (
@@ -74,14 +77,28 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     coasts = _clipped(shores[levels != 3], coast_windows)
     west, south, east, north = shapely.bounds(windows).T
     coasts = shapely.difference(coasts, _ANTARCTIC_SEAM) if south[0] < -69 else coasts
+    relief, is_land = _relief(lon, lat, span), np.isin(levels, _LAND_LEVELS)
+    # Land around the antipode turns inside out as a polygon, so that map masks pixels instead.
+    by_pixel = isinstance(projection, ccrs.AzimuthalEquidistant) and span > 100
+    land = None if by_pixel else areas(is_land)
+    if by_pixel:
+        on_earth &= np.hypot(x, y) <= x1
+    if land is None:
+        ground = shapely.MultiPolygon(
+            [shapely.Polygon(shore) for shore in shores[is_land & by_pixel]]
+        )
+        shapely.prepare(ground)
+        relief[~(on_earth & shapely.contains_xy(ground, lon, lat))] = np.nan
     return Backdrop(
+        lon=np.where(on_earth, lon, np.nan),
+        lat=np.where(on_earth, lat, np.nan),
         meridians=_graticule(west, east, 10),
         parallels=_graticule(south[:1], north[:1], 7),
-        relief=_relief(lon, lat, span),
-        land=areas(np.isin(levels, _LAND_LEVELS)),
+        relief=relief,
+        land=land,
         lakes=areas(levels == _LAKE_LEVEL),
         coasts=lines(coasts),
-        rivers=lines(_shapes("rivers", detail, windows)[1]) if detail != "c" else [],
+        rivers=lines(_shapes("rivers", detail, windows)[1]) if detail != "c" else np.empty((0, 2)),
         borders=lines(_shapes("countries", detail, windows)[1]),
     )
 
@@ -90,6 +107,12 @@ def project(geometry: shapely.Geometry, projection: ccrs.Projection) -> shapely.
     if geometry.is_empty:
         return geometry
     return projection.project_geometry(shapely.segmentize(geometry, 0.25), LON_LAT)
+
+
+def joined(lines: np.ndarray) -> Floats:
+    """Lines as one array with NaN between them, which draws far faster than each on its own."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
 
 
 def as_path(geometry: shapely.Geometry) -> Path | None:

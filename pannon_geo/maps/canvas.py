@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import cartopy.crs as ccrs
 import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,27 +10,22 @@ import shapely
 from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.cm import ScalarMappable
 from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
-from pannon_geo.core import layers, polygons, sphere
-from pannon_geo.core.errors import InputError
+from pannon_geo.core import sphere
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.maps import style
-from pannon_geo.maps.backdrop import LON_LAT, Extent, as_path, backdrop, project
-
-Region = tuple[float, float, float, float]
+from pannon_geo.maps.backdrop import LON_LAT, as_path, backdrop, project
+from pannon_geo.maps.graticule import draw_graticule
+from pannon_geo.maps.view import Region, choose_view
 
 _WATER, _SHORE, _RIVER, _BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
-# Data further than this from their centre get a world map.
-_WORLD_RADIUS_KM = 5000.0
-_LEAST_WIDTH_M = 60_000.0
-_HEIGHT_TO_WIDTH = (0.56, 1.0)
 _CITIES_UP_TO_KM = 1800.0
 TOP = 20
 
@@ -39,8 +33,7 @@ TOP = 20
 class Canvas:
     """A framed map. Sizes of symbols are shares of `width`, in the projection's units.
 
-    The view is `region` (west, east, south, north) if given, else the zones with a margin, else
-    the `data` layer. Plain axes are replaced by map axes; map axes keep their projection.
+    Plain axes are replaced by map axes; map axes keep their projection.
     """
 
     def __init__(
@@ -49,23 +42,13 @@ class Canvas:
         region: Region | None,
         zones: gpd.GeoDataFrame | Iterable[Zone] | None,
         data: gpd.GeoDataFrame | None = None,
+        world_centre: tuple[float, float] | None = None,
     ) -> None:
         self.zones = each_zone(zones) if isinstance(zones, gpd.GeoDataFrame) else list(zones or ())
-        lon, lat, margin = _subject(region, self.zones, data)
-        points = sphere.unit_vectors(lon, lat)
-        middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        centre = np.round(sphere.lon_lat(middle), 4)
-        is_world = sphere.distance_km(points, sphere.unit_vectors(*centre)).max() > _WORLD_RADIUS_KM
-        if isinstance(ax, GeoAxes):
-            self.projection = ax.projection
-        else:
-            self.projection = (
-                ccrs.Robinson() if is_world else ccrs.Stereographic(centre[1], centre[0])
-            )
-        limits = (*self.projection.x_limits, *self.projection.y_limits)
-        self.extent: Extent = (
-            limits if is_world else _around(self.project(lon, lat), margin, limits)
-        )
+        given = ax.projection if isinstance(ax, GeoAxes) else None
+        view = choose_view(region, self.zones, data, given, world_centre)
+        self.projection, self.extent, self.is_world = view.projection, view.extent, view.is_world
+        self._side_inches = 0.5
         x0, x1, y0, y1 = self.extent
         self.width, self.height = x1 - x0, y1 - y0
         self.ax, self._owns_figure = self._axes(ax), ax is None
@@ -74,8 +57,8 @@ class Canvas:
         self._shapes: dict[str, shapely.Geometry] = {}
         self.occupied: list[Floats] = []
         self._draw_backdrop()
-        self._draw_graticule(is_world)
-        if not is_world and self._draw_scale_bar() < _CITIES_UP_TO_KM:
+        draw_graticule(self.ax, view)
+        if not self.is_world and self._draw_scale_bar() < _CITIES_UP_TO_KM:
             self._draw_cities()
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
@@ -168,13 +151,21 @@ class Canvas:
             for label, dashes in present
         ]
 
+    def colour_bar(self, colours: ScalarMappable, label: str, **options: Any) -> None:
+        frame = self.ax.inset_axes((1.02, 0.12, 0.025, 0.76))
+        self.ax.figure.colorbar(colours, cax=frame, **options).set_label(
+            label, fontsize=style.TEXT_SIZE
+        )
+        frame.tick_params(labelsize=style.SMALL_SIZE)
+        self._side_inches += 0.4 if self.is_world else 0.75
+
     def finish(
         self, title: str, entries: Sequence[Artist], synthetic: bool, columns: int = 4
     ) -> GeoAxes:
         style.set_titles(self.ax, title, synthetic)
         if self._owns_figure:
-            legend_rows = -(-len(entries) // columns)
-            frame = (style.WIDTH_INCHES - 0.5) * self.height / self.width
+            legend_rows = -(-len(entries) // max(columns, 1))
+            frame = (style.WIDTH_INCHES - self._side_inches) * self.height / self.width
             self.ax.figure.set_figheight(frame + 0.62 + 0.18 * legend_rows)
         if entries:
             below_ticks = ScaledTranslation(0, -13 / 72, self.ax.figure.dpi_scale_trans)
@@ -208,43 +199,24 @@ class Canvas:
     def _draw_backdrop(self) -> None:
         view, ax = backdrop(self.projection, self.extent), self.ax
         ax.set_facecolor(_WATER)
-        if view.land is not None:
+        if not np.isnan(view.relief).all():
             # Light greys, so that the relief never competes with the data.
             image = AxesImage(
                 ax, cmap="gray", origin="lower", extent=self.extent, interpolation="none"
             )
             image.set(data=view.relief, clim=(-230, 232), in_layout=False)
             ax.add_image(image)
-            image.set_clip_path(view.land, ax.transData)
+            if view.land is not None:
+                image.set_clip_path(view.land, ax.transData)
             image.set_clip_box(ax.bbox)
         for lines, colour, width in (
             (view.rivers, _RIVER, 0.5),
             (view.coasts, _SHORE, 0.4),
             (view.borders, _BORDER, 0.6),
         ):
-            ax.add_collection(
-                LineCollection(lines, colors=colour, linewidths=width, zorder=2), autolim=False
-            )
+            ax.plot(*lines.T, color=colour, lw=width, zorder=2, scalex=False, scaley=False)
         if view.lakes is not None:
             ax.add_artist(PathPatch(view.lakes, fc=_WATER, ec="none", zorder=1))
-
-    def _draw_graticule(self, is_world: bool) -> None:
-        view = backdrop(self.projection, self.extent)
-        text = {"size": style.SMALL_SIZE, "color": style.INK}
-        self.ax.gridlines(
-            draw_labels={"bottom": "x", "left": "y"} | ({"geo": "y"} if is_world else {}),
-            xlocs=view.meridians,
-            ylocs=view.parallels,
-            x_inline=False,
-            y_inline=False,
-            rotate_labels=False,
-            xlabel_style=text,
-            ylabel_style=text,
-            color=style.GREY,
-            linewidth=0.3,
-            alpha=0.5,
-            zorder=3,
-        )
 
     def _draw_scale_bar(self) -> float:
         """Draw a bar that is true where it stands, and return the map's width in km."""
@@ -290,35 +262,3 @@ class Canvas:
                     style="italic",
                 )
                 self.occupied += [xy, anchor + np.array([0.06 * side, 0]) * self.width]
-
-
-def _subject(
-    region: Region | None, zones: list[Zone], data: gpd.GeoDataFrame | None
-) -> tuple[Floats, Floats, float]:
-    """The points that the view must hold, and its margin as a share of their extent."""
-    if region is not None:
-        west, east, south, north = region
-        if not -90 <= south < north <= 90 or west == east:
-            raise InputError(f"a region is (west, east, south, north) in degrees, not {region}")
-        lon, lat = np.meshgrid(
-            np.linspace(west, east + 360 * (east < west), 21), np.linspace(south, north, 21)
-        )
-        return lon.ravel(), lat.ravel(), 0.0
-    if zones:
-        lon, lat = np.hstack([polygons.outline(zone.outline, 0.25) for zone in zones])
-        return lon, lat, 0.17
-    if data is None or data.empty:
-        raise InputError("there is nothing to map; give data, zones or a region")
-    return *layers.positions(data), 0.08
-
-
-def _around(xy: Floats, margin: float, limits: Extent) -> Extent:
-    low, high = np.nanmin(xy, axis=0), np.nanmax(xy, axis=0)
-    width, height = (high - low) + 2 * margin * (high - low).max()
-    least = _LEAST_WIDTH_M * (1 if limits[1] > 1000 else 1e-5) * (margin > 0)
-    width = max(width, height / _HEIGHT_TO_WIDTH[1], least)
-    height = max(height, width * _HEIGHT_TO_WIDTH[0])
-    x, y = (low + high) / 2
-    x0, x1 = np.clip([x - width / 2, x + width / 2], *limits[:2]).tolist()
-    y0, y1 = np.clip([y - height / 2, y + height / 2], *limits[2:]).tolist()
-    return x0, x1, y0, y1

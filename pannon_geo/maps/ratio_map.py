@@ -17,7 +17,8 @@ from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
 from pannon_geo.maps import style
 from pannon_geo.maps.backdrop import as_path
-from pannon_geo.maps.canvas import Canvas, Region
+from pannon_geo.maps.canvas import Canvas
+from pannon_geo.maps.view import Region
 
 _PERCENT_CLASSES = [10, 25, 50, 100]
 _NO_RATIO = "#d0d0d0"

@@ -15,7 +15,8 @@ from pannon_geo.core.units import Floats
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.maps import style
 from pannon_geo.maps.arrows import draw_arrows
-from pannon_geo.maps.canvas import TOP, Canvas, Region
+from pannon_geo.maps.canvas import TOP, Canvas
+from pannon_geo.maps.view import Region
 from pannon_geo.seismicity import SeismicStrain
 
 Rate = GeodeticStrain | SeismicStrain

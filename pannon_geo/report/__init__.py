@@ -1,6 +1,6 @@
-"""A study's results as a page, a summary, tables, figures and GIS layers."""
+"""Results as a page, a summary, tables, figures and GIS layers."""
 
-from pannon_geo.report.content import Source, StudyResults
-from pannon_geo.report.folder import write_report
+from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.folder import write_report, write_residual_report
 
-__all__ = ["Source", "StudyResults", "write_report"]
+__all__ = ["ResidualResults", "Source", "StudyResults", "write_report", "write_residual_report"]

@@ -12,6 +12,7 @@ from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
+from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, Scale, StationCalibration
 from pannon_geo.seismicity import SeismicStrain
 
 Quantity = Literal[
@@ -60,6 +61,15 @@ class Source:
     path: Path = bulk()
 
 
+@dataclass(frozen=True)
+class ResidualResults:
+    """A ΔM analysis, with the scale behind it and, if that was fitted, its calibration."""
+
+    analysis: ResidualAnalysis
+    scale: Scale | None = None
+    calibration: StationCalibration | NetworkCalibration | None = None
+
+
 @dataclass(frozen=True, repr=False)
 class StudyResults:
     """What a study read and found. The per-zone results are dictionaries by zone id."""
@@ -80,6 +90,7 @@ class StudyResults:
     defaults: dict[str, str]
     """The keys that the study left out, and what was used for each."""
     references: dict[str, list[Reference]]
+    residuals: ResidualResults | None = None
 
     def __repr__(self) -> str:
         return "\n".join([self.title, *(ratio.finding for ratio in self.ratios.values())])

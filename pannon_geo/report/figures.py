@@ -1,107 +1,69 @@
-"""The figures of a report."""
+"""Laying out and saving a report's figures."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-import geopandas as gpd
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from pannon_geo import maps
-from pannon_geo.deformation.finding import Measure
-from pannon_geo.geodesy import merge_stations, to_station_frame
-from pannon_geo.io.names import unique
+from pannon_geo.core.errors import OutputError
+from pannon_geo.io.staging import staged
 from pannon_geo.maps import style
-from pannon_geo.report.content import StudyResults
 
+Chart = Callable[..., Axes]
+Drawing = tuple[str, Callable[[], Axes]]
+
+FORMATS = ("png", "pdf", "svg")
 # Without dates and random ids, the same study gives the same bytes.
 _REPEATABLE = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def zone_figure_names(results: StudyResults) -> dict[str, str]:
-    """A safe and distinct file name for each zone's charts."""
-    safe = ("zone_" + re.sub(r"[^A-Za-z0-9_-]", "_", key) for key in results.ratios)
-    return dict(zip(results.ratios, unique(safe, 60), strict=True))
-
-
-def write_figures(
-    results: StudyResults, folder: Path, formats: Sequence[str], progress: Callable[[str], None]
-) -> None:
-    """Save each figure in each format, and always as PNG, which the page embeds."""
-    folder.mkdir()
-    with (
-        plt.style.context(["default", {"svg.hashsalt": "pannon_geo"}]),
-        plt.ioff(),
-    ):
-        for name, draw in _figures(results):
-            progress(f"Drawing {name}")
-            figure = draw().get_figure(root=True)
-            assert figure is not None
-            try:
-                for extension in dict.fromkeys(["png", *formats]):
-                    figure.savefig(folder / f"{name}.{extension}", metadata=_REPEATABLE[extension])
-                    # Laying out costs as much as drawing, and the first result serves all formats.
-                    figure.set_layout_engine(None)
-            finally:
-                plt.close(figure)
-
-
-def _figures(results: StudyResults) -> Iterator[tuple[str, Callable[[], Axes]]]:
-    zones = results.zones
-    rejected = [name for strain in results.geodetic.values() for name in strain.rejected_stations]
-    yield (
-        "ratios",
-        partial(maps.ratios, results.ratios, measure=_measure(results, list(results.ratios))),
-    )
-    yield "strain_axes", partial(maps.strain_axes, results.geodetic, results.seismic)
-    yield "epicentres", partial(maps.epicentres, results.catalogue, zones=zones)
-    yield (
-        "velocities",
-        partial(maps.velocities, _for_display(results), zones=zones, rejected=rejected),
-    )
-    if results.mechanisms is not None or any(each.mechanism for each in results.seismic.values()):
-        yield "mechanisms", partial(maps.mechanisms, results.mechanisms, results.seismic)
-    for key, name in zone_figure_names(results).items():
-        if not (results.seismic[key].reason and results.profiles[key].reason):
-            yield name, partial(_zone_charts, results, key)
-
-
-def _measure(results: StudyResults, keys: list[str]) -> Measure:
-    """The strain ratio, unless the finding for one of the zones rests on the moment ratio."""
-    needed = {results.ratios[key].measure for key in keys}
-    return "moment_ratio" if "moment_ratio" in needed else "strain_ratio"
-
-
-def _for_display(results: StudyResults) -> gpd.GeoDataFrame:
-    """The merged stations, in the study's frame or else against those of the zones."""
-    stations = merge_stations(results.velocities)
-    chosen = results.settings["geodesy"]
-    if "frame" in chosen or "reference_stations" in chosen:
-        return stations
-    fitted = [each.stations for each in results.geodetic.values() if each.stations is not None]
-    if not fitted:
-        return to_station_frame(stations)
-    used = stations.geometry.isin([point for each in fitted for point in each.geometry])
-    return to_station_frame(stations, stations[used]).assign(frame="the zones' stations")
-
-
-def _zone_charts(results: StudyResults, key: str) -> Axes:
-    """The charts that have something to show, without gaps for the others."""
-    seismic, ratio, profile = results.seismic[key], results.ratios[key], results.profiles[key]
-    top: list[Callable[..., Axes]] = [] if seismic.reason else [partial(maps.recurrence, seismic)]
-    if ratio.by_mmax:
-        top.append(partial(maps.ratio_distribution, ratio, measure=_measure(results, [key])))
-    bottom: list[Callable[..., Axes]] = [] if profile.reason else [partial(maps.profile, profile)]
-    rows = [charts for charts in (top, bottom) if charts]
+def panels(rows: Sequence[tuple[Sequence[Chart], float]]) -> Axes:
+    """One figure from rows of one or two charts, each row with its height in inches."""
+    rows = [row for row in rows if row[0]]
+    heights = [height for _, height in rows]
     figure = plt.figure(
-        figsize=(style.WIDTH_INCHES, 2.6 * len(rows)), dpi=style.DPI, layout="constrained"
+        figsize=(style.WIDTH_INCHES, sum(heights)), dpi=style.DPI, layout="constrained"
     )
-    grid = figure.add_gridspec(len(rows), 2)
-    for row, charts in enumerate(rows):
+    grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
+    for row, (charts, _) in enumerate(rows):
         for column, chart in enumerate(charts):
             ax = chart(
                 ax=figure.add_subplot(grid[row, column] if len(charts) == 2 else grid[row, :])
             )
     return ax
+
+
+def write_figures(
+    drawings: Iterable[Drawing],
+    folder: Path,
+    formats: Sequence[str],
+    progress: Callable[[str], None],
+) -> None:
+    """Save each figure in each format, and always as PNG, which the page embeds."""
+    folder.mkdir()
+    for name, draw in drawings:
+        progress(f"Drawing {name}")
+        _save(
+            draw, [folder / f"{name}.{extension}" for extension in dict.fromkeys(["png", *formats])]
+        )
+
+
+def write_figure(draw: Callable[[], Axes], path: Path) -> None:
+    if path.suffix[1:].lower() not in FORMATS:
+        raise OutputError(f"{path}: unknown format; end the name in .png, .pdf or .svg")
+    with staged(path.parent) as scratch:
+        _save(draw, [scratch / path.name])
+
+
+def _save(draw: Callable[[], Axes], paths: list[Path]) -> None:
+    with plt.style.context(["default", {"svg.hashsalt": "pannon_geo"}]), plt.ioff():
+        figure = draw().get_figure(root=True)
+        assert figure is not None
+        try:
+            for path in paths:
+                figure.savefig(path, metadata=_REPEATABLE[path.suffix[1:].lower()])
+                # Laying out costs as much as drawing, and the first result serves all formats.
+                figure.set_layout_engine(None)
+        finally:
+            plt.close(figure)

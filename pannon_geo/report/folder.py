@@ -1,51 +1,107 @@
-"""The report folder."""
+"""Report folders."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
+from pannon_geo.io import write_grid, write_scale
 from pannon_geo.io.staging import refuse_overwriting, staged
 from pannon_geo.io.write import write_csv, write_geopackage
-from pannon_geo.report.content import StudyResults
-from pannon_geo.report.figures import write_figures
+from pannon_geo.report import residual_chapter
+from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.figures import FORMATS, Drawing, write_figures
 from pannon_geo.report.gis_layers import gis_layers
 from pannon_geo.report.page import render_page
-from pannon_geo.report.summary import summary
+from pannon_geo.report.summary import residual_summary, summary
+from pannon_geo.report.zone_figures import zone_figure_names, zone_figures
 
-_FILES = ("report.html", "summary.json", "zones.csv", "layers.gpkg", "study.resolved.toml")
+Progress = Callable[[str], None]
+
+_PAGE, _SUMMARY, _LAYERS = "report.html", "summary.json", "layers.gpkg"
+_TABLE, _STUDY = "zones.csv", "study.resolved.toml"
 
 
 def write_report(
-    results: StudyResults, folder: Path, inputs: Iterable[Path], progress: Callable[[str], None]
+    results: StudyResults, folder: Path, inputs: Sequence[Path], progress: Progress
 ) -> None:
-    """Write every file of a report, or none. None of `inputs` is replaced."""
-    inputs = list(inputs)
-    refuse_overwriting([folder / name for name in _FILES], inputs)
-    earlier_figures = _listed_figures(folder)
-    with staged(folder, inputs) as scratch:
-        page, record, table, geopackage, study = (scratch / name for name in _FILES)
-        write_figures(
-            results, scratch / "figures", results.settings["output"]["figure_formats"], progress
+    """Write every file of a study's report, or none. None of `inputs` is replaced."""
+    refuse_overwriting([folder / _TABLE, folder / _STUDY], inputs)
+    drawings, layers = list(zone_figures(results)), gis_layers(results)
+    if results.residuals:
+        drawings += residual_chapter.figures(results.residuals)
+        layers |= residual_chapter.layers(results.residuals)
+    formats = results.settings["output"]["figure_formats"]
+    with _report_folder(folder, inputs, summary(results), drawings, formats, progress) as scratch:
+        page = render_page(
+            "report.html",
+            scratch / "figures",
+            results=results,
+            zone_figures=zone_figure_names(results),
         )
-        figures = sorted(file.name for file in (scratch / "figures").iterdir())
+        (scratch / _PAGE).write_text(page, encoding="utf-8")
+        write_geopackage(layers, scratch / _LAYERS)
+        write_csv(layers["zones"].drop(columns="geometry"), scratch / _TABLE)
+        (scratch / _STUDY).write_text(tomli_w.dumps(results.settings), encoding="utf-8")
+        if results.residuals:
+            _write_corrections(results.residuals, scratch)
+
+
+def write_residual_report(
+    results: ResidualResults, folder: Path, sources: Sequence[Source], progress: Progress
+) -> None:
+    """The same for a ΔM analysis on its own."""
+    inputs, record = [source.path for source in sources], residual_summary(results, sources)
+    with _report_folder(
+        folder, inputs, record, residual_chapter.figures(results), FORMATS, progress
+    ) as scratch:
+        page = render_page(
+            "residual_report.html", scratch / "figures", found=results, sources=sources
+        )
+        (scratch / _PAGE).write_text(page, encoding="utf-8")
+        write_geopackage(residual_chapter.layers(results), scratch / _LAYERS)
+        _write_corrections(results, scratch)
+
+
+def _write_corrections(results: ResidualResults, folder: Path) -> None:
+    if results.analysis.field is not None:
+        for suffix in ("nc", "tif"):
+            write_grid(results.analysis.field, folder / f"residual_field.{suffix}")
+    if results.calibration is not None:
+        write_scale(results.calibration.scale, folder / "calibration.toml")
+
+
+@contextmanager
+def _report_folder(
+    folder: Path,
+    inputs: Sequence[Path],
+    record: dict[str, Any],
+    drawings: Iterable[Drawing],
+    formats: Sequence[str],
+    progress: Progress,
+) -> Iterator[Path]:
+    """A scratch folder that holds the figures, and gains the summary at the end."""
+    refuse_overwriting([folder / name for name in (_PAGE, _SUMMARY, _LAYERS)], inputs)
+    earlier = _listed_files(folder)
+    with staged(folder, inputs) as scratch:
+        write_figures(drawings, scratch / "figures", formats, progress)
         progress("Writing the report")
-        page.write_text(render_page(results, scratch / "figures"), encoding="utf-8")
-        text = json.dumps(summary(results) | {"figures": figures}, indent=2, ensure_ascii=False)
-        record.write_text(text + "\n", encoding="utf-8")
-        layers = gis_layers(results)
-        write_geopackage(layers, geopackage)
-        write_csv(layers["zones"].drop(columns="geometry"), table)
-        study.write_text(tomli_w.dumps(results.settings), encoding="utf-8")
-    # A figure of the previous run would pass for one of this run.
-    for file in (folder / "figures").iterdir():
-        if file.name in earlier_figures and file.name not in figures:
+        yield scratch
+        files = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*.*"))
+        text = json.dumps(record | {"files": files}, indent=2, ensure_ascii=False)
+        (scratch / _SUMMARY).write_text(text + "\n", encoding="utf-8")
+    # A figure or a grid of the previous run would pass for one of this run.
+    for file in [*folder.glob("*.*"), *folder.glob("figures/*.*")]:
+        name = file.relative_to(folder).as_posix()
+        if name in earlier and name not in files and not any(map(file.samefile, inputs)):
             file.unlink()
 
 
-def _listed_figures(folder: Path) -> list[str]:
+def _listed_files(folder: Path) -> list[str]:
     try:
-        return list(json.loads((folder / "summary.json").read_text(encoding="utf-8"))["figures"])
+        return list(json.loads((folder / _SUMMARY).read_text(encoding="utf-8"))["files"])
     except (OSError, ValueError, KeyError, TypeError):
         return []

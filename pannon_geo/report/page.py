@@ -1,20 +1,19 @@
-"""`report.html`: one file, with its figures inside."""
+"""A page: one file, with its figures inside."""
 
 import base64
 import re
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from pannon_geo import __version__
 from pannon_geo.core import formatting, provenance
-from pannon_geo.report import tables
-from pannon_geo.report.content import StudyResults
-from pannon_geo.report.figures import zone_figure_names
+from pannon_geo.report import residual_chapter, tables
 
 
-def render_page(results: StudyResults, figures: Path) -> str:
+def render_page(template: str, figures: Path, **context: Any) -> str:
     environment = Environment(
         loader=PackageLoader("pannon_geo.report"),
         autoescape=True,
@@ -30,9 +29,8 @@ def render_page(results: StudyResults, figures: Path) -> str:
     environment.globals["images"] = {
         file.stem: base64.b64encode(file.read_bytes()).decode() for file in figures.glob("*.png")
     }
-    return environment.get_template("report.html").render(
-        results=results, tables=tables, zone_figures=zone_figure_names(results), version=__version__
-    )
+    environment.globals |= {"tables": tables, "chapter": residual_chapter, "version": __version__}
+    return environment.get_template(template).render(context)
 
 
 def _with_subscripts(text: str) -> Markup:

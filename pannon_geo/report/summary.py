@@ -1,10 +1,11 @@
 """`summary.json`: every figure of a study, for scripts."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from pannon_geo import __version__
 from pannon_geo.core.results import as_record
-from pannon_geo.report.content import StudyResults
+from pannon_geo.report.content import ResidualResults, Source, StudyResults
 
 SUMMARY_VERSION = 1
 
@@ -19,7 +20,19 @@ def summary(results: StudyResults) -> dict[str, Any]:
         "defaults": results.defaults,
         "zones": {key: _zone(results, key) for key in results.ratios},
     }
-    return as_record(record)
+    return as_record(record | (_residuals(results.residuals) if results.residuals else {}))
+
+
+def residual_summary(results: ResidualResults, sources: Sequence[Source]) -> dict[str, Any]:
+    versions = {"format_version": SUMMARY_VERSION, "pannon_geo_version": __version__}
+    about = {"synthetic": results.analysis.synthetic, "inputs": list(sources)}
+    return as_record(versions | about | _residuals(results))
+
+
+def _residuals(results: ResidualResults) -> dict[str, Any]:
+    regions = results.analysis.regions.drop(columns=["geometry", "synthetic"]).to_dict("records")
+    more = {"scale": results.scale and results.scale.name, "regions": regions}
+    return {"residuals": as_record(results.analysis) | more, "calibration": results.calibration}
 
 
 def _zone(results: StudyResults, key: str) -> dict[str, Any]:

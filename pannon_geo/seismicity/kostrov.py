@@ -9,6 +9,7 @@ import numpy as np
 from pannon_geo.core import layers, strain
 from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.core.matching import match_events
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats, moment_from_magnitude
@@ -16,7 +17,6 @@ from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.seismicity import selection
 from pannon_geo.seismicity.completeness import rounding_step
 from pannon_geo.seismicity.mechanisms import MeanMechanism, from_stated, mean_mechanism
-from pannon_geo.seismicity.merging import match_events
 from pannon_geo.seismicity.recurrence import Recurrence, Truncation, moment_rate, weichert
 
 _NO_MECHANISM = "The zone has no mechanism, so there is a moment rate but no strain tensor."

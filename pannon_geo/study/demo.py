@@ -14,7 +14,7 @@ from pannon_geo.core.zones import each_zone
 from pannon_geo.io import write_layer
 from pannon_geo.io.staging import staged
 from pannon_geo.seismicity import moment_rate
-from pannon_geo.study import synthetic
+from pannon_geo.study import synthetic, synthetic_readings
 from pannon_geo.study.file import read_study
 from pannon_geo.study.inputs import read_study_zones
 
@@ -24,7 +24,7 @@ _STUDY, _TRUTH = "studies/demo.toml", "studies/demo_truth.toml"
 def write_demo_study(folder: Path) -> Path:
     """Generate the inputs into `folder`, and return the path of their study file."""
     study, known = read_study(data_path(_STUDY)), data_table(_TRUTH)
-    assert study.seismicity.end_year and study.inputs.mechanisms
+    assert study.seismicity.end_year and study.inputs.mechanisms and study.inputs.readings
     zones = each_zone(read_study_zones(study, data_path(_STUDY))[0])
     truths = [synthetic.Truth(zone, **known["zones"][zone.id]) for zone in zones]
     rng = generator(known["seed"])
@@ -34,10 +34,12 @@ def write_demo_study(folder: Path) -> Path:
     settings = study.model_dump(exclude_unset=True)
     for truth in truths:
         settings["zones"][truth.zone.id]["reference"] = _true_values(truth, rng)
+    readings = synthetic_readings.budapest(known["readings"], rng)
     with staged(folder) as scratch:
         write_layer(velocities, scratch / study.inputs.velocities)
         write_layer(catalogue, scratch / study.inputs.catalogue[0])
         write_layer(mechanisms, scratch / study.inputs.mechanisms[0])
+        write_layer(readings, scratch / study.inputs.readings)
         (scratch / "study.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
     return folder / "study.toml"
 

@@ -1,13 +1,12 @@
 """The study file: its keys, their defaults, and reading it."""
 
-import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pannon_geo.core.errors import InputError
 from pannon_geo.core.results import DRAWS
+from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import Settings, validated
 from pannon_geo.core.zones import ZoneParameters, as_list
 from pannon_geo.deformation.ratio import MAX_DRAWS, MIN_DRAWS
@@ -16,7 +15,7 @@ from pannon_geo.geodesy.profiles import MARGIN_KM
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
 from pannon_geo.io.dates import DateOrder
-from pannon_geo.io.text import read_text
+from pannon_geo.io.toml import read_toml
 from pannon_geo.report.content import Reference
 from pannon_geo.seismicity.recurrence import Truncation
 from pannon_geo.seismicity.selection import MAX_DEPTH_KM
@@ -32,6 +31,9 @@ class Inputs(Settings):
     catalogue: Names
     mechanisms: Names | None = None
     zones: Name | None = None
+    readings: Name | None = None
+    stations: Name | None = None
+    regions: Name | None = None
     date_order: DateOrder | None = None
 
 
@@ -55,6 +57,13 @@ class Seismicity(Settings):
     max_depth_km: float = Field(default=MAX_DEPTH_KM, ge=0, le=1000)
     magnitude_step: float | None = Field(default=None, ge=0, le=1)
     truncation: Truncation = "density"
+
+
+class Magnitudes(Settings):
+    scale: Name | None = None
+    station: Name | None = None
+    amplitude_unit: AmplitudeUnit | None = None
+    threshold: float | None = Field(default=None, ge=0, le=100)
 
 
 class MonteCarlo(Settings):
@@ -83,21 +92,11 @@ class Study(Settings):
     inputs: Inputs
     geodesy: Geodesy = Geodesy()
     seismicity: Seismicity = Seismicity()
+    magnitude: Magnitudes = Magnitudes()
     monte_carlo: MonteCarlo = MonteCarlo()
     output: Output = Output()
     zones: dict[str, ZoneSection] = {}
 
 
 def read_study(path: Path) -> Study:
-    try:
-        given: dict[str, Any] = tomllib.loads(read_text(path)[0])
-    except tomllib.TOMLDecodeError as error:
-        is_path = "escape" in str(error).lower() or "hex" in str(error)
-        hint = "; write paths with forward slashes" if is_path else ""
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
-    # Before the keys: a newer file is bound to have some that this release does not know.
-    if isinstance(version := given.get("format_version"), int) and version > STUDY_VERSION:
-        raise InputError(
-            f"{path}: format_version {version} is newer than this release; upgrade pannon-geo"
-        )
-    return validated(Study, given, str(path))
+    return validated(Study, read_toml(path, STUDY_VERSION), str(path))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 
@@ -11,10 +12,12 @@ from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.resources import data_path
 from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy import to_plate_frame, to_station_frame
-from pannon_geo.io import datasets, read_layer
+from pannon_geo.io import datasets, read_layer, read_readings, read_scale
+from pannon_geo.io.scales import built_in_name
 from pannon_geo.report import Source
 from pannon_geo.seismicity import merge_catalogues
 from pannon_geo.study.file import Study
+from pannon_geo.study.sources import source_of
 
 DATASET_PREFIX = "dataset:"
 BUILT_IN_ZONES = "built-in CP and MM, with approximate outlines"
@@ -49,37 +52,47 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     return StudyInputs(zones, velocities, catalogue, mechanisms, sources, synthetic)
 
 
+def locate(path: Path, key: str, name: str) -> Path:
+    """The file that the study at `path` names under `key`."""
+    if name.startswith(DATASET_PREFIX):
+        return datasets.dataset_path(name.removeprefix(DATASET_PREFIX))
+    file = path.parent / Path(name.replace("\\", "/")).expanduser()
+    if not file.exists():
+        raise InputError(
+            f"{path}: {key}: there is no file {file}; paths are relative to the study file"
+        )
+    return file
+
+
 def _read(
     study: Study, path: Path, role: str, kind: LayerKind, name: str | None
 ) -> tuple[gpd.GeoDataFrame, Source]:
-    dataset = None
-    if name is None:
-        file = data_path("zones.geojson")
-    elif name.startswith(DATASET_PREFIX):
-        file = datasets.dataset_path(name.removeprefix(DATASET_PREFIX))
-        dataset = datasets.registry()[name.removeprefix(DATASET_PREFIX)]
-    else:
-        file = path.parent / Path(name.replace("\\", "/")).expanduser()
-        if not file.exists():
-            raise InputError(
-                f"{path}: inputs.{role}: there is no file {file}; "
-                "paths are relative to the study file"
-            )
+    file = data_path("zones.geojson") if name is None else locate(path, f"inputs.{role}", name)
     layer = read_layer(file, kind, date_order=study.inputs.date_order)
-    read = layer.attrs["provenance"]
-    source = Source(
-        role=role,
-        name=name or BUILT_IN_ZONES,
-        sha256=datasets.checksum(file),
-        format=read["format"],
-        rows=read["rows"],
-        left_out=tuple(read["left_out"]),
-        notes=tuple(read["notes"]),
-        credit=dataset.credit if dataset else None,
-        licence=dataset.licence if dataset else None,
-        path=file,
+    return layer, source_of(layer, role, name or BUILT_IN_ZONES)
+
+
+def read_magnitude_inputs(study: Study, path: Path) -> tuple[dict[str, Any], list[Source]]:
+    """The arguments of `run_residuals` that come from files, and the sources among them."""
+    named, chosen, found, sources = study.inputs, study.magnitude, {}, []
+    roles: dict[str, LayerKind] = {"stations": "stations", "regions": "zones"}
+    for role, kind in roles.items():
+        if name := getattr(named, role):
+            found[role], source = _read(study, path, role, kind, name)
+            sources.append(source)
+    assert named.readings
+    readings = read_readings(
+        locate(path, "inputs.readings", named.readings),
+        stations=found.pop("stations", None),
+        amplitude_unit=chosen.amplitude_unit,
+        date_order=named.date_order,
     )
-    return layer, source
+    found["readings"] = readings.assign(synthetic=True) if study.synthetic else readings
+    if chosen.scale:
+        found["scale"] = read_scale(
+            built_in_name(chosen.scale) or locate(path, "magnitude.scale", chosen.scale)
+        )
+    return found, [source_of(readings, "readings", named.readings), *sources]
 
 
 def _read_events(

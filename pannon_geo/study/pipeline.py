@@ -10,7 +10,8 @@ from pannon_geo.io.read import FilePath
 from pannon_geo.report import StudyResults, write_report
 from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.file import read_study
-from pannon_geo.study.inputs import read_inputs
+from pannon_geo.study.inputs import read_inputs, read_magnitude_inputs
+from pannon_geo.study.residual_run import run_residuals
 from pannon_geo.study.resolved import resolve
 
 BUILT_IN_STUDY = "pannonian"
@@ -59,8 +60,18 @@ def run_study(
     )
     ratios = deformation.zone_ratios(geodetic, seismic, draws=settings.monte_carlo.draws, seed=seed)
 
+    residuals, scale_files = None, []
+    if settings.inputs.readings:
+        announce("Analysing magnitude residuals")
+        files, sources = read_magnitude_inputs(settings, path)
+        inputs.sources.extend(sources)
+        scale_files = list(filter(Path.is_file, [path.parent / (settings.magnitude.scale or "")]))
+        residuals = run_residuals(
+            **files, **settings.magnitude.model_dump(include={"station", "threshold"}), seed=seed
+        )
+
     folder = Path(out or ".").expanduser()
-    resolved, defaults = resolve(settings, inputs.sources, seismic, profiles, folder)
+    resolved, defaults = resolve(settings, path, seismic, profiles, folder)
     results = StudyResults(
         title=settings.title,
         **vars(inputs),
@@ -70,10 +81,16 @@ def run_study(
         ratios=ratios,
         settings=resolved,
         defaults=defaults,
+        residuals=residuals,
         references={key: section.reference for key, section in settings.zones.items()},
     )
     if out is not None:
-        write_report(results, folder, [path, *(source.path for source in inputs.sources)], announce)
+        write_report(
+            results,
+            folder,
+            [path, *(source.path for source in inputs.sources), *scale_files],
+            announce,
+        )
     return results
 
 

@@ -4,29 +4,39 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pannon_geo.core.zones import ZoneParameters
+from pannon_geo.core.zones import ZoneParameters, as_list
 from pannon_geo.geodesy import VelocityProfile
-from pannon_geo.report import Source
+from pannon_geo.io.scales import built_in_name
 from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.study.file import Study, ZoneSection
-from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX
+from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX, locate
 
 _SECTIONS = ("geodesy", "seismicity", "monte_carlo", "output")
 
 
 def resolve(
     study: Study,
-    sources: list[Source],
+    path: Path,
     seismic: dict[str, SeismicStrain],
     profiles: dict[str, VelocityProfile],
     folder: Path,
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """A study that repeats this run from inside `folder`, and the defaults by their keys."""
     settings = study.model_dump(exclude_none=True)
-    for role in ("velocities", "catalogue", "mechanisms", "zones"):
+    for role in (
+        "velocities",
+        "catalogue",
+        "mechanisms",
+        "zones",
+        "readings",
+        "stations",
+        "regions",
+    ):
         if given := settings["inputs"].get(role):
-            names = [_seen_from(folder, source) for source in sources if source.role == role]
+            names = [_seen_from(folder, path, name) for name in as_list(given)]
             settings["inputs"][role] = names if isinstance(given, list) else names[0]
+    if study.magnitude.scale and not built_in_name(study.magnitude.scale):
+        settings["magnitude"]["scale"] = _seen_from(folder, path, study.magnitude.scale)
     any_zone = next(iter(seismic.values()))
     settings["seismicity"] |= {
         "end_year": any_zone.end_year,
@@ -47,6 +57,13 @@ def resolve(
         defaults["geodesy.frame"] = (
             "that of the input; the map shows motion against the zones' stations"
         )
+    if study.inputs.readings:
+        unset = {"scale": "fitted to the readings", "threshold": "the probable error"}
+        defaults |= {
+            f"magnitude.{key}": text
+            for key, text in unset.items()
+            if key not in settings["magnitude"]
+        }
     for key, strain in seismic.items():
         section_given = study.zones.get(key, ZoneSection())
         values, origins = _zone(strain, profiles[key])
@@ -77,13 +94,14 @@ def _zone(strain: SeismicStrain, profile: VelocityProfile) -> tuple[dict[str, An
     return values, origins
 
 
-def _seen_from(folder: Path, source: Source) -> str:
-    if source.name.startswith(DATASET_PREFIX):
-        return source.name
+def _seen_from(folder: Path, study: Path, name: str) -> str:
+    if name.startswith(DATASET_PREFIX):
+        return name
+    file = locate(study, "inputs", name).resolve()
     try:
-        return Path(os.path.relpath(source.path.resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(file, folder.resolve())).as_posix()
     except ValueError:  # On another Windows drive.
-        return source.path.resolve().as_posix()
+        return file.as_posix()
 
 
 def _text(value: Any) -> str:

@@ -5,23 +5,8 @@ import sys
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.cli import main
 
 CATALOGUE = "lon,lat,time,mag\n19,47,456,6.1\n19,x,2001,4\n"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """Runs the command, and returns its exit status, output and error output."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["pannon-geo", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_help_loads_nothing_heavy():

@@ -9,6 +9,22 @@ from matplotlib.text import Text
 import pannon_geo as pg
 from pannon_geo.core import moment_tensor as mt
 
+RNG = np.random.default_rng(0)
+NETWORK = make.readings(
+    RNG.uniform(1, 9, 60),
+    RNG.uniform(0.2, 2, 60),
+    event_id=np.repeat(range(20), 3),
+    station=list("ABC") * 20,
+    synthetic=True,
+)
+SITES = make.catalogue(
+    [2000] * 9,
+    5,
+    *make.scatter(9, RNG),
+    event_id="E",
+    intensity=RNG.integers(3, 8, 9),
+    synthetic=True,
+)
 DRAWINGS = {
     "epicentres": lambda r, **k: pg.maps.epicentres(r.catalogue, zones=r.zones, **k),
     "mechanisms": lambda r, **k: pg.maps.mechanisms(r.mechanisms, r.seismic, **k),
@@ -18,6 +34,19 @@ DRAWINGS = {
     "recurrence": lambda r, **k: pg.maps.recurrence(r.seismic["CP"], **k),
     "profile": lambda r, **k: pg.maps.profile(r.profiles["CP"], **k),
     "ratio_distribution": lambda r, **k: pg.maps.ratio_distribution(r.ratios["CP"], **k),
+    "residuals": lambda r, **k: pg.maps.residuals(r.residuals.analysis.residuals, **k),
+    "residual_field": lambda r, **k: pg.maps.residual_field(r.residuals.analysis.field, **k),
+    "region_means": lambda r, **k: pg.maps.region_means(r.residuals.analysis, **k),
+    "residual_trend": lambda r, **k: pg.maps.residual_trend(r.residuals.analysis, **k),
+    "calibration": lambda r, **k: pg.maps.calibration(r.residuals.calibration, **k),
+    "calibration_errors": lambda r, **k: pg.maps.calibration_errors(r.residuals.calibration, **k),
+    "station_terms": lambda r, **k: pg.maps.station_terms(
+        pg.magnitude.calibrate_network(NETWORK), **k
+    ),
+    "intensities": lambda r, **k: pg.maps.intensities(SITES, make.HOME, **k),
+    "intensity_curve": lambda r, **k: pg.maps.intensity_curve(
+        pg.magnitude.macroseismic_magnitude(SITES, make.HOME, 10), **k
+    ),
 }
 
 
@@ -39,9 +68,8 @@ def test_each_figure_fits_its_page_and_says_that_it_is_synthetic(demo, name):
     ax = DRAWINGS[name](demo[1])
     ax.figure.canvas.draw()
     assert "SYNTHETIC" in texts(ax)
-    for part in (ax.get_legend().get_window_extent(), ax.get_tightbbox()):
-        assert ax.figure.bbox.padded(1).contains(part.x0, part.y0)
-        assert ax.figure.bbox.padded(1).contains(part.x1, part.y1)
+    for corner in ax.get_tightbbox().corners():
+        assert ax.figure.bbox.padded(1).contains(*corner)
 
 
 @pytest.mark.parametrize("name", pg.maps.__all__)
@@ -95,6 +123,16 @@ def test_a_beachball_is_shaded_where_first_motions_are_compressive(plane):
             assert (colour_at(ax, *make.HOME, radius * offset)[0] < 128) == (amplitude > 0)
             checked += 1
     assert checked >= 2
+
+
+def test_the_world_map_of_residuals_is_centred_on_the_station(demo):
+    ax = pg.maps.residuals(demo[1].residuals.analysis.residuals)
+    assert ax.projection.transform_point(19.04, 47.5, ccrs.PlateCarree()) == pytest.approx(
+        (0, 0), abs=3e4
+    )
+    for place, is_sea in (((17, 17), False), ((-35, 15), True)):
+        red, _, blue = colour_at(ax, *place)
+        assert (blue - red > 15) == is_sea
 
 
 def test_a_northward_arrow_points_at_the_pole():

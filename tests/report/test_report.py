@@ -54,12 +54,24 @@ def test_the_demo_recovers_what_it_was_generated_from(summary):
     )
 
 
+def test_the_demo_shows_the_papers_regional_pattern(demo, summary):
+    found = summary["residuals"]
+    assert (
+        found["n_readings"] == 229
+        and found["held_out_rms_after"] < 0.75 * found["held_out_rms_before"]
+    )
+    field = pg.read_grid(demo[0] / "residual_field.nc")
+    japan, alaska = (field.sel(lon=lon, lat=lat) for lon, lat in ((143, 39), (-159, 57)))
+    assert japan["delta_m"] > 0.25 and japan["significant"]
+    assert alaska["delta_m"] < -0.25 and alaska["significant"]
+
+
 def test_the_page_stands_alone_and_starts_with_the_findings(demo, summary):
     page = (demo[0] / "report.html").read_text(encoding="utf-8")
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page)
     )
-    assert page.count("data:image/png") == 7
+    assert page.count("data:image/png") == sum(name.endswith(".png") for name in summary["files"])
     assert re.findall(r'<section id="(\w+)"', page)[:3] == ["findings", "zone_CP", "zone_MM"]
     assert "Synthetic data" in page and "True value" in page and "&lt;sub" not in page
     assert all(key in page for key in summary["defaults"])
@@ -69,7 +81,7 @@ def test_the_page_stands_alone_and_starts_with_the_findings(demo, summary):
 def test_every_figure_comes_in_three_formats(demo):
     for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         files = list((demo[0] / "figures").glob(f"*.{suffix}"))
-        assert len(files) == 7 and all(file.read_bytes().startswith(start) for file in files)
+        assert len(files) >= 12 and all(file.read_bytes().startswith(start) for file in files)
 
 
 def test_table_and_layers_agree_with_the_summary(demo, summary):
@@ -82,6 +94,8 @@ def test_table_and_layers_agree_with_the_summary(demo, summary):
         "velocities",
         "zone_stations",
         "strain_axes",
+        "residuals",
+        "residual_regions",
     }
     assert all(gpd.read_file(path, layer=name)["synthetic"].all() for name in names)
     expected = summary["zones"]["MM"]

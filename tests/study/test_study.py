@@ -46,7 +46,7 @@ def test_inputs_alone_are_enough_and_every_default_is_listed(study):
 def test_the_resolved_study_repeats_the_run(demo):
     again = pg.run_study(demo[0] / "study.resolved.toml")
     assert again.ratios["MM"].strain_ratio == demo[1].ratios["MM"].strain_ratio
-    assert set(again.defaults) == {"inputs.zones"}
+    assert set(again.defaults) == {"inputs.zones", "magnitude.scale", "magnitude.threshold"}
 
 
 def test_the_frame_changes_only_the_rotation(study):
@@ -102,7 +102,7 @@ def test_odd_zones_get_a_whole_report(study, tmp_path):
     (out / "figures").mkdir(parents=True)
     for name in ("zone_gone.png", "mine.png"):
         (out / "figures" / name).touch()
-    (out / "summary.json").write_text('{"figures": ["zone_gone.png"]}')
+    (out / "summary.json").write_text('{"files": ["figures/zone_gone.png"]}')
 
     pg.run_study(study(f"title = '<script>'\n{INPUTS}zones = 'odd.gpkg'\n{QUICK}"), out)
     page = (out / "report.html").read_text(encoding="utf-8")
@@ -116,7 +116,8 @@ def test_odd_zones_get_a_whole_report(study, tmp_path):
     far, first = summary["zones"]["far"], summary["zones"][names[0]]
     assert far["geodetic"]["e_min"] is None and "too few stations" in far["geodetic"]["reason"]
     assert first["moment_ratio"]["median"] > 0 and first["strain_ratio"]["median"] is None
-    assert {file.name for file in (out / "figures").iterdir()} == {"mine.png", *summary["figures"]}
+    found = {file.relative_to(out).as_posix() for file in out.rglob("*.*")}
+    assert found == {"figures/mine.png", "summary.json", *summary["files"]}
 
 
 def test_a_report_never_overwrites_an_input(study, tmp_path):

@@ -44,7 +44,8 @@ def read_unrecognised(path: Path, content: str) -> Table:
 
 
 def _is_placed(known: dict[str, str]) -> bool:
-    return "wkt" in known or ("lon" in known and "lat" in known)
+    by_distance = "intensity" in known and ("distance" in known or "nearest" in known)
+    return by_distance or "wkt" in known or ("lon" in known and "lat" in known)
 
 
 def _read_below(path: Path, content: str, suits: Callable[[dict[str, str]], bool]) -> Table | None:

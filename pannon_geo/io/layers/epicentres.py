@@ -31,7 +31,7 @@ def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
     time, precision = read_times(table, date_order)
     table.text("decimal_year")  # Replaced by the value that follows from `time`.
     magnitude, magnitude_type = _magnitudes(table)
-    event_id = table.label("event_id")
+    event_id = table.identifier("event_id")
     table.note((event_id.duplicated() & (event_id != "")).to_numpy(), "repeated event id", event_id)
     numbered = f"{table.path.stem}-" + pd.RangeIndex(1, len(time) + 1).astype("str")
     columns = {
@@ -39,7 +39,7 @@ def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
         "time": time,
         "decimal_year": times.decimal_year(time),
         "time_precision": pd.array(precision, dtype="str"),
-        "depth_km": _depths(table),
+        "depth_km": read_depths(table),
         "magnitude": magnitude,
         "magnitude_type": magnitude_type.where(magnitude_type != ""),
     }
@@ -52,9 +52,9 @@ def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
 
 def _magnitudes(table: Table) -> tuple[Floats, pd.Series]:
     """The `magnitude` column, or else the first of Mw, Ms, ML and mb that each row has."""
-    magnitude, kind = _plausible(table, "magnitude"), table.text("magnitude_type")
+    magnitude, kind = read_magnitudes(table, "magnitude"), table.text("magnitude_type")
     for column in () if table.has("magnitude") else filter(table.has, _SCALES):
-        values = _plausible(table, column)
+        values = read_magnitudes(table, column)
         # Beside other scales, 0 is how catalogues write "not measured".
         if sum(map(table.has, _SCALES)) > 1:
             values[values == 0] = np.nan
@@ -64,7 +64,7 @@ def _magnitudes(table: Table) -> tuple[Floats, pd.Series]:
     return magnitude, kind
 
 
-def _plausible(table: Table, column: str) -> Floats:
+def read_magnitudes(table: Table, column: str) -> Floats:
     values = table.numbers(column)
     filler = (values < -5) | (values > 9.8)
     table.note(filler, "the magnitude is a filler and left empty", table.peek(column))
@@ -72,7 +72,7 @@ def _plausible(table: Table, column: str) -> Floats:
     return np.where(filler, np.nan, values).round(10)
 
 
-def _depths(table: Table) -> Floats:
+def read_depths(table: Table) -> Floats:
     depth = table.numbers("depth_km")
     real = depth[(depth > 0) & ~np.isin(depth, [999, 9999, 99999])]
     if table.unit("depth_km") == "m":

@@ -28,7 +28,7 @@ def build_zones(table: Table) -> gpd.GeoDataFrame:
 
     name = table.label("name")
     numbered = "Z" + pd.RangeIndex(1, len(name) + 1).astype("str")
-    zone = table.label("zone").str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    zone = table.identifier("zone")
     if (zone == "").all():
         zone = name
         table.notes.append(f"no zone ids; zones go by their {'name' if name.any() else 'order'}")

@@ -1,9 +1,7 @@
 """Charts of one zone: recurrence, the velocity profile and the ratio's distribution."""
 
-import textwrap
-from typing import Any, Literal
+from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -17,18 +15,17 @@ from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.maps import style
+from pannon_geo.maps.chart_style import DASHES, SERIES, chart_axes, explain, with_legend
 from pannon_geo.seismicity import SeismicStrain
 
 _ONE_SIGMA = (0.1587, 0.8413)
-_SERIES = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
-_DASHES = ("-", "--", "-.", ":")
 
 
 def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
     """Cumulative annual rates, corrected for completeness, with the fitted law and its 90% band."""
-    ax = _axes(ax, f"{seismic.zone.id}: recurrence", seismic.synthetic)
+    ax = chart_axes(ax, f"{seismic.zone.id}: recurrence", seismic.synthetic)
     if (law := seismic.recurrence) is None:
-        return _explain(ax, seismic.reason)
+        return explain(ax, seismic.reason)
     bins = law.bins
     rate = (bins["count"] / bins["years"])[::-1].cumsum()[::-1]
     count = bins["count"][::-1].cumsum()[::-1]
@@ -67,18 +64,18 @@ def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
         ax.axvline(mmax, ymax=0.55, color=style.GREY, lw=0.7, ls=":", label=None if row else "Mmax")
     ax.set(yscale="log", ylim=(rate[seen].min() / 12, rate.max() * 12))
     ax.set(xlabel="Magnitude M", ylabel="Events of at least M per year")
-    return _with_legend(ax, "upper right")
+    return with_legend(ax, "upper right")
 
 
 def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
     """Fault-parallel and fault-normal velocities across a zone, with the fitted steps."""
-    ax = _axes(
+    ax = chart_axes(
         ax,
         f"{result.zone.id}: velocity profile across strike {number(result.fault_strike, 0)}°",
         result.synthetic,
     )
     if result.reason:
-        return _explain(ax, result.reason)
+        return explain(ax, result.reason)
     used = result.stations[result.stations["used"]]
     components = (
         (
@@ -98,9 +95,7 @@ def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
             result.normal_sigma_mm_yr,
         ),
     )
-    for (name, marker, colour, sense, rate, sigma), dashes in zip(
-        components, _DASHES, strict=False
-    ):
+    for (name, marker, colour, sense, rate, sigma), dashes in zip(components, DASHES, strict=False):
         label = f"Fault-{name} ({sense} +): {with_sigma(rate, sigma, 2)} mm/yr"
         points = (used["distance_km"], used[name], used[f"{name}_sigma"])
         ax.errorbar(
@@ -119,7 +114,7 @@ def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
     ax.set(ylim=(low - 0.15 * span, low + 1.45 * span), ylabel="Velocity, mm/yr")
     towards = (result.fault_strike + 90) % 360
     ax.set_xlabel(f"Distance from the zone's centre towards azimuth {towards:.0f}°, km")
-    return _with_legend(ax, "upper left")
+    return with_legend(ax, "upper left")
 
 
 def ratio_distribution(
@@ -127,11 +122,11 @@ def ratio_distribution(
 ) -> Axes:
     """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
     check_choice("measure", measure, Measure)
-    ax = _axes(ax, f"{result.zone.id}: {measure.replace('_', ' ')}", result.synthetic)
+    ax = chart_axes(ax, f"{result.zone.id}: {measure.replace('_', ' ')}", result.synthetic)
     interval = getattr(result, measure)
     draws = result.strain_draws if measure == "strain_ratio" else result.moment_draws
     if np.isnan(interval.median) or not (finite := np.isfinite(draws) & (draws > 0)).any():
-        return _explain(ax, result.reason or "one of the two tensors shows no contraction")
+        return explain(ax, result.reason or "one of the two tensors shows no contraction")
     low, high = np.log10(np.quantile(draws[finite], [0.003, 0.99]))
     edges = np.linspace(min(low, 0) - 0.2, max(high, 0) + 0.2, 121)
     peak = 0.0
@@ -139,8 +134,8 @@ def ratio_distribution(
         counts = np.histogram(np.log10(values[usable]), edges)[0]
         density = gaussian_filter1d(counts / (len(values) * (edges[1] - edges[0])), 1.5)
         line: dict[str, Any] = {
-            "color": _SERIES[row % len(_SERIES)],
-            "ls": _DASHES[row % len(_DASHES)],
+            "color": SERIES[row % len(SERIES)],
+            "ls": DASHES[row % len(DASHES)],
             "lw": 1.2,
         }
         ax.plot(
@@ -156,29 +151,4 @@ def ratio_distribution(
     ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{100 * ratio:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
-    return _with_legend(ax, "upper left", columns=2)
-
-
-def _axes(ax: Axes | None, title: str, synthetic: bool) -> Axes:
-    if ax is None:
-        ax = plt.figure(figsize=(5.2, 3.6), dpi=style.DPI, layout="constrained").add_subplot()
-    style.set_titles(ax, title, synthetic)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.tick_params(labelsize=style.SMALL_SIZE)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.label.set_fontsize(style.TEXT_SIZE)
-    return ax
-
-
-def _with_legend(ax: Axes, place: Literal["upper left", "upper right"], columns: int = 1) -> Axes:
-    ax.legend(loc=place, ncols=columns, frameon=False, fontsize=style.SMALL_SIZE)
-    return ax
-
-
-def _explain(ax: Axes, reason: str | None) -> Axes:
-    text = style.literal(textwrap.fill(f"Nothing to draw: {reason}.", 48))
-    ax.text(
-        0.5, 0.5, text, ha="center", va="center", fontsize=style.TEXT_SIZE, transform=ax.transAxes
-    )
-    ax.set_axis_off()
-    return ax
+    return with_legend(ax, "upper left", columns=2)

@@ -1,0 +1,85 @@
+"""A magnitude scale as data, so that built-in, calibrated and users' own scales are all alike."""
+
+import re
+from itertools import pairwise
+from typing import Literal
+
+from pydantic import Field, model_validator
+
+from pannon_geo.core.settings import Settings
+from pannon_geo.core.units import NM_PER_WOOD_ANDERSON_MM
+
+SCALE_VERSION = 1
+
+AmplitudeType = Literal["ML", "mb", "Ms", "mB_BB", "Ms_BB"]
+Distance = Literal["degrees", "epicentral_km", "hypocentral_km"]
+AmplitudeUnit = Literal["nm", "um", "mm", "m", "wood_anderson_mm", "nm_peak_to_peak", "moment_nm"]
+
+# Zero-to-peak ground displacement in nm, for one of each unit.
+NM_PER_UNIT = {
+    "nm": 1.0,
+    "um": 1e3,
+    "mm": 1e6,
+    "m": 1e9,
+    "wood_anderson_mm": NM_PER_WOOD_ANDERSON_MM,
+    "nm_peak_to_peak": 0.5,
+}
+
+
+class DistanceTable(Settings):
+    """A distance term: a row of values per distance, and a column per depth if it has depths.
+
+    NaN marks a cell without a value.
+    """
+
+    model_config = Settings.model_config | {"allow_inf_nan": True}
+
+    distances: list[float] = Field(min_length=2)
+    depths_km: list[float] = []
+    values: list[list[float]]
+
+    @model_validator(mode="after")
+    def _is_a_grid(self) -> "DistanceTable":
+        if not all(a < b for axis in (self.distances, self.depths_km) for a, b in pairwise(axis)):
+            raise ValueError("the distances and depths must rise")
+        widths = [len(row) for row in self.values]
+        if widths != [len(self.depths_km) or 1] * len(self.distances):
+            raise ValueError("it needs a row of values per distance and a column per depth")
+        return self
+
+
+class Scale(Settings):
+    """M = k lg A [− lg T] + a lg D + b D + c + table(D, h) + the station's term.
+
+    k is `amplitude_coefficient`, a `distance_coefficient`, b `attenuation` and c `constant`.
+    A is in `amplitude_unit`, D is the `distance`, and − lg T applies if `per_period`.
+    """
+
+    format_version: int = Field(default=SCALE_VERSION, ge=1, le=SCALE_VERSION)
+    name: str
+    source: str = ""
+    magnitude_type: str = "M"
+    amplitude_type: AmplitudeType | None = None
+    amplitude_unit: AmplitudeUnit
+    amplitude_coefficient: float = 1.0
+    per_period: bool = False
+    distance: Distance = "degrees"
+    distance_coefficient: float = 0.0
+    attenuation: float = 0.0
+    constant: float = 0.0
+    distance_range: tuple[float, float] | None = None
+    period_range: tuple[float, float] | None = None
+    max_depth_km: float | None = None
+    min_magnitude: float | None = None
+    saturation: float | None = None
+    table: DistanceTable | None = None
+    station_terms: dict[str, float] = {}
+
+
+def magnitude_family(magnitude_type: str) -> str:
+    """The scale that a magnitude type is a variant of, such as `ML` for `MLv`; else empty."""
+    text = magnitude_type.strip()
+    if re.fullmatch(r"mB(_?BB)?", text):
+        return "mB_BB"
+    patterns = {"Ms_BB": r"ms_?\(?bb", "ML": "ml", "mb": "mb(?!_?lg)", "Ms": "ms", "Mw": "mw"}
+    return next((name for name, start in patterns.items() if re.match(start, text.lower())), "")

@@ -1,0 +1,132 @@
+"""QuakeML 1.2: origins, magnitudes, mechanisms and amplitudes."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from pannon_geo.core.moment_tensor import COMPONENTS
+from pannon_geo.core.scales import NM_PER_UNIT
+from pannon_geo.io.formats import xml
+from pannon_geo.io.formats.bulletin import Bulletin, Record
+
+Flat = dict[str, str]
+
+# The standard has metres. SeisComP writes nm, and mm for Wood-Anderson traces.
+_NM_PER_UNIT = {
+    "": 1e9,
+    "m": 1e9,
+    "m/s": 1e9,
+    "nm": 1,
+    "nm/s": 1,
+    "mm": NM_PER_UNIT["wood_anderson_mm"],
+}
+
+
+def read(path: Path, content: str) -> Bulletin:
+    bulletin = Bulletin(path, "QuakeML")
+    for element in xml.records(path, content, "event"):
+        parts: dict[str, list[Flat]] = defaultdict(list)
+        own: Flat = {}
+        for child in element.iterchildren("*"):
+            name = xml.name_of(child)
+            own.setdefault(name, (child.text or "").strip())
+            if name == "origin":
+                for arrival in child.findall("{*}arrival"):
+                    parts["arrival"].append(
+                        xml.flatten(arrival) | {"origin": child.get("publicID")}
+                    )
+                    child.remove(arrival)
+            if len(child):
+                parts[name].append(xml.flatten(child) | {"line": child.sourceline})
+        origin = _preferred(parts["origin"], own.get("preferredOriginID"))
+        mechanism = _preferred(parts["focalMechanism"], own.get("preferredFocalMechanismID"))
+        bulletin.events.append(
+            {
+                "line": element.sourceline,
+                "event_id": element.get("publicID"),
+                "event_type": own.get("type"),
+            }
+            | _origin(origin)
+            | _mechanism(mechanism)
+        )
+        preferred = _preferred(parts["magnitude"], own.get("preferredMagnitudeID"))
+        for magnitude in parts["magnitude"]:
+            bulletin.add(
+                bulletin.magnitudes,
+                0,
+                magnitude=magnitude.get("mag/value"),
+                magnitude_type=magnitude.get("type", ""),
+                agency=_agency(magnitude),
+                is_preferred=magnitude is preferred,
+            )
+        _add_amplitudes(bulletin, parts, origin)
+    return bulletin
+
+
+def _preferred(candidates: list[Flat], public_id: str | None) -> Flat:
+    named = (each for each in candidates if each.get("@publicID") == public_id)
+    return next(named, candidates[0] if candidates else {})
+
+
+def _agency(part: Flat) -> str:
+    return part.get("creationInfo/agencyID") or part.get("creationInfo/author", "")
+
+
+def _scaled(text: str | None, factor: float) -> str | None:
+    try:
+        return f"{float(text or '') * factor:.15g}"
+    except ValueError:
+        return text  # Left for the layer's own check, which reports it by row.
+
+
+def _origin(origin: Flat) -> Record:
+    return {
+        "time": origin.get("time/value"),
+        "lon": origin.get("longitude/value"),
+        "lat": origin.get("latitude/value"),
+        "depth_km": _scaled(origin.get("depth/value"), 1e-3),
+        "agency": _agency(origin),
+    }
+
+
+def _mechanism(mechanism: Flat) -> Record:
+    keys = {name: f"momentTensor/tensor/{name.capitalize()}/value" for name in COMPONENTS}
+    keys |= {name: f"nodalPlanes/nodalPlane1/{name}/value" for name in ("strike", "dip", "rake")}
+    return {name: mechanism[key] for name, key in keys.items() if key in mechanism}
+
+
+def _add_amplitudes(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Flat) -> None:
+    picks = {pick.get("@publicID"): pick for pick in parts["pick"]}
+    printed = {each.get("amplitudeID"): each for each in parts["stationMagnitude"]}
+    # An amplitude's own pick often has no arrival, but another pick at its station has.
+    arrivals = {
+        picks.get(each.get("pickID"), {}).get("waveformID/@stationCode"): each
+        for each in parts["arrival"]
+        if each["origin"] == origin.get("@publicID") and "distance" in each
+    }
+    for amplitude in parts["amplitude"]:
+        pick = picks.get(amplitude.get("pickID"), {})
+        stream, unit = pick | amplitude, amplitude.get("unit", "")
+        if unit not in _NM_PER_UNIT:
+            continue  # A coda duration or a signal-to-noise ratio.
+        station = stream.get("waveformID/@stationCode", "")
+        magnitude, arrival = printed.get(amplitude.get("@publicID"), {}), arrivals.get(station, {})
+        kind = amplitude.get("type", "")
+        bulletin.add(
+            bulletin.amplitudes,
+            int(amplitude["line"]),
+            station=station,
+            network=stream.get("waveformID/@networkCode"),
+            phase=kind
+            if kind.upper().startswith(("AM", "IA", "IV"))
+            else pick.get("phaseHint", ""),
+            amplitude_nm=_scaled(amplitude.get("genericAmplitude/value"), _NM_PER_UNIT[unit]),
+            period_s=amplitude.get("period/value"),
+            distance_deg=arrival.get("distance"),
+            azimuth_deg=arrival.get("azimuth"),
+            reported_type=magnitude.get("type")
+            or amplitude.get("magnitudeHint")
+            or (kind if kind[:1] in "mM" else ""),
+            reported_magnitude=magnitude.get("mag/value"),
+            is_velocity=unit.endswith("/s"),
+            is_untyped=not (kind or "magnitudeHint" in amplitude or "type" in magnitude),
+        )

@@ -1,0 +1,137 @@
+"""Amplitude readings."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from pannon_geo.core import layers, sphere, times
+from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeUnit
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.io import names
+from pannon_geo.io.dates import DateOrder, read_times
+from pannon_geo.io.layers.epicentres import read_depths, read_magnitudes
+from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.layers.stations import station_codes
+from pannon_geo.io.table import Table
+
+_UNIT_OF_SPELLING = {"amplitudewa": "wood_anderson_mm", "halfamph": "wood_anderson_mm"}
+_KILOMETRE_SPELLINGS = ("repi", "depi")
+
+
+def build_readings(
+    table: Table,
+    date_order: DateOrder | None,
+    stations: gpd.GeoDataFrame | None = None,
+    amplitude_unit: AmplitudeUnit | None = None,
+) -> gpd.GeoDataFrame:
+    points = read_points(table)
+    table.need("station")
+    station, depth = station_codes(table), read_depths(table)
+    event_id = table.identifier("event_id")
+    dated: dict[str, Any] = {}
+    if any(map(table.has, ("time", "date", "year", "decimal_year"))):
+        time, _ = read_times(table, date_order)
+        table.text("decimal_year")
+        dated = {"time": time, "decimal_year": times.decimal_year(time)}
+    if not table.has("event_id"):
+        table.notes.append("no event ids; rows with the same epicentre and time are one event")
+        keys = pd.MultiIndex.from_arrays([*shapely.get_coordinates(points).T, *dated.values()])
+        event_id = pd.Series(keys.factorize()[0] + 1, index=station.index).astype("str")
+    table.drop((event_id == "").to_numpy(), "no event id")
+
+    sizes = _sizes(table, amplitude_unit)
+    period = table.numbers("period_s")
+    paths = _paths(table, shapely.get_coordinates(points), depth, station, stations)
+    columns = {
+        "event_id": event_id,
+        "station": station,
+        "amplitude_nm": sizes.pop("amplitude_nm"),
+        "period_s": np.where(period > 0, period, np.nan),
+        "distance_deg": paths.pop("distance_deg"),
+        "depth_km": depth,
+        "reference_magnitude": read_magnitudes(table, "reference_magnitude"),
+        **sizes,
+        **dated,
+        **paths,
+        **{
+            key: table.text(key) for key in ("reference_agency", "amplitude_type") if table.has(key)
+        },
+        "source_row": table.cells.index.to_numpy(),
+    }
+    return table.finish("readings", columns, points)
+
+
+def _sizes(table: Table, stated: AmplitudeUnit | None) -> dict[str, Floats]:
+    """The amplitude in nm, and the scalar moment if there is one."""
+    sizes = {"moment_nm": table.numbers("moment")} if table.has("moment") else {}
+    if sizes and table.peek("amplitude").eq("").all():
+        table.drop(~(sizes["moment_nm"] > 0), "the moment is missing, zero or negative")
+        return sizes | {"amplitude_nm": table.numbers("amplitude")}
+    table.need("amplitude")
+    header = table.columns["amplitude"]
+    if stated is not None:
+        check_choice("amplitude unit", stated, AmplitudeUnit)
+    unit = stated or _UNIT_OF_SPELLING.get(names.split_header(header)[0]) or table.unit("amplitude")
+    if unit not in NM_PER_UNIT:
+        table.fail(
+            f"the column {header!r} names no unit; call it amplitude_nm, amplitude_um or "
+            "amplitude_wa_mm, or give --amplitude-unit"
+        )
+    amplitude = table.numbers("amplitude", required=True)
+    table.drop(amplitude <= 0, "the amplitude is zero or negative")
+    return sizes | {"amplitude_nm": amplitude * NM_PER_UNIT[unit]}
+
+
+def _paths(
+    table: Table,
+    epicentres: Floats,
+    depth: Floats,
+    station: pd.Series,
+    stations: gpd.GeoDataFrame | None,
+) -> dict[str, Floats]:
+    """Distance, azimuth and the station's position; the file's own values come first."""
+    place = np.column_stack([table.numbers("station_lon"), table.numbers("station_lat")])
+    if stations is not None:
+        layers.require(stations, "stations")
+        rows = layers.station_rows(station, pd.Index(stations["station"]))
+        listed = np.vstack([np.column_stack(layers.positions(stations)), [np.nan, np.nan]])[rows]
+        place = np.where(np.isnan(place), listed, place)
+    place[np.abs(place[:, 1]) > 90] = np.nan
+    computed = sphere.distance_km(sphere.unit_vectors(*epicentres.T), sphere.unit_vectors(*place.T))
+
+    distance = table.numbers("distance")
+    if table.has("distance"):
+        spelling, unit = names.split_header(table.columns["distance"])
+        if unit == "km" or spelling in _KILOMETRE_SPELLINGS:
+            distance = distance / KM_PER_DEGREE
+        elif unit != "deg" and spelling != "delta":
+            table.fail(
+                f"the column {table.columns['distance']!r} names no unit; "
+                "call it distance_deg or distance_km"
+            )
+    with np.errstate(invalid="ignore"):
+        level = np.sqrt(table.numbers("hypocentral") ** 2 - depth**2)
+    for fallback_km in (level, computed):
+        distance = np.where(np.isnan(distance), fallback_km / KM_PER_DEGREE, distance)
+    table.drop(np.isnan(distance), "no distance, and the station's position is unknown", station)
+    table.drop((distance < 0) | (distance > 180), "the distance is outside 0° to 180°")
+    if stations is not None:
+        table.note(
+            np.isnan(computed),
+            "the station is not in the list, so the file's distance is used",
+            station,
+        )
+
+    azimuth = table.numbers("azimuth_deg")
+    return {
+        "distance_deg": distance,
+        "azimuth_deg": np.where(
+            np.isnan(azimuth), sphere.bearing(*epicentres.T, *place.T), azimuth
+        ),
+        "station_lon": sphere.wrap_longitude(place[:, 0]),
+        "station_lat": place[:, 1],
+    }

@@ -1,0 +1,255 @@
+"""The macroseismic magnitude Y of Rautian and Dotsev (1986)."""
+
+from dataclasses import dataclass
+from math import nan
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from pannon_geo.core import layers, sphere
+from pannon_geo.core.conversions import conversion as named_conversion
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.provenance import counted
+from pannon_geo.core.resources import data_path
+from pannon_geo.core.results import bulk, zone_table
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import Floats
+
+Method = Literal["points", "extremes"]
+
+MIN_INTENSITY = 3.0
+CONVERSION = "Y_to_MLH"
+REFERENCE_KM = 30.0
+# The paper's curve: its slope −dI / d lg R between each pair of distances.
+_KNOTS_KM = np.array([0.5, 20, 50, 200, 300, 500, 1500])
+_SLOPES = np.array([4.0, 3.3, 2.3, 3.5, 5.5, 6.5])
+_DEEPEST_KM = 30.0
+_RING_WIDTH_LG = 0.15
+# How far the mean intensity of one ring may lie off the curve, even if the rings agree.
+_LEAST_RING_SIGMA = 0.25
+_Z90 = 1.6449
+
+
+@dataclass(frozen=True)
+class MacroseismicMagnitude:
+    """Y, the intensity reduced to 30 km, and the magnitude that it converts to.
+
+    `*_p05` and `*_p95` bound the 90% intervals. That of the magnitude includes the scatter of the
+    conversion. `share_in_band` is the share of the points within one degree of the curve.
+    """
+
+    event_id: str
+    y: float
+    y_sigma: float
+    y_p05: float
+    y_p95: float
+    magnitude: float
+    magnitude_sigma: float
+    magnitude_p05: float
+    magnitude_p95: float
+    magnitude_type: str
+    depth_km: float
+    n_points: int
+    n_not_used: int
+    share_in_band: float
+    notes: tuple[str, ...]
+    synthetic: bool
+    epicentre: tuple[float, float] | None
+    points: pd.DataFrame = bulk()
+    """A row per point: `hypocentral_km`, `intensity` and `used`."""
+
+
+def attenuation(hypocentral_km: Floats) -> Floats:
+    """I − Y on the paper's curve; NaN beyond 1500 km."""
+    knots = np.log10(_KNOTS_KM)
+    curve = np.concatenate([[0], np.cumsum(-_SLOPES * np.diff(knots))])
+    curve -= np.interp(np.log10(REFERENCE_KM), knots, curve)
+    return np.interp(np.log10(np.maximum(hypocentral_km, _KNOTS_KM[0])), knots, curve, right=np.nan)
+
+
+def macroseismic_magnitude(
+    intensities: gpd.GeoDataFrame,
+    epicentre: tuple[float, float] | None,
+    depth_km: float,
+    *,
+    method: Method = "points",
+    min_intensity: float = MIN_INTENSITY,
+    conversion: str = CONVERSION,
+) -> MacroseismicMagnitude:
+    """Y of one event: the mean of its intensities, each moved along the curve to 30 km.
+
+    Neighbouring sites err together, so the interval counts rings of distance, not points.
+
+    Parameters
+    ----------
+    intensities
+        Sites; or, without positions, isoseismal radii in `distance_km`, or each degree's
+        `nearest_km` and `farthest_km`.
+    epicentre
+        Longitude and latitude, best the macroseismic one. None if the layer gives distances.
+    method
+        `extremes` uses only the nearest and the farthest point of each degree, as the paper does.
+    min_intensity
+        Lower degrees are left out: they are reported only where they happen to be noticed.
+    conversion
+        The named conversion from Y; `Y_to_MLH_as_printed` is the paper's misprinted one.
+    """
+    layers.require(intensities, "intensities")
+    check_choice("method", method, Method)
+    check_range("depth_km", depth_km, 0, 700)
+    relation = named_conversion(conversion)
+    if relation.from_type != "Y":
+        raise InputError(
+            f"{conversion} converts from {relation.from_type}, not from Y; try {CONVERSION}"
+        )
+    if (count := intensities["event_id"].nunique()) > 1:
+        raise InputError(
+            f"the intensities are of {count} events; choose one with --event, or give --events"
+        )
+    points = _by_distance(intensities, epicentre, depth_km)
+    reduced = points["intensity"] - attenuation(points["hypocentral_km"].to_numpy())
+    valid = reduced.notna() & (points["intensity"] >= min_intensity)
+    if not valid.any():
+        raise InsufficientDataError(
+            f"none of {counted(len(points), 'point')} has intensity {min_intensity:g} or more "
+            "within 1500 km; check the epicentre, which is LON,LAT"
+        )
+    used = valid
+    if method == "extremes":
+        by_degree = points[valid].groupby(np.floor(2 * points["intensity"] + 0.5))["hypocentral_km"]
+        used = points.index.isin([*by_degree.idxmin(), *by_degree.idxmax()])
+
+    y = float(reduced[used].mean())
+    sigma, quantile = _ring_error(reduced[used] - y, points["hypocentral_km"][used])
+    magnitude, magnitude_sigma, in_range = relation.apply(y, sigma).iloc[0]
+    half = np.hypot(relation.slope * quantile * sigma, _Z90 * relation.scatter)
+    in_band = float(((reduced[valid] - y).abs() <= 1).mean())
+    cautions = {
+        f"Y loses its meaning for foci below {_DEEPEST_KM:g} km.": depth_km > _DEEPEST_KM,
+        "Y is outside the range of the conversion.": not in_range,
+        "Over a third of the points lie off the curve's band of ± 1 degree.": in_band < 2 / 3,
+    }
+    return MacroseismicMagnitude(
+        event_id=str(intensities["event_id"].iloc[0]),
+        y=y,
+        y_sigma=sigma,
+        y_p05=y - quantile * sigma,
+        y_p95=y + quantile * sigma,
+        magnitude=float(magnitude),
+        magnitude_sigma=float(magnitude_sigma),
+        magnitude_p05=float(magnitude - half),
+        magnitude_p95=float(magnitude + half),
+        magnitude_type=relation.to_type,
+        depth_km=depth_km,
+        n_points=int(used.sum()),
+        n_not_used=int((~used).sum()),
+        share_in_band=in_band,
+        notes=tuple(note for note, applies in cautions.items() if applies),
+        synthetic=layers.is_synthetic(intensities),
+        epicentre=epicentre,
+        points=points.assign(used=used),
+    )
+
+
+def _by_distance(
+    intensities: gpd.GeoDataFrame, epicentre: tuple[float, float] | None, depth_km: float
+) -> pd.DataFrame:
+    intensity = intensities["intensity"].to_numpy(float)
+    if intensities.geometry.isna().all():
+        columns = [
+            name for name in ("distance_km", "nearest_km", "farthest_km") if name in intensities
+        ]
+        km, intensity = (
+            intensities[columns].to_numpy(float).ravel(),
+            np.repeat(intensity, len(columns)),
+        )
+    elif epicentre is None:
+        raise InputError("intensities at sites need an epicentre; give --epicentre LON,LAT")
+    else:
+        check_range("the epicentre's longitude", epicentre[0], -360, 360)
+        check_range("the epicentre's latitude", epicentre[1], -90, 90)
+        sites = sphere.unit_vectors(*layers.positions(intensities))
+        km = sphere.distance_km(sites, sphere.unit_vectors(*epicentre))
+    return pd.DataFrame(
+        {"hypocentral_km": np.maximum(np.hypot(km, depth_km), _KNOTS_KM[0]), "intensity": intensity}
+    )
+
+
+def _ring_error(departure: pd.Series, km: pd.Series) -> tuple[float, float]:
+    """The sigma of Y, and the factor that turns it into half a 90% interval."""
+    rings = departure.groupby(np.floor(np.log10(km) / _RING_WIDTH_LG))
+    shares = rings.size() / len(departure)
+    effective = 1 / float((shares**2).sum())
+    if len(shares) < 3:
+        # Too few rings to measure their scatter; the paper's band of ± 1 is about two sigmas.
+        return 0.5 / effective**0.5, _Z90
+    variance = float(((shares * rings.mean()) ** 2).sum()) * effective / max(effective - 1, 0.5)
+    sigma = max(variance**0.5, _LEAST_RING_SIGMA / effective**0.5)
+    return sigma, float(stdtrit(len(shares) - 1, 0.95))
+
+
+def macroseismic_magnitudes(
+    intensities: gpd.GeoDataFrame,
+    events: gpd.GeoDataFrame,
+    *,
+    depth_km: float | None = None,
+    method: Method = "points",
+    min_intensity: float = MIN_INTENSITY,
+    conversion: str = CONVERSION,
+) -> gpd.GeoDataFrame:
+    """`macroseismic_magnitude` for each row of an epicentres layer, joined on `event_id`.
+
+    `depth_km` serves the events that have none. The catalogue's magnitude becomes
+    `reference_magnitude`. An event without a result gets NaN and a `reason`, and
+    `attrs["n_points_without_event"]` counts the points whose event is not listed.
+    """
+    layers.require(intensities, "intensities")
+    layers.require(events, "epicentres")
+    groups = intensities.groupby("event_id").indices
+    depths = events["depth_km"].fillna(nan if depth_km is None else depth_km).clip(lower=0)
+    results, reasons = {}, {}
+    for key, depth, lon, lat in zip(
+        events["event_id"], depths, *layers.positions(events), strict=True
+    ):
+        if key not in groups or np.isnan(depth):
+            reasons[key] = "no depth; give --depth" if key in groups else "no intensities"
+            continue
+        try:
+            results[key] = macroseismic_magnitude(
+                intensities.iloc[groups[key]],
+                (lon, lat),
+                depth,
+                method=method,
+                min_intensity=min_intensity,
+                conversion=conversion,
+            )
+        except InsufficientDataError as error:
+            reasons[key] = str(error)
+    if not results:
+        raise InsufficientDataError(
+            f"no event has a result; the first has {next(iter(reasons.values()), 'no row')}"
+        )
+    figures = (
+        zone_table(results)
+        .drop(columns="event_id")
+        .assign(notes=[" ".join(each.notes) for each in results.values()])
+    )
+    table = (
+        events[["event_id", "time", "geometry"]]
+        .assign(reference_magnitude=events["magnitude"])
+        .join(figures, on="event_id")
+    )
+    table["reason"] = table["event_id"].map(reasons).astype("str")
+    table["synthetic"] = layers.is_synthetic(intensities, events)
+    table.attrs = {
+        "n_points_without_event": int((~intensities["event_id"].isin(events["event_id"])).sum())
+    }
+    return table
+
+
+def bulgarian_events() -> pd.DataFrame:
+    """The paper's 55 Bulgarian events as printed, with a note in `misprint` where a row has one."""
+    return pd.read_csv(data_path("bulgaria_macroseismic.csv"), comment="#", index_col="row")

@@ -1,0 +1,143 @@
+"""ΔM: a station's or an agency's magnitude minus the reference."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core import layers
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.matching import match_events
+from pannon_geo.core.provenance import LeftOut, brief
+from pannon_geo.core.scales import Scale
+from pannon_geo.core.settings import check_range
+from pannon_geo.magnitude import readings as choose
+from pannon_geo.magnitude.computing import station_magnitudes
+
+CLASSES = ("below", "between", "above")
+# Wide, or the largest differences, which are the point, would go unpaired.
+_MATCHING_TOLERANCE = 3.0
+
+
+def residuals(
+    readings: gpd.GeoDataFrame,
+    scale: Scale,
+    *,
+    station: str | None = None,
+    threshold: float | None = None,
+) -> gpd.GeoDataFrame:
+    """The usable readings with `station_magnitude`, `delta_m` and `delta_m_class`.
+
+    ΔM is the station's magnitude minus `reference_magnitude`. For a chosen `station` in a file
+    without reference magnitudes, the mean of the other stations is the reference.
+
+    Parameters
+    ----------
+    threshold
+        ΔM is `above`, `between` or `below` ± this. By default it is the probable error, which
+        half of the residuals exceed; Budapest's was 0.26.
+    """
+    chosen = choose.of_station(readings, station)
+    reference = "the reference magnitude"
+    if readings["reference_magnitude"].isna().all():
+        if len(chosen) == len(readings):
+            raise InsufficientDataError(
+                f"{choose.file_of(readings)}there is no reference magnitude; add that column, "
+                "or name a station to compare with the others"
+            )
+        others = station_magnitudes(
+            readings[~readings["station"].isin(chosen["station"].unique())], scale
+        )
+        means = others.groupby("event_id")["station_magnitude"].mean()
+        chosen, reference = (
+            chosen.assign(reference_magnitude=chosen["event_id"].map(means)),
+            "the other stations",
+        )
+    each = station_magnitudes(chosen, scale)
+    not_used, each = each.attrs["not_used"], each[each["reason"].isna()].drop(columns="reason")
+    unreferenced = choose.first_reasons(
+        {"no reference magnitude": each["reference_magnitude"].isna()}
+    )
+    not_used += choose.account(each, unreferenced)
+    names = each["station"].unique()
+    subject = names[0] if len(names) == 1 else f"{len(names)} stations"
+    return _classified(
+        each[unreferenced.codes < 0], threshold, f"{subject} minus {reference}", not_used
+    )
+
+
+def catalogue_residuals(
+    catalogue: gpd.GeoDataFrame,
+    reference: gpd.GeoDataFrame,
+    *,
+    names: tuple[str, str] = ("the catalogue", "the reference"),
+    threshold: float | None = None,
+) -> gpd.GeoDataFrame:
+    """ΔM between two agencies: a residuals layer of the events that both catalogues have.
+
+    Events are paired by time and place, as in `merge_catalogues`, and stand at the reference's
+    epicentres. `station` holds the first of `names`; the columns of a reading are NaN.
+    """
+    for each in (catalogue, reference):
+        layers.require(each, "epicentres")
+    ours, theirs = (each[each["magnitude"].notna()] for each in (catalogue, reference))
+    own_rows, their_rows = match_events(ours, theirs, _MATCHING_TOLERANCE)
+    if not len(own_rows):
+        raise InsufficientDataError(
+            f"{names[0]} and {names[1]} have no event with a magnitude in common"
+        )
+    order = np.argsort(their_rows)
+    own, paired = ours.iloc[own_rows[order]], theirs.iloc[their_rows[order]]
+    layer = paired[["event_id", "time", "decimal_year", "depth_km", "geometry"]].assign(
+        station=names[0],
+        **dict.fromkeys(("amplitude_nm", "period_s", "distance_deg"), np.nan),
+        reference_magnitude=paired["magnitude"],
+        reference_type=paired["magnitude_type"],
+        station_magnitude=own["magnitude"].to_numpy(),
+        magnitude_type=own["magnitude_type"].to_numpy(),
+        synthetic=layers.is_synthetic(catalogue, reference),
+    )
+    not_used = [
+        LeftOut(
+            reason=f"events of {name} without a magnitude or a partner",
+            count=len(lone),
+            where=brief(", ".join(lone), 20),
+        )
+        for name, whole, kept in zip(names, (catalogue, reference), (own, paired), strict=True)
+        if len(lone := whole["event_id"][~whole["event_id"].isin(kept["event_id"])])
+    ]
+    return _classified(layer, threshold, " minus ".join(names), not_used)
+
+
+def _classified(
+    layer: gpd.GeoDataFrame, threshold: float | None, subject: str, not_used: list[LeftOut]
+) -> gpd.GeoDataFrame:
+    # Rounded, so that catalogue magnitudes in tenths fall on one side of a threshold.
+    delta = (layer["station_magnitude"] - layer["reference_magnitude"]).round(10)
+    threshold = float(delta.abs().median()) if threshold is None else threshold
+    check_range("threshold", threshold, 0, 100)
+    classes = np.array(CLASSES)[1 + (delta > threshold).astype(int) - (delta < -threshold)]
+    layer = layer.assign(delta_m=delta, delta_m_class=classes).reset_index(drop=True)
+    layer.attrs |= {"threshold": threshold, "subject": subject, "not_used": not_used}
+    return layer
+
+
+def by_event(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A row per event: its mean `delta_m`, `n_readings`, and a `weight` that averages 1.
+
+    Readings of one event share its errors, so the event is the unit of every statistic. The
+    variance of its mean is one part that all its readings share and one that they average out.
+    """
+    if not isinstance(layer, gpd.GeoDataFrame) or "delta_m" not in layer:
+        raise InputError("this is not a residuals layer; make one with magnitude.residuals")
+    layer = layer[layer["delta_m"].notna()]
+    event = pd.factorize(layer["event_id"])[0]
+    counts, delta = np.bincount(event), layer["delta_m"].to_numpy(float)
+    means = np.bincount(event, delta) / counts
+    within = ((delta - means[event]) ** 2).sum() / max(len(delta) - len(counts), 1)
+    shared = max(means.var() - np.mean(within / counts), 0) if len(counts) else 0
+    weight = 1 / (shared + within / counts + 1e-12)
+    first = layer.iloc[np.unique(event, return_index=True)[1]][["event_id", "geometry"]]
+    events = first.assign(
+        delta_m=means, n_readings=counts, weight=weight * len(weight) / (weight.sum() or 1)
+    )
+    return events.reset_index(drop=True)

@@ -1,0 +1,264 @@
+"""One station's magnitude equation, after Bisztricsány (1959)."""
+
+from dataclasses import dataclass, field
+from math import nan
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from pannon_geo.core import layers
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.provenance import LeftOut
+from pannon_geo.core.results import bulk, generator
+from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeType, Scale
+from pannon_geo.core.units import Floats
+from pannon_geo.magnitude import readings as choose
+
+BIN_WIDTH = 0.2
+MIN_EVENTS = 5
+_EVENTS_PER_AGENCY = 10
+_FOLDS = 10
+# A line needs distances that differ by at least this much in lg Δ, about 10%.
+_LEAST_SPAN = 0.04
+
+
+@dataclass(frozen=True)
+class Line:
+    """M = lg A + distance_coefficient × lg Δ + constant, with A in µm and Δ in degrees."""
+
+    distance_coefficient: float
+    distance_coefficient_sigma: float
+    constant: float
+    constant_sigma: float
+    n_readings: int
+
+
+@dataclass(frozen=True)
+class AmplitudeCorrection:
+    """The equation with the paper's correction, and three cross-validated RMS errors.
+
+    The correction pulls magnitudes towards their mean, so it has earned its place only if
+    `rms_corrected` beats both `rms_uncorrected` and `rms_of_mean`, that of ignoring the reading.
+    """
+
+    amplitude_coefficient: float
+    distance_coefficient: float
+    constant: float
+    rms_corrected: float
+    rms_uncorrected: float
+    rms_of_mean: float
+
+
+@dataclass(frozen=True)
+class StationCalibration(Line):
+    """A station's equation and its errors. The Gaussian is fitted to their histogram."""
+
+    station: str
+    rms: float
+    share_within_half: float
+    probable_error: float
+    gaussian_sigma: float
+    gaussian_precision: float
+    amplitude_correction: AmplitudeCorrection
+    by_agency: dict[str, Line] = field(default_factory=dict)
+    not_used: tuple[LeftOut, ...] = ()
+    synthetic: bool = False
+    scale: Scale = bulk()
+    corrected_scale: Scale = bulk()
+    gaussian_peak: float = bulk()
+    points: pd.DataFrame = bulk()
+    """A row per reading: `distance_deg`, `reduced` (M_ref − lg A), `delta_m` and `agency`."""
+
+
+def calibrate_station(
+    readings: gpd.GeoDataFrame,
+    station: str | None = None,
+    *,
+    by_agency: bool = False,
+    amplitude_type: AmplitudeType | None = None,
+    seed: int = 0,
+) -> StationCalibration:
+    """Least squares on M_ref − lg A = a lg Δ + c, with A in µm and Δ in degrees.
+
+    Parameters
+    ----------
+    station
+        May be left out if the readings are all from one.
+    by_agency
+        Take the mean of the lines of each `reference_agency`, as the paper does, instead of one
+        line through all readings. Agencies with under 10 events go together as `others`.
+    amplitude_type
+        Which of a bulletin's kinds of amplitude to use; by default the commonest.
+    seed
+        For the folds of the cross-validation.
+    """
+    readings = choose.of_station(readings, station)
+    if readings["station"].nunique() > 1:
+        raise InputError(
+            f"{choose.file_of(readings)}the readings are from several stations; name one"
+        )
+    kind = choose.usual_type(readings, amplitude_type)
+    reasons = choose.first_reasons(
+        {
+            f"not an amplitude for {kind}": ~choose.is_of_type(readings, kind),
+            "the amplitude is missing, zero or negative": ~(readings["amplitude_nm"] > 0),
+            "the distance is missing or zero": ~(readings["distance_deg"] > 0),
+            "no reference magnitude": readings["reference_magnitude"].isna(),
+        }
+    )
+    not_used, used = choose.account(readings, reasons), readings[reasons.codes < 0]
+    lg_a = np.log10(used["amplitude_nm"].to_numpy(float) / NM_PER_UNIT["um"])
+    lg_delta, reference = (
+        np.log10(used["distance_deg"].to_numpy(float)),
+        used["reference_magnitude"].to_numpy(float),
+    )
+    event, agency = pd.factorize(used["event_id"])[0], _agencies(used)
+    if not _can_fit(lg_delta, event):
+        raise InsufficientDataError(
+            f"{choose.file_of(readings)}an equation takes {MIN_EVENTS} events at different "
+            f"distances; there are {event.max() + 1}, from {10 ** lg_delta.min():.3g}° "
+            f"to {10 ** lg_delta.max():.3g}°"
+        )
+
+    groups = {name: agency == name for name in pd.unique(agency)}
+    lines = {
+        name: _line(lg_delta[rows], (reference - lg_a)[rows], event[rows])
+        for name, rows in groups.items()
+        if len(groups) > 1 and _can_fit(lg_delta[rows], event[rows])
+    }
+    if by_agency and len(lines) < 2:
+        raise InsufficientDataError(
+            f"{choose.file_of(readings)}there are not two reference agencies with enough events"
+        )
+    line = (
+        _mean_line(list(lines.values())) if by_agency else _line(lg_delta, reference - lg_a, event)
+    )
+    delta = lg_a + line.distance_coefficient * lg_delta + line.constant - reference
+    correction = _cross_validated(lg_a, lg_delta, reference, event, line, generator(seed))
+    peak, sigma = _gaussian(delta)
+
+    name = str(used["station"].iloc[0])
+    scale = Scale(
+        name=f"{name} equation",
+        source=f"calibrated on {len(used)} readings",
+        magnitude_type=kind or "M",
+        amplitude_type=kind,
+        amplitude_unit="um",
+        distance_coefficient=line.distance_coefficient,
+        constant=line.constant,
+        distance_range=(used["distance_deg"].min(), used["distance_deg"].max()),
+        station_terms={name: 0.0},
+    )
+    coefficients = {
+        key: getattr(correction, key)
+        for key in ("amplitude_coefficient", "distance_coefficient", "constant")
+    }
+    return StationCalibration(
+        **vars(line),
+        station=name,
+        rms=float(np.sqrt(np.mean(delta**2))),
+        share_within_half=float(np.mean(np.abs(delta) <= 0.5)),
+        probable_error=float(np.median(np.abs(delta))),
+        gaussian_sigma=sigma,
+        gaussian_precision=1 / (sigma * 2**0.5),
+        amplitude_correction=correction,
+        by_agency=lines,
+        not_used=not_used,
+        synthetic=layers.is_synthetic(readings),
+        scale=scale,
+        corrected_scale=scale.model_copy(
+            update=coefficients | {"name": f"{name} equation, corrected"}
+        ),
+        gaussian_peak=peak,
+        points=pd.DataFrame(
+            {
+                "distance_deg": 10**lg_delta,
+                "reduced": reference - lg_a,
+                "delta_m": delta,
+                "agency": agency,
+            }
+        ),
+    )
+
+
+def histogram(delta: Floats) -> tuple[Floats, Floats]:
+    """The density in bins of 0.2 on both sides of zero, and the bins' edges."""
+    reach = np.ceil(np.abs(delta).max() / BIN_WIDTH) + 1
+    return np.histogram(delta, np.arange(-reach, reach + 1) * BIN_WIDTH, density=True)
+
+
+def _agencies(readings: pd.DataFrame) -> np.ndarray:
+    names = readings.get("reference_agency", pd.Series("", index=readings.index)).fillna("")
+    is_large = readings["event_id"].groupby(names).transform("nunique") >= _EVENTS_PER_AGENCY
+    return names.where(is_large & (names != ""), "others").to_numpy()
+
+
+def _can_fit(lg_delta: Floats, event: np.ndarray) -> bool:
+    return len(np.unique(event)) >= MIN_EVENTS and float(np.ptp(lg_delta)) >= _LEAST_SPAN
+
+
+def _line(lg_delta: Floats, reduced: Floats, event: np.ndarray) -> Line:
+    (slope, constant), covariance = np.polyfit(lg_delta, reduced, 1, cov=True)
+    # Components of one station share the error of the event's reference magnitude.
+    sigmas = np.sqrt(np.diag(covariance) * len(event) / len(np.unique(event)))
+    return Line(float(slope), float(sigmas[0]), float(constant), float(sigmas[1]), len(event))
+
+
+def _mean_line(lines: list[Line]) -> Line:
+    slope, slope_sigma, constant, constant_sigma, count = np.array(
+        [list(vars(line).values()) for line in lines]
+    ).T
+    sigmas = (np.linalg.norm([slope_sigma, constant_sigma], axis=1) / len(lines)).tolist()
+    return Line(float(slope.mean()), sigmas[0], float(constant.mean()), sigmas[1], int(count.sum()))
+
+
+def _gaussian(delta: Floats) -> tuple[float, float]:
+    """The height and the sigma of a Gaussian about zero, fitted to the histogram."""
+    if delta.std() < BIN_WIDTH / 2:
+        return nan, nan  # Narrower than the bins can show.
+    density, edges = histogram(delta)
+    centres = (edges[1:] + edges[:-1]) / 2
+    fit = least_squares(
+        lambda p: p[0] * np.exp(-0.5 * (centres / p[1]) ** 2) - density,
+        [density.max(), delta.std()],
+    )
+    return float(fit.x[0]), abs(float(fit.x[1]))
+
+
+def _corrected(
+    lg_a: Floats, lg_delta: Floats, reference: Floats, slope: float, constant: float
+) -> Floats:
+    """Regress u = lg A + a lg Δ on the departure δ from the line, and solve for δ.
+
+    Returns the coefficients of lg A, lg Δ and 1 in M = u + c + δ.
+    """
+    u = lg_a + slope * lg_delta
+    departure = reference - u - constant
+    covariance = np.cov(u, departure)
+    gain = covariance[1, 1] / covariance[0, 1] if abs(covariance[0, 1]) > 1e-12 else 0.0
+    return np.array([1 + gain, (1 + gain) * slope, constant + departure.mean() - gain * u.mean()])
+
+
+def _cross_validated(
+    lg_a: Floats,
+    lg_delta: Floats,
+    reference: Floats,
+    event: np.ndarray,
+    line: Line,
+    rng: np.random.Generator,
+) -> AmplitudeCorrection:
+    terms = np.column_stack([lg_a, lg_delta, np.ones_like(lg_a)])
+    fold = (rng.permutation(event.max() + 1) % _FOLDS)[event]
+    predicted = np.empty((len(event), 3))
+    for held in np.unique(fold)[:, None] == fold:
+        slope, constant = np.linalg.lstsq(terms[~held, 1:], (reference - lg_a)[~held])[0]
+        corrected = _corrected(lg_a[~held], lg_delta[~held], reference[~held], slope, constant)
+        predicted[held] = (
+            terms[held]
+            @ np.array([corrected, [1, slope, constant], [0, 0, reference[~held].mean()]]).T
+        )
+    errors = np.sqrt(np.mean((predicted - reference[:, None]) ** 2, axis=0))
+    coefficients = _corrected(lg_a, lg_delta, reference, line.distance_coefficient, line.constant)
+    return AmplitudeCorrection(*coefficients.tolist(), *errors.tolist())

@@ -1,0 +1,62 @@
+"""Grids on a map, resampled to its pixels, which works across the antimeridian and the poles."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import xarray as xr
+from matplotlib.colors import Colormap, Normalize
+from matplotlib.contour import QuadContourSet
+from matplotlib.image import AxesImage
+
+from pannon_geo.core import grids, layers
+from pannon_geo.core.units import Floats
+from pannon_geo.maps.backdrop import backdrop
+from pannon_geo.maps.canvas import Canvas
+
+
+def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
+    """Where a grid has values, or all its nodes, for a map to frame."""
+    lon, lat = np.meshgrid(grid["lon"], grid["lat"])
+    known = grid.notnull().to_numpy()
+    known = known if known.any() else ~known
+    return layers.point_layer({}, lon[known], lat[known])
+
+
+def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Normalize) -> AxesImage:
+    pixels = _on_pixels(canvas, grid, "linear")
+    # Interpolation stops at the last node, but a node stands for its whole cell.
+    pixels = np.where(np.isnan(pixels), _on_pixels(canvas, grid, "nearest"), pixels)
+    image = AxesImage(
+        canvas.ax,
+        cmap=colours,
+        norm=norm,
+        origin="lower",
+        extent=canvas.extent,
+        interpolation="none",
+    )
+    image.set(data=pixels, zorder=1.5, in_layout=False, clip_path=canvas.ax.patch)
+    canvas.ax.add_image(image)
+    return image
+
+
+def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -> None:
+    """Outline or hatch the places where a grid of flags is true."""
+    pixels = np.nan_to_num(_on_pixels(canvas, flags, "linear"))
+    if (pixels > 0.5).any():
+        levels = [0.5, 2] if filled else [0.5]
+        contours = QuadContourSet(
+            canvas.ax,
+            pixels,
+            levels=levels,
+            filled=filled,
+            origin="lower",
+            extent=canvas.extent,
+            **options,
+        )
+        contours.set(zorder=4, in_layout=False)
+
+
+def _on_pixels(canvas: Canvas, grid: xr.DataArray, method: str) -> Floats:
+    view = backdrop(canvas.projection, canvas.extent)
+    return grids.sample(grid, view.lon, view.lat, method)

@@ -1,0 +1,70 @@
+"""The figures of a zone report."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import geopandas as gpd
+from matplotlib.axes import Axes
+
+from pannon_geo import maps
+from pannon_geo.deformation.finding import Measure
+from pannon_geo.geodesy import merge_stations, to_station_frame
+from pannon_geo.io.names import unique
+from pannon_geo.report.content import StudyResults
+from pannon_geo.report.figures import Chart, Drawing, panels
+
+
+def zone_figure_names(results: StudyResults) -> dict[str, str]:
+    """A safe and distinct file name for each zone's charts."""
+    safe = ("zone_" + re.sub(r"[^A-Za-z0-9_-]", "_", key) for key in results.ratios)
+    return dict(zip(results.ratios, unique(safe, 60), strict=True))
+
+
+def zone_figures(results: StudyResults) -> Iterator[Drawing]:
+    zones = results.zones
+    rejected = [name for strain in results.geodetic.values() for name in strain.rejected_stations]
+    yield (
+        "ratios",
+        partial(maps.ratios, results.ratios, measure=_measure(results, list(results.ratios))),
+    )
+    yield "strain_axes", partial(maps.strain_axes, results.geodetic, results.seismic)
+    yield "epicentres", partial(maps.epicentres, results.catalogue, zones=zones)
+    yield (
+        "velocities",
+        partial(maps.velocities, _for_display(results), zones=zones, rejected=rejected),
+    )
+    if results.mechanisms is not None or any(each.mechanism for each in results.seismic.values()):
+        yield "mechanisms", partial(maps.mechanisms, results.mechanisms, results.seismic)
+    for key, name in zone_figure_names(results).items():
+        if not (results.seismic[key].reason and results.profiles[key].reason):
+            yield name, partial(_zone_charts, results, key)
+
+
+def _measure(results: StudyResults, keys: list[str]) -> Measure:
+    """The strain ratio, unless the finding for one of the zones rests on the moment ratio."""
+    needed = {results.ratios[key].measure for key in keys}
+    return "moment_ratio" if "moment_ratio" in needed else "strain_ratio"
+
+
+def _for_display(results: StudyResults) -> gpd.GeoDataFrame:
+    """The merged stations, in the study's frame or else against those of the zones."""
+    stations = merge_stations(results.velocities)
+    chosen = results.settings["geodesy"]
+    if "frame" in chosen or "reference_stations" in chosen:
+        return stations
+    fitted = [each.stations for each in results.geodetic.values() if each.stations is not None]
+    if not fitted:
+        return to_station_frame(stations)
+    used = stations.geometry.isin([point for each in fitted for point in each.geometry])
+    return to_station_frame(stations, stations[used]).assign(frame="the zones' stations")
+
+
+def _zone_charts(results: StudyResults, key: str) -> Axes:
+    """The charts that have something to show, without gaps for the others."""
+    seismic, ratio, profile = results.seismic[key], results.ratios[key], results.profiles[key]
+    top: list[Chart] = [] if seismic.reason else [partial(maps.recurrence, seismic)]
+    if ratio.by_mmax:
+        top.append(partial(maps.ratio_distribution, ratio, measure=_measure(results, [key])))
+    bottom: list[Chart] = [] if profile.reason else [partial(maps.profile, profile)]
+    return panels([(top, 2.6), (bottom, 2.6)])

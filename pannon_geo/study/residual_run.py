@@ -1,0 +1,87 @@
+"""From readings, or from two catalogues, to a ΔM analysis and its report."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import geopandas as gpd
+
+from pannon_geo import magnitude
+from pannon_geo.core.scales import Scale
+from pannon_geo.io.read import FilePath
+from pannon_geo.magnitude.readings import of_station
+from pannon_geo.report import ResidualResults, write_residual_report
+from pannon_geo.study.sources import source_of
+
+
+def run_residuals(
+    readings: gpd.GeoDataFrame,
+    out: FilePath | None = None,
+    *,
+    scale: Scale | None = None,
+    station: str | None = None,
+    against: gpd.GeoDataFrame | None = None,
+    regions: gpd.GeoDataFrame | None = None,
+    threshold: float | None = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> ResidualResults:
+    """Analyse ΔM, and write its maps, page, layers and grids into `out`.
+
+    Parameters
+    ----------
+    readings
+        A readings layer; or a catalogue, if `against` is the reference catalogue.
+    scale
+        By default one is fitted to the readings: the station's equation if there is one station
+        with reference magnitudes, and else a network calibration.
+    regions
+        Polygons to average over, instead of the Flinn-Engdahl regions.
+    """
+    calibration: magnitude.StationCalibration | magnitude.NetworkCalibration | None = None
+    if against is not None:
+        names = (_name(readings, "the catalogue"), _name(against, "the reference"))
+        layer = magnitude.catalogue_residuals(readings, against, names=names, threshold=threshold)
+    else:
+        if scale is None:
+            chosen = of_station(readings, station)
+            is_single = (
+                chosen["station"].nunique() == 1 and chosen["reference_magnitude"].notna().any()
+            )
+            calibration = (
+                magnitude.calibrate_station(chosen, seed=seed)
+                if is_single
+                else magnitude.calibrate_network(readings)
+            )
+            scale = calibration.scale
+        layer = magnitude.residuals(readings, scale, station=station, threshold=threshold)
+    results = ResidualResults(
+        magnitude.analyse_residuals(layer, regions, seed=seed), scale, calibration
+    )
+    if out is not None:
+        inputs = {
+            "readings" if against is None else "catalogue": readings,
+            "reference": against,
+            "regions": regions,
+        }
+        sources = [
+            source_of(each, role)
+            for role, each in inputs.items()
+            if each is not None and "provenance" in each.attrs
+        ]
+        write_residual_report(
+            results, Path(out).expanduser(), sources, progress or (lambda step: None)
+        )
+    return results
+
+
+def _name(catalogue: gpd.GeoDataFrame, fallback: str) -> str:
+    """The agency and the magnitude type, where the catalogue has one of each; else its file."""
+    kinds = (
+        catalogue[key].dropna().unique()
+        for key in ("magnitude_agency", "magnitude_type")
+        if key in catalogue
+    )
+    words = [str(kind[0]) for kind in kinds if len(kind) == 1]
+    if "magnitude_agency" not in catalogue or catalogue["magnitude_agency"].nunique() != 1:
+        words.insert(0, Path(catalogue.attrs.get("provenance", {}).get("file", fallback)).stem)
+    return " ".join(words)

@@ -1,0 +1,51 @@
+"""Synthetic surface-wave readings at Budapest, with a known regional pattern of ΔM."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from pannon_geo.core import layers, sphere, times
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.scales import NM_PER_UNIT
+from pannon_geo.core.units import KM_PER_DEGREE
+
+_SCATTER_DEG = 1.6
+# The paper has this many of its 229 reference magnitudes from Pasadena.
+_FROM_PASADENA = 191
+
+
+def budapest(known: dict[str, Any], rng: np.random.Generator) -> gpd.GeoDataFrame:
+    counts = [region["events"] for region in known["regions"]]
+    ends = np.repeat([region["line"] for region in known["regions"]], counts, axis=0)
+    bias = np.repeat([region["delta_m"] for region in known["regions"]], counts)
+    count, station = len(bias), data_table("cities.toml")["Budapest"]
+    along = ends[:, 0] + rng.uniform(size=(count, 1)) * (ends[:, 1] - ends[:, 0])
+    lon, lat = (along + rng.normal(0, _SCATTER_DEG, along.shape)).round(2).T
+    distance = (
+        sphere.distance_km(sphere.unit_vectors(lon, lat), sphere.unit_vectors(*station))
+        / KM_PER_DEGREE
+    )
+
+    # The further the event, the larger it must be to show on the record.
+    reference = (4.3 + 1.2 * np.log10(distance) + rng.gamma(2, 0.2, count)).round(1)
+    scale = data_table("scales.toml")["Budapest"]
+    read = reference + bias + rng.normal(0, known["noise"], count)
+    amplitude_um = 10 ** (
+        read - scale["distance_coefficient"] * np.log10(distance) - scale["constant"]
+    )
+    columns = {
+        "event_id": [f"SYN-BUD{number:03}" for number in range(1, count + 1)],
+        "station": "BUD",
+        "time": times.from_decimal_year(rng.uniform(1929, 1959, count)),
+        "amplitude_nm": (amplitude_um * NM_PER_UNIT["um"]).round(),
+        "period_s": 20.0,
+        "distance_deg": distance.round(2),
+        "depth_km": 25.0,
+        "reference_magnitude": reference,
+        "reference_agency": np.where(rng.permutation(count) < _FROM_PASADENA, "Pasadena", "others"),
+        "station_lon": station[0],
+        "station_lat": station[1],
+        "synthetic": True,
+    }
+    return layers.point_layer(columns, lon, lat)

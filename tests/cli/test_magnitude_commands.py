@@ -1,0 +1,90 @@
+import json
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def readings(demo):
+    return demo[0] / "synthetic-inputs/synthetic_readings.csv"
+
+
+def test_calibrate_then_use_the_saved_scale(run, readings, tmp_path):
+    status, out, _ = run(
+        "calibrate",
+        readings,
+        "--station",
+        "BUD",
+        "--json",
+        "--out",
+        "bud.toml",
+        "--plot",
+        "bud.svg",
+    )
+    fit = json.loads(out)
+    assert status == 0 and (tmp_path / "bud.svg").exists()
+    assert {"distance_coefficient", "constant", "rms"} <= set(fit)
+    assert run("magnitudes", readings, "--scale", "bud.toml", "--out", "events.csv")[0] == 0
+    events = pd.read_csv(tmp_path / "events.csv")
+    assert len(events) == 229 and (events["n_stations"] == 1).all()
+    assert (events["magnitude"] - events["reference_magnitude"]).std(ddof=0) == pytest.approx(
+        fit["rms"]
+    )
+
+
+def test_residuals_then_their_correction(run, readings, tmp_path):
+    status, out, _ = run(
+        "residuals", readings, "--scale", "Budapest", "--threshold", "0.26", "--out", "dm", "--json"
+    )
+    assert status == 0 and json.loads(out)["threshold"] == 0.26
+    layer = gpd.read_file(tmp_path / "dm/layers.gpkg", layer="residuals")
+    assert ((layer["delta_m"] > 0.26) == (layer["delta_m_class"] == "above")).all()
+    page = (tmp_path / "dm/report.html").read_text(encoding="utf-8")
+    assert (
+        "held-out events" in page
+        and "Synthetic data" in page
+        and (tmp_path / "dm/residual_field.tif").exists()
+    )
+
+    arguments = (
+        "magnitudes",
+        readings,
+        "--scale",
+        "Budapest",
+        "--json",
+        "--region-correction",
+        "dm/residual_field.nc",
+    )
+    events = pd.DataFrame(json.loads(run(*arguments)[1])["events"])
+    assert (events["magnitude"] - events["reference_magnitude"]).std() < 0.7 * layer[
+        "delta_m"
+    ].std()
+
+
+def test_two_agencies_of_a_real_bulletin(run, data):
+    bulletin = data / "bulletins/isc_yunnan_origins_only.isf"
+    status, out, _ = run(
+        "residuals", bulletin, "--agencies", "BJI,ISC", "--magnitude-type", "mb", "--json"
+    )
+    assert status == 0 and json.loads(out)["subject"] == "BJI mb minus ISC mb"
+
+
+def test_macroseismic(run, saved, tmp_path):
+    points = saved("event_id,lon,lat,intensity\nA,19,47.26980,VI-VII\nA,19.2,47,felt\n")
+    arguments = ("macroseismic", points, "--epicentre", "19,47", "--depth", "0")
+    status, out, err = run(*arguments, "--json", "--plot", "curve.png", "--map", "map.pdf")
+    found = json.loads(out)
+    assert (status, found["y"], found["magnitude"]) == pytest.approx((0, 6.5, 7.6 / 1.19), abs=1e-3)
+    assert "1 row left out" in err and (tmp_path / "map.pdf").exists()
+    events = saved("event_id,lon,lat,time,depth\nA,19,47,1810,0\n", "events.csv")
+    assert "6.50" in run("macroseismic", points, "--events", events, "--out", "y.csv")[1]
+    assert pd.read_csv(tmp_path / "y.csv")["y"][0] == pytest.approx(6.5, abs=1e-3)
+    assert "--epicentre takes LON,LAT" in run(*arguments[:3], "19", "--depth", "5")[2]
+
+
+def test_no_output_replaces_an_input(run, readings):
+    assert (
+        "this is an input"
+        in run("magnitudes", readings, "--scale", "Budapest", "--out", readings)[2]
+    )

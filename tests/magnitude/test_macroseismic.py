@@ -1,0 +1,160 @@
+import builders as make
+import geopandas as gpd
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pannon_geo as pg
+from pannon_geo.magnitude import (
+    bulgarian_events,
+    conversion,
+    fit_conversion,
+    macroseismic_magnitude,
+    macroseismic_magnitudes,
+)
+from pannon_geo.magnitude.macroseismic import attenuation
+
+CHECK = {10: 1.785, 30: 0, 50: -0.732, 100: -1.424, 200: -2.117, 500: -3.953}
+
+
+def sites(km, intensity, event_id="E"):
+    points = gpd.points_from_xy(*make.around(make.HOME, np.asarray(km, dtype=float), 0))
+    return gpd.GeoDataFrame(
+        {"event_id": event_id, "intensity": intensity}, geometry=points, crs=4326
+    )
+
+
+def test_the_curve():
+    assert attenuation(np.array(list(CHECK))) == pytest.approx(list(CHECK.values()), abs=6e-4)
+
+
+def test_points_on_the_curve_give_their_y():
+    km = np.sqrt(np.array(list(CHECK)) ** 2 - 8.0**2)
+    found = macroseismic_magnitude(sites(km, 7 + np.array(list(CHECK.values()))), make.HOME, 8)
+    assert (found.y, found.magnitude) == pytest.approx((7, 8.1 / 1.19), abs=1e-3)
+    # A perfect fit of six points must not claim a perfect Y.
+    assert found.y_p95 - found.y > 0.15 and found.magnitude_p95 - found.magnitude > 0.45
+    printed = macroseismic_magnitude(
+        sites(km, 7 + np.array(list(CHECK.values()))),
+        make.HOME,
+        8,
+        conversion="Y_to_MLH_as_printed",
+    )
+    assert printed.magnitude == pytest.approx(7.29, abs=1e-3)
+
+
+def test_the_three_kinds_of_input_agree(saved):
+    by_sites = macroseismic_magnitude(
+        sites([10, 12, 30, 50, 60, 100, 400], [8, 8, 8, 6, 6, 6, 2]),
+        make.HOME,
+        0,
+        method="extremes",
+    )
+    by_table = macroseismic_magnitude(
+        pg.read_intensities(saved("intensity,nearest_km,farthest_km\nVIII,10,30\nVI,50,100\n")),
+        None,
+        0,
+    )
+    by_radii = macroseismic_magnitude(
+        pg.read_intensities(saved("MSK;radius (km)\n8;10\n8;30\n6;50\n6;100\n")), None, 0
+    )
+    assert [each.y for each in (by_sites, by_table, by_radii)] == pytest.approx(
+        [7 - (1.785 - 0.732 - 1.424) / 4] * 3, abs=1e-3
+    )
+    assert (by_sites.n_points, by_sites.n_not_used) == (4, 3)
+
+
+def test_the_interval_holds_when_neighbouring_sites_err_together():
+    rng, hits = np.random.default_rng(0), []
+    for _ in range(150):
+        km = 10 ** rng.uniform(1, 2.3, 300)
+        shared = rng.normal(0, 0.4, 20)[(np.log10(km) / 0.15).astype(int)]
+        found = macroseismic_magnitude(
+            sites(km, 8 + attenuation(km) + shared + rng.normal(0, 0.5, 300)), make.HOME, 0
+        )
+        hits.append(found.y_p05 < 8 < found.y_p95)
+    assert np.mean(hits) == pytest.approx(0.9, abs=0.06)
+
+
+def test_cautions_and_refusals():
+    assert "below 30 km" in macroseismic_magnitude(sites([50], [6]), make.HOME, 120).notes[0]
+    with pytest.raises(pg.PannonGeoError, match="check the epicentre"):
+        macroseismic_magnitude(sites([50], [6]), make.HOME[::-1], 10)
+    with pytest.raises(pg.PannonGeoError, match="of 2 events"):
+        macroseismic_magnitude(sites([50, 60], [6, 5], ["a", "b"]), make.HOME, 10)
+
+
+def test_many_events():
+    events = make.catalogue([1900, 1901, 1902], 5.0, depth_km=[0, np.nan, 5])
+    table = macroseismic_magnitudes(
+        sites([30, 30, 30], [6, 7, 8], ["E0", "E1", "unlisted"]), events
+    )
+    assert table["y"].tolist() == pytest.approx([6, np.nan, np.nan], nan_ok=True)
+    assert table["reason"][1:].tolist() == ["no depth; give --depth", "no intensities"]
+    assert table.attrs["n_points_without_event"] == 1
+
+
+def test_the_french_events(data):
+    points, events = (
+        pg.read_intensities(data / "intensity/france/observations.txt"),
+        pg.read_epicentres(data / "intensity/france/events.txt"),
+    )
+    table = macroseismic_magnitudes(points, events)
+    gap = table["magnitude"] - table["reference_magnitude"]
+    assert (gap.count(), gap.mean(), gap.std(ddof=0)) == pytest.approx((31, -0.23, 0.45), abs=0.006)
+
+
+def test_the_misprinted_inverse_on_the_papers_own_events():
+    table = bulgarian_events()
+    assert (len(table), table["m_is_macroseismic"].sum()) == (55, 14)
+    for name, bias in (
+        ("Y_to_MLH", -0.003),
+        ("Y_to_MLH_as_printed", 0.335),
+        ("Y_to_MLH_1982", -0.001),
+    ):
+        gap = conversion(name).apply(table["y"])["value"] - table["m_lh"].to_numpy()
+        assert gap.mean() == pytest.approx(bias, abs=6e-4)
+        assert np.sqrt(np.mean(gap**2)) == pytest.approx(conversion(name).scatter, abs=0.005)
+
+
+def test_exactly_the_misprinted_rows_are_flagged():
+    table = bulgarian_events()
+    off_the_line = (0.91 * table["y"] + 0.92 - table["printed_m_of_y"]).abs() > 0.07
+    wrong_difference = (
+        table["printed_m_of_y"] - table["m_lh"] - table["printed_difference"]
+    ).abs() > 0.05
+    assert table.index[off_the_line].tolist() == [14, 47, 54]
+    assert table.index[wrong_difference].tolist() == [3, 4, 19, 20, 21, 53]
+    assert (table["misprint"].notna() == (off_the_line | wrong_difference)).all()
+
+
+def test_orthogonal_regression_on_the_55():
+    fit = fit_conversion(bulgarian_events()["m_lh"], bulgarian_events()["y"])
+    assert (fit.slope, fit.intercept, fit.correlation) == pytest.approx(
+        (1.046, -0.377, 0.964), abs=6e-4
+    )
+    assert 0.02 < fit.slope_sigma < 0.06
+
+
+@given(st.integers(0, 100))
+def test_orthogonal_regression_is_symmetric_and_tends_to_least_squares(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(5, 1, 40)
+    y = 0.7 * x + rng.normal(1, 0.3, 40)
+    assert fit_conversion(x, y).slope * fit_conversion(y, x).slope == pytest.approx(1)
+    assert fit_conversion(x, y, variance_ratio=1e6).slope == pytest.approx(
+        np.polyfit(x, y, 1)[0], rel=1e-4
+    )
+
+
+def test_named_conversions_flag_their_range():
+    hungary = conversion("ML_to_Mw_Hungary").apply([2.0, 5.0])
+    assert hungary["value"].tolist() == pytest.approx([2.34, 4.47]) and hungary[
+        "in_range"
+    ].tolist() == [True, False]
+    assert conversion("MLH_to_K").apply(5)["value"][0] == pytest.approx(12.8)
+    assert conversion("K_to_MLH").apply(12.8)["value"][0] == pytest.approx(5)
+    assert conversion("MLH_to_Y").apply(5, 0.2).iloc[0].tolist() == pytest.approx(
+        [4.85, np.hypot(0.238, 0.33), True]
+    )

@@ -1,0 +1,179 @@
+import builders as make
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+
+import pannon_geo as pg
+from pannon_geo.core import grids
+from pannon_geo.magnitude import (
+    analyse_residuals,
+    catalogue_residuals,
+    region_means,
+    residual_field,
+    residuals,
+    station_magnitudes,
+)
+from pannon_geo.magnitude.readings import station_position
+from pannon_geo.magnitude.regions import covariates
+
+BUDAPEST = (19.04, 47.5)
+
+
+def observed(lon, lat, delta, **more):
+    """Readings at Budapest of magnitude 7 events, each `delta` too large."""
+    distance = make.SPHERE.inv(lon, lat, *np.broadcast_arrays(*BUDAPEST, lon)[:2])[2] / 111_194.93
+    amplitude = 1e3 * 10 ** (7 + delta - 1.37 * np.log10(distance) - 2.67)
+    return make.readings(amplitude, distance, lon=lon, lat=lat, reference_magnitude=7.0, **more)
+
+
+def layer_of(*arguments, **options):
+    return residuals(observed(*arguments, **options), pg.read_scale("Budapest"))
+
+
+def patterned(seed=0, centre=(142, 38), size=0.4, count=400):
+    rng = np.random.default_rng(seed)
+    lon, lat = make.scatter(count, rng, centre, 600)
+    return lon, lat, size * (lat > centre[1]) + rng.normal(0, 0.2, count)
+
+
+def test_three_classes_part_at_the_probable_error_or_a_given_one():
+    readings = observed(np.full(5, 140.0), np.full(5, 38.0), np.array([0.5, 0.2, 0.05, -0.1, -0.3]))
+    own = residuals(readings, pg.read_scale("Budapest"))
+    assert own["delta_m"].tolist() == pytest.approx([0.5, 0.2, 0.05, -0.1, -0.3], abs=1e-6)
+    assert own.attrs["threshold"] == pytest.approx(0.2, abs=1e-6)
+    assert own["delta_m_class"].tolist() == ["above", "between", "between", "between", "below"]
+    assert set(residuals(readings, pg.read_scale("Budapest"), threshold=0.6)["delta_m_class"]) == {
+        "between"
+    }
+
+
+def test_without_references_a_station_is_compared_with_the_others():
+    readings = observed(
+        np.full(3, 140.0),
+        np.full(3, 38.0),
+        np.array([0.5, 0.1, -0.1]),
+        event_id="E",
+        station=list("ABC"),
+    )
+    readings["reference_magnitude"] = np.nan
+    assert residuals(readings, pg.read_scale("Budapest"), station="A")[
+        "delta_m"
+    ].tolist() == pytest.approx([0.5])
+    with pytest.raises(pg.PannonGeoError, match="no reference magnitude"):
+        residuals(readings, pg.read_scale("Budapest"))
+
+
+def test_the_station_is_found_from_its_distances():
+    layer = layer_of(np.array([140.0, -150, -70, 100, 19.04]), np.array([38.0, 60, -30, -3, 20]), 0)
+    assert station_position(layer) == pytest.approx(BUDAPEST, abs=0.01)
+    assert covariates(layer)["azimuth_deg"].iloc[-1] == pytest.approx(180, abs=0.05)
+
+
+@pytest.mark.parametrize("centre", [(142, 38), (180, -20), (-100, 80)])
+def test_the_field_finds_a_pattern_and_corrects_new_events(centre):
+    field = residual_field(layer_of(*patterned(0, centre)))
+    lon, lat = make.around(centre, [0, 0, 1500], [400, -400, 0])
+    assert grids.sample(field["delta_m"], lon, lat) == pytest.approx(
+        [0.4, 0, np.nan], abs=0.15, nan_ok=True
+    )
+    assert grids.sample(field["significant"], lon[:2], lat[:2], "nearest").tolist() == [1, 0]
+
+    fresh = station_magnitudes(
+        observed(*patterned(1, centre, count=4000)),
+        pg.read_scale("Budapest"),
+        region_correction=field,
+    )
+    error = np.sqrt(np.mean((fresh["station_magnitude"] - 7) ** 2))
+    assert field.attrs["rms_after"] == pytest.approx(error, rel=0.12)
+    assert (
+        field.attrs["rms_after"]
+        < 0.8 * field.attrs["rms_constant"]
+        < 0.8 * field.attrs["rms_before"]
+    )
+
+
+def test_the_standard_error_of_the_field_holds():
+    scores = []
+    for seed in range(12):
+        field = residual_field(layer_of(*patterned(seed, size=0, count=150)))
+        scores.append(float(((field["delta_m"] / field["delta_m_sigma"]) ** 2).mean()))
+    assert np.sqrt(np.mean(scores)) == pytest.approx(1, abs=0.12)
+
+
+def test_pure_noise_shows_no_regions_and_no_gain():
+    found = [analyse_residuals(layer_of(*patterned(seed, size=0, count=200))) for seed in range(25)]
+    assert sum(each.field_is_significant or bool(each.significant_regions) for each in found) <= 1
+    assert min(each.held_out_rms_after / each.held_out_rms_before for each in found) > 0.97
+
+
+def test_readings_that_share_an_event_count_as_one():
+    single = layer_of(*patterned(size=0, count=60))
+    repeated = pd.concat([single] * 20, ignore_index=True)
+    once, often = region_means(single), region_means(repeated)
+    assert often["high"].tolist() == pytest.approx(once["high"].tolist(), nan_ok=True)
+    assert (often["n_readings"] == 20 * once["n_events"]).all()
+    assert not residual_field(repeated)["significant"].any()
+
+
+def test_means_by_own_polygons_and_wider_intervals_for_more_regions():
+    layer = layer_of(*patterned())
+    north, south, empty = (
+        make.zone(tuple(np.ravel(make.around((142, 38), 0, km))), 250, name)
+        for km, name in ((300, "N"), (-300, "S"), (5000, "X"))
+    )
+    means = region_means(layer, pd.concat([north, south, empty]))
+    assert means["delta_m"].tolist() == pytest.approx([0.4, 0, np.nan], abs=0.07, nan_ok=True)
+    assert means["significant"].tolist() == [True, False, False]
+    alone = region_means(layer, north)
+    widths = [
+        (each["high"][0] - each["delta_m"][0]) / each["delta_m_sigma"][0] for each in (alone, means)
+    ]
+    assert 2.57 < widths[0] < 2.7 < widths[1]
+
+
+def test_flinn_engdahl_names():
+    means = region_means(
+        layer_of(np.array([143.5, 143.2, -70.5]), np.array([38.5, 38.2, -33.5]), 0.1)
+    )
+    assert dict(zip(means["region"], means["n_events"], strict=True)) == {"127": 1, "229": 2}
+    assert means["name"][1] == "Off East Coast Of Honshu, Japan"
+
+
+def test_trends_show_a_drift_in_time():
+    lon, lat, noise = patterned(size=0)
+    years = np.linspace(1930, 1960, len(lon))
+    trends = analyse_residuals(
+        layer_of(lon, lat, noise + 0.02 * (years - 1945), decimal_year=years)
+    ).trends
+    bins = trends[trends["against"] == "decimal_year"]
+    assert np.polyfit(bins["value"], bins["delta_m"], 1)[0] == pytest.approx(0.02, abs=0.003)
+
+
+def test_too_few_events_give_a_reason_instead_of_a_field():
+    found = analyse_residuals(layer_of(*patterned(count=5)))
+    assert found.field is None and "takes 15 events" in found.reason
+
+
+def test_two_agencies():
+    rng = np.random.default_rng(0)
+    years, magnitudes = rng.uniform(1990, 2020, 30), rng.uniform(4, 6, 30)
+    ours = make.catalogue(years + 5 / 3.15e7, magnitudes + np.linspace(0, 1.45, 30), lon=19.1)
+    layer = catalogue_residuals(ours[::-1], make.catalogue(years, magnitudes)[2:])
+    assert layer["delta_m"].tolist() == pytest.approx(np.linspace(0, 1.45, 30)[2:])
+    assert layer.attrs["not_used"][0]["count"] == 2
+
+
+@pytest.mark.parametrize("suffix", ["nc", "tif"])
+def test_gdal_places_the_grid_where_it_belongs(tmp_path, suffix):
+    field = residual_field(layer_of(*patterned()))
+    path = pg.write_grid(field, tmp_path / f"field.{suffix}")
+    node = field["delta_m"].sel(lon=143, lat=40.5, method="nearest")
+    with rasterio.open(f'NETCDF:"{path}":delta_m' if suffix == "nc" else path) as raster:
+        assert raster.crs.is_geographic
+        row, column = raster.index(float(node["lon"]), float(node["lat"]))
+        assert raster.xy(row, column) == pytest.approx((float(node["lon"]), float(node["lat"])))
+        assert raster.read(1)[row, column] == pytest.approx(float(node))
+        assert suffix == "nc" or raster.descriptions == tuple(field)
+    if suffix == "nc":
+        assert pg.read_grid(path).equals(field)
