@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from pannon_geo import __version__
-from pannon_geo.cli import intensities, layers, magnitudes, studies
+from pannon_geo.cli import fields, intensities, layers, magnitudes, studies
 from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ _COMMANDS = (
     studies.init,
     layers.inspect,
     layers.convert,
+    fields.strain,
     magnitudes.magnitudes,
     magnitudes.calibrate,
     magnitudes.residuals,

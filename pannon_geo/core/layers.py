@@ -5,12 +5,13 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import ArrayLike
 
 from pannon_geo.core import moment_tensor, sphere
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.moment_tensor import COMPONENTS
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
 
 LayerKind = Literal[
     "epicentres", "mechanisms", "velocities", "zones", "readings", "stations", "intensities"
@@ -48,6 +49,17 @@ COLUMNS: dict[LayerKind, tuple[str, ...]] = {
 def point_layer(columns: pd.DataFrame | dict, lon: ArrayLike, lat: ArrayLike) -> gpd.GeoDataFrame:
     points = gpd.points_from_xy(sphere.wrap_longitude(lon), lat)
     return gpd.GeoDataFrame(columns, geometry=points, crs=CRS)
+
+
+def axis_lines(lon: Floats, lat: Floats, azimuth: Floats, half_km: Floats) -> np.ndarray:
+    """A line through each point along an azimuth. One across the antimeridian stays short."""
+    outward = (sphere.heading(azimuth)[:, None] @ sphere.east_north(lon, lat))[:, 0]
+    angles = (np.array([-1, 0, 1]) * half_km[:, None] / EARTH_RADIUS_KM)[..., None]
+    ends = (
+        np.cos(angles) * sphere.unit_vectors(lon, lat)[:, None] + np.sin(angles) * outward[:, None]
+    )
+    line_lon, line_lat = sphere.lon_lat(ends)
+    return shapely.linestrings(np.stack([np.unwrap(line_lon, period=360), line_lat], axis=-1))
 
 
 def positions(layer: gpd.GeoDataFrame) -> tuple[Floats, Floats]:

@@ -30,6 +30,31 @@ def _dyad(azimuth: float | Floats) -> Floats:
     return np.stack([east * east, east * north, north * north], axis=-1)
 
 
+def with_sigmas(strain: Floats, covariance: Floats) -> dict[str, Floats]:
+    """The components, principal rates, dilatation and maximum shear, each with its `*_sigma`."""
+    azimuth = principal(strain)[2]
+    shortest, longest = along(azimuth), along(azimuth + 90)
+    # Each of these is linear in the tensor, given the principal axes.
+    linear = {
+        **dict(zip(("exx", "exy", "eyy"), np.eye(3), strict=True)),
+        "e_min": shortest,
+        "e_max": longest,
+        "dilatation": shortest + longest,
+        "max_shear": (longest - shortest) / 2,
+    }
+    figures = {}
+    for name, weights in linear.items():
+        figures[name] = (weights * strain).sum(axis=-1)
+        figures[f"{name}_sigma"] = sigma_of(weights, covariance)
+    return figures
+
+
+def sigma_of(weights: Floats, covariance: Floats) -> Floats:
+    """The standard deviation of `weights @ strain`."""
+    variance = np.einsum("...i,...ij,...j->...", weights, covariance, weights)
+    return np.sqrt(np.maximum(variance, 0))
+
+
 def largest_rate(strain: Floats) -> Floats:
     """max(|e_min|, |e_max|, |e_min + e_max|), the rate of Savage and Simpson (1997)."""
     e_min, e_max, _ = principal(strain)

@@ -165,17 +165,9 @@ def describe(
 ) -> GeodeticStrain:
     """Everything that follows from a zone's tensor and its covariance."""
     azimuth = float(strain.principal(tensor)[2])
-    shortest, longest = strain.along(azimuth), strain.along(azimuth + 90)
-    # Each of these is linear in the tensor, given the principal axes.
-    linear = {
-        **dict(zip(("exx", "exy", "eyy"), np.eye(3), strict=True)),
-        "e_min": shortest,
-        "e_max": longest,
-        "dilatation": shortest + longest,
-        "max_shear": (longest - shortest) / 2,
+    figures: dict = {
+        name: float(value) for name, value in strain.with_sigmas(tensor, covariance).items()
     }
-    figures: dict = {name: float(weights @ tensor) for name, weights in linear.items()}
-    figures |= {f"{name}_sigma": float(np.sqrt(w @ covariance @ w)) for name, w in linear.items()}
 
     draws = draw_normal(rng, tensor, covariance, DRAWS)
     rate, drawn_rates = float(strain.largest_rate(tensor)), strain.largest_rate(draws)

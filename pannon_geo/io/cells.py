@@ -33,6 +33,17 @@ def to_numbers(text: pd.Series) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def without_grouping(text: pd.Series, decimal_mark: str) -> pd.Series:
+    """`350,071.5` as `350071.5`, in a table whose decimal mark is known."""
+    marks = {".": "[ ,]", ",": "[ .]", "": "[ ]"}[decimal_mark]
+    # Where the mark is a comma, a lone 1.250 may still be a decimal that was typed in.
+    grouped = text.str.fullmatch(
+        rf"[+-]?[1-9]\d{{0,2}}({marks}\d{{3}})+([{decimal_mark or '.,'}]\d*)?"
+    )
+    grouped &= ~text.str.fullmatch(r"[+-]?\d+\.\d{3}")
+    return text.mask(grouped, text.str.replace(marks, "", regex=True)) if grouped.any() else text
+
+
 def to_degrees(text: pd.Series) -> Floats:
     """Angles as numbers, or as `47.5N` or `47°30'12"N`."""
     values = to_numbers(text)

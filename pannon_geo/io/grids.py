@@ -1,5 +1,6 @@
 """Grids as NetCDF and GeoTIFF."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,9 @@ def _to_geotiff(grid: xr.Dataset, path: Path) -> None:
     )
     bands = bands.assign_coords(band=np.arange(1, len(grid) + 1)).rename(lon="x", lat="y")
     bands.attrs = grid.attrs | {"long_name": tuple(grid)}
-    bands.rio.write_crs(CRS).rio.write_nodata(np.nan).rio.to_raster(path, compress="deflate")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PendingDeprecationWarning)  # Between rioxarray and affine.
+        bands.rio.write_crs(CRS).rio.write_nodata(np.nan).rio.to_raster(path, compress="deflate")
 
 
 def read_grid(path: FilePath) -> xr.Dataset:

@@ -143,7 +143,14 @@ def _two_columns(path: Path, content: str, meaning: str) -> tuple[str, pd.Series
     parts = lines.str.split(separator, regex=len(separator) > 1)
     first, second = (cells.as_text(parts.str.get(column)) for column in (0, 1))
     values = cells.to_numbers(second)
-    is_row = np.logical_or.accumulate(~np.isnan(values))
+    as_first = cells.to_numbers(first)
+    # Names or distances come first, whichever way round the file has them.
+    rises = [np.all(np.diff(each[~np.isnan(each)]) > 0) for each in (as_first, values)]
+    if np.isnan(values).all() or (
+        rises == [False, True] and np.isfinite(as_first).mean() > 0.5 and "A0" in meaning
+    ):
+        first, second, values = second, first, as_first
+    is_row = np.logical_or.accumulate(second.astype(object).str.match(r"\W*\d").to_numpy(bool))
     if not is_row.any() or np.isnan(values[is_row]).any():
         bad = lines.index[is_row & np.isnan(values)]
         raise InputError(

@@ -48,6 +48,12 @@ class Table:
     def columns(self) -> dict[str, str]:
         return names.match_columns(self.cells.columns)
 
+    @cached_property
+    def _decimal_mark(self) -> str:
+        """As the positions have it; they are never large enough to be grouped in thousands."""
+        sample = "".join(self.peek("lat")[:200])
+        return "," if "," in sample else "." if "." in sample else ""
+
     def has(self, *columns: str) -> bool:
         return all(column in self.columns for column in columns)
 
@@ -89,8 +95,10 @@ class Table:
     def numbers(self, column: str, *, required: bool = False) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""
         text = self.text(column)
-        if column.endswith("_km"):
-            text = text.str.removesuffix("km").str.strip()
+        if column.endswith(("_km", "_s")):
+            text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()
+        if column not in ("lon", "lat"):
+            text = cells.without_grouping(text, self._decimal_mark)
         values = cells.to_degrees(text) if column in ("lon", "lat") else cells.to_numbers(text)
         header, blank = self.columns.get(column, column), (text == "").to_numpy()
         if required:

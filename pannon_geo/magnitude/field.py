@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InsufficientDataError
-from pannon_geo.core.grids import grid_dataset
+from pannon_geo.core.grids import bounding_region, grid_axes, grid_dataset, round_spacing, snapped
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats, Integers
@@ -20,7 +20,6 @@ from pannon_geo.magnitude.residual_layer import by_event
 
 CONFIDENCE = 0.99
 MIN_EVENTS = 15
-_SPACINGS_DEG = (0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0)
 _NODES_ACROSS = 120
 # Bandwidths in grid steps, and pulls towards the overall mean in events' worth of weight.
 _BANDWIDTHS = np.geomspace(1.5, 8, 6)
@@ -126,20 +125,13 @@ def residual_field(
 
 
 def _axes(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-    """A grid around the events, on their side of the globe; or the whole globe."""
-    ordered = np.sort(lon)
-    gaps = np.diff(ordered, append=ordered[0] + 360)
-    west, width = ordered[(gaps.argmax() + 1) % len(lon)], 360 - gaps.max()
-    needed = max(width, np.ptp(lat)) / _NODES_ACROSS
-    step = next((step for step in _SPACINGS_DEG if step >= needed), _SPACINGS_DEG[-1])
-    if width > 200:
+    """A grid around the events, or over the whole globe."""
+    west, east, south, north = bounding_region(lon, lat)
+    if east - west > 200:
         return np.arange(-179.0, 180, 2), np.arange(-89.0, 90, 2)
-
-    def axis(low: float, high: float) -> Floats:
-        return (np.arange(np.floor(low / step) - 6, np.ceil(high / step) + 7) * step).round(6)
-
-    rows = axis(lat.min(), lat.max())
-    return axis(west, west + width), rows[np.abs(rows) <= 90]
+    step = round_spacing(max(east - west, north - south) / _NODES_ACROSS)
+    margins = 6 * step * np.array([-1, 1, -1, 1])
+    return grid_axes(snapped(np.array([west, east, south, north]) + margins, step), step)
 
 
 def _kernels(points: Floats, places: Floats) -> Iterator[tuple[slice, Floats]]:

@@ -4,6 +4,7 @@ Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a netw
 """
 
 from pannon_geo.maps.epicentre_map import epicentres
+from pannon_geo.maps.field_maps import strain_field, strain_methods
 from pannon_geo.maps.intensity_figures import intensities, intensity_curve
 from pannon_geo.maps.magnitude_charts import (
     calibration,
@@ -36,5 +37,7 @@ __all__ = [
     "residuals",
     "station_terms",
     "strain_axes",
+    "strain_field",
+    "strain_methods",
     "velocities",
 ]

@@ -17,13 +17,14 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from pannon_geo.core import sphere
+from pannon_geo.core.grids import Region
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.maps import style
 from pannon_geo.maps.backdrop import LON_LAT, as_path, backdrop, project
 from pannon_geo.maps.graticule import draw_graticule
-from pannon_geo.maps.view import Region, choose_view
+from pannon_geo.maps.view import choose_view
 
 _WATER, _SHORE, _RIVER, _BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
 _CITIES_UP_TO_KM = 1800.0
@@ -43,6 +44,7 @@ class Canvas:
         zones: gpd.GeoDataFrame | Iterable[Zone] | None,
         data: gpd.GeoDataFrame | None = None,
         world_centre: tuple[float, float] | None = None,
+        is_small: bool = False,
     ) -> None:
         self.zones = each_zone(zones) if isinstance(zones, gpd.GeoDataFrame) else list(zones or ())
         given = ax.projection if isinstance(ax, GeoAxes) else None
@@ -58,7 +60,7 @@ class Canvas:
         self.occupied: list[Floats] = []
         self._draw_backdrop()
         draw_graticule(self.ax, view)
-        if not self.is_world and self._draw_scale_bar() < _CITIES_UP_TO_KM:
+        if not (self.is_world or is_small) and self._draw_scale_bar() < _CITIES_UP_TO_KM:
             self._draw_cities()
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:

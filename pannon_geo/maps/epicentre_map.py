@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from pannon_geo.core import layers
 from pannon_geo.core.formatting import number
+from pannon_geo.core.grids import Region
 from pannon_geo.maps import style
 from pannon_geo.maps.canvas import Canvas
-from pannon_geo.maps.view import Region
 
 # More symbols than this make a PDF or SVG too heavy to open.
 _MOST_VECTOR_SYMBOLS = 5000

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.formatting import ROMAN, number, with_sigma
+from pannon_geo.core.grids import Region
 from pannon_geo.magnitude import MacroseismicMagnitude
 from pannon_geo.magnitude.macroseismic import attenuation
 from pannon_geo.maps import style
 from pannon_geo.maps.canvas import Canvas
 from pannon_geo.maps.chart_style import chart_axes, plain_log_x, with_legend
-from pannon_geo.maps.view import Region
 
 
 def intensities(

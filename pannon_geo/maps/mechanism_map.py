@@ -11,10 +11,10 @@ from matplotlib.transforms import Affine2D
 
 from pannon_geo.core import layers, moment_tensor, sphere
 from pannon_geo.core.formatting import number
+from pannon_geo.core.grids import Region
 from pannon_geo.core.units import Floats
 from pannon_geo.maps import style
 from pannon_geo.maps.canvas import TOP, Canvas
-from pannon_geo.maps.view import Region
 from pannon_geo.seismicity import SeismicStrain
 
 MOST_BEACHBALLS = 80

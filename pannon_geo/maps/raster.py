@@ -24,9 +24,9 @@ def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
 
 
 def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Normalize) -> AxesImage:
-    pixels = _on_pixels(canvas, grid, "linear")
+    pixels = on_pixels(canvas, grid, "linear")
     # Interpolation stops at the last node, but a node stands for its whole cell.
-    pixels = np.where(np.isnan(pixels), _on_pixels(canvas, grid, "nearest"), pixels)
+    pixels = np.where(np.isnan(pixels), on_pixels(canvas, grid, "nearest"), pixels)
     image = AxesImage(
         canvas.ax,
         cmap=colours,
@@ -42,7 +42,7 @@ def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Norma
 
 def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -> None:
     """Outline or hatch the places where a grid of flags is true."""
-    pixels = np.nan_to_num(_on_pixels(canvas, flags, "linear"))
+    pixels = np.nan_to_num(on_pixels(canvas, flags, "linear"))
     if (pixels > 0.5).any():
         levels = [0.5, 2] if filled else [0.5]
         contours = QuadContourSet(
@@ -57,6 +57,6 @@ def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -
         contours.set(zorder=4, in_layout=False)
 
 
-def _on_pixels(canvas: Canvas, grid: xr.DataArray, method: str) -> Floats:
+def on_pixels(canvas: Canvas, grid: xr.DataArray, method: str) -> Floats:
     view = backdrop(canvas.projection, canvas.extent)
     return grids.sample(grid, view.lon, view.lat, method)

@@ -12,13 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, PathPatch
 
 from pannon_geo.core.formatting import percent, percent_range
+from pannon_geo.core.grids import Region
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
 from pannon_geo.maps import style
 from pannon_geo.maps.backdrop import as_path
 from pannon_geo.maps.canvas import Canvas
-from pannon_geo.maps.view import Region
 
 _PERCENT_CLASSES = [10, 25, 50, 100]
 _NO_RATIO = "#d0d0d0"

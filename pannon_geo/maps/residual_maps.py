@@ -11,12 +11,12 @@ from matplotlib.path import Path
 
 from pannon_geo.core import layers
 from pannon_geo.core.formatting import number, significant
+from pannon_geo.core.grids import Region
 from pannon_geo.magnitude.analysis import class_threshold
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.residual_layer import by_event
 from pannon_geo.maps import raster, style
 from pannon_geo.maps.canvas import Canvas
-from pannon_geo.maps.view import Region
 
 _CROSS = Path([(-1, 0), (1, 0), (0, -1), (0, 1)], [Path.MOVETO, Path.LINETO] * 2)
 _CIRCLE_WITH_CROSS = Path.make_compound_path(Path.unit_circle(), _CROSS)

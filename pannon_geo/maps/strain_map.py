@@ -11,12 +11,12 @@ from matplotlib.patches import Patch, Polygon
 
 from pannon_geo.core import sphere
 from pannon_geo.core.formatting import number
+from pannon_geo.core.grids import Region
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.maps import style
 from pannon_geo.maps.arrows import draw_arrows
 from pannon_geo.maps.canvas import TOP, Canvas
-from pannon_geo.maps.view import Region
 from pannon_geo.seismicity import SeismicStrain
 
 Rate = GeodeticStrain | SeismicStrain

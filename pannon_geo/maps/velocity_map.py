@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from pannon_geo.core import layers, sphere
+from pannon_geo.core.grids import Region
 from pannon_geo.geodesy.stations import covariances
 from pannon_geo.maps import style
 from pannon_geo.maps.arrows import draw_arrows
 from pannon_geo.maps.canvas import TOP, Canvas
-from pannon_geo.maps.view import Region
 
 # The radius, in sigmas, of the ellipse that holds 68% in two dimensions.
 _ELLIPSE_SIGMAS = np.sqrt(-2 * np.log(1 - 0.68))

@@ -8,11 +8,10 @@ import numpy as np
 
 from pannon_geo.core import layers, polygons, sphere
 from pannon_geo.core.errors import InputError
+from pannon_geo.core.grids import Region, checked_region
 from pannon_geo.core.units import Floats
 from pannon_geo.core.zones import Zone
 from pannon_geo.maps.backdrop import LON_LAT, Extent
-
-Region = tuple[float, float, float, float]
 
 # Data further than this from their centre get a world map.
 _WORLD_RADIUS_KM = 5000.0
@@ -66,12 +65,8 @@ def _subject(
 ) -> tuple[Floats, Floats, float]:
     """The points that the view must hold, and its margin as a share of their extent."""
     if region is not None:
-        west, east, south, north = region
-        if not -90 <= south < north <= 90 or west == east:
-            raise InputError(f"a region is (west, east, south, north) in degrees, not {region}")
-        lon, lat = np.meshgrid(
-            np.linspace(west, east + 360 * (east < west), 21), np.linspace(south, north, 21)
-        )
+        west, east, south, north = checked_region(region)
+        lon, lat = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
         return lon.ravel(), lat.ravel(), 0.0
     if zones:
         lon, lat = np.hstack([polygons.outline(zone.outline, 0.25) for zone in zones])

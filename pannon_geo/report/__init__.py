@@ -1,6 +1,13 @@
 """Results as a page, a summary, tables, figures and GIS layers."""
 
-from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.content import FieldResults, ResidualResults, Source, StudyResults
 from pannon_geo.report.folder import write_report, write_residual_report
 
-__all__ = ["ResidualResults", "Source", "StudyResults", "write_report", "write_residual_report"]
+__all__ = [
+    "FieldResults",
+    "ResidualResults",
+    "Source",
+    "StudyResults",
+    "write_report",
+    "write_residual_report",
+]

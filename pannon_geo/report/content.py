@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import geopandas as gpd
+import xarray as xr
 from pydantic import Field
 
 from pannon_geo.core.provenance import LeftOut
@@ -62,6 +63,17 @@ class Source:
 
 
 @dataclass(frozen=True)
+class FieldResults:
+    """The collocation field around the zones, its zone means and the stations that it dropped."""
+
+    grid: xr.Dataset | None = None
+    zones: dict[str, GeodeticStrain] | None = None
+    rejected: gpd.GeoDataFrame | None = None
+    spacing_deg: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
 class ResidualResults:
     """A ΔM analysis, with the scale behind it and, if that was fitted, its calibration."""
 
@@ -90,6 +102,7 @@ class StudyResults:
     defaults: dict[str, str]
     """The keys that the study left out, and what was used for each."""
     references: dict[str, list[Reference]]
+    field: FieldResults
     residuals: ResidualResults | None = None
 
     def __repr__(self) -> str:

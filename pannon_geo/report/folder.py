@@ -11,7 +11,7 @@ import tomli_w
 from pannon_geo.io import write_grid, write_scale
 from pannon_geo.io.staging import refuse_overwriting, staged
 from pannon_geo.io.write import write_csv, write_geopackage
-from pannon_geo.report import residual_chapter
+from pannon_geo.report import field_chapter, residual_chapter
 from pannon_geo.report.content import ResidualResults, Source, StudyResults
 from pannon_geo.report.figures import FORMATS, Drawing, write_figures
 from pannon_geo.report.gis_layers import gis_layers
@@ -30,7 +30,10 @@ def write_report(
 ) -> None:
     """Write every file of a study's report, or none. None of `inputs` is replaced."""
     refuse_overwriting([folder / _TABLE, folder / _STUDY], inputs)
-    drawings, layers = list(zone_figures(results)), gis_layers(results)
+    drawings, layers = (
+        [*zone_figures(results), *field_chapter.figures(results)],
+        gis_layers(results),
+    )
     if results.residuals:
         drawings += residual_chapter.figures(results.residuals)
         layers |= residual_chapter.layers(results.residuals)
@@ -46,6 +49,8 @@ def write_report(
         write_geopackage(layers, scratch / _LAYERS)
         write_csv(layers["zones"].drop(columns="geometry"), scratch / _TABLE)
         (scratch / _STUDY).write_text(tomli_w.dumps(results.settings), encoding="utf-8")
+        if results.field.grid is not None:
+            write_grid(results.field.grid, scratch / "strain.nc")
         if results.residuals:
             _write_corrections(results.residuals, scratch)
 

@@ -18,6 +18,13 @@ def summary(results: StudyResults) -> dict[str, Any]:
         "synthetic": results.synthetic,
         "inputs": results.sources,
         "defaults": results.defaults,
+        "field": {
+            "spacing_deg": results.field.spacing_deg,
+            "rejected_stations": []
+            if results.field.rejected is None
+            else list(results.field.rejected["station"]),
+            "reason": results.field.reason,
+        },
         "zones": {key: _zone(results, key) for key in results.ratios},
     }
     return as_record(record | (_residuals(results.residuals) if results.residuals else {}))
@@ -45,6 +52,7 @@ def _zone(results: StudyResults, key: str) -> dict[str, Any]:
         "rigidity_gpa": zone.parameters.rigidity_gpa,
         **as_record(results.ratios[key]),
         "geodetic": results.geodetic[key],
+        "field": results.field.zones and results.field.zones[key],
         "profile": results.profiles[key],
         "seismic": results.seismic[key],
         "reference": [each.model_dump() for each in results.references.get(key, [])],

@@ -91,6 +91,26 @@ def geodetic_rows(strain: GeodeticStrain) -> Rows:
     ]
 
 
+def field_rows(results: StudyResults, key: str) -> Rows:
+    """The uniform fit beside the field's mean over the zone, after a row of headings."""
+    rows: Rows = [
+        ("Geodetic rate from", "e_min", "e_max", "Azimuth", "Dilatation", "Maximum shear")
+    ]
+    both = {
+        "The uniform fit": results.geodetic[key],
+        "The mean of the field": (results.field.zones or {})[key],
+    }
+    for label, each in both.items():
+        rates = [
+            with_sigma(getattr(each, name), getattr(each, f"{name}_sigma"))
+            for name in ("e_min", "e_max", "dilatation", "max_shear")
+        ]
+        rows.append(
+            (label, *rates[:2], degrees(each.e_min_azimuth, each.e_min_azimuth_sigma), *rates[2:])
+        )
+    return rows
+
+
 def profile_rows(profile: VelocityProfile) -> Rows:
     return [
         ("Fault strike", degrees(profile.fault_strike)),

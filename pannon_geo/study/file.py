@@ -41,6 +41,7 @@ class Geodesy(Settings):
     buffer_km: float = Field(default=BUFFER_KM, ge=0, le=5000)
     sigma_floor_mm_yr: float = Field(default=SIGMA_FLOOR_MM_YR, ge=0, le=100)
     profile_margin_km: float = Field(default=MARGIN_KM, ge=0, le=5000)
+    field_spacing_deg: float | None = Field(default=None, gt=0, le=10)
     frame: Name | None = None
     plate_model: PlateModel = "ITRF2014"
     reference_stations: Names | None = None

@@ -9,6 +9,7 @@ from pannon_geo.core.resources import data_path
 from pannon_geo.io.read import FilePath
 from pannon_geo.report import StudyResults, write_report
 from pannon_geo.study.demo import write_demo_study
+from pannon_geo.study.field_run import field_around
 from pannon_geo.study.file import read_study
 from pannon_geo.study.inputs import read_inputs, read_magnitude_inputs
 from pannon_geo.study.residual_run import run_residuals
@@ -60,6 +61,8 @@ def run_study(
     )
     ratios = deformation.zone_ratios(geodetic, seismic, draws=settings.monte_carlo.draws, seed=seed)
 
+    announce("Fitting the strain field")
+    field = field_around(inputs.velocities, inputs.zones, chosen.field_spacing_deg, seed)
     residuals, scale_files = None, []
     if settings.inputs.readings:
         announce("Analysing magnitude residuals")
@@ -71,7 +74,7 @@ def run_study(
         )
 
     folder = Path(out or ".").expanduser()
-    resolved, defaults = resolve(settings, path, seismic, profiles, folder)
+    resolved, defaults = resolve(settings, path, seismic, profiles, field.spacing_deg, folder)
     results = StudyResults(
         title=settings.title,
         **vars(inputs),
@@ -81,6 +84,7 @@ def run_study(
         ratios=ratios,
         settings=resolved,
         defaults=defaults,
+        field=field,
         residuals=residuals,
         references={key: section.reference for key, section in settings.zones.items()},
     )

@@ -19,6 +19,7 @@ def resolve(
     path: Path,
     seismic: dict[str, SeismicStrain],
     profiles: dict[str, VelocityProfile],
+    field_spacing_deg: float | None,
     folder: Path,
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """A study that repeats this run from inside `folder`, and the defaults by their keys."""
@@ -42,6 +43,8 @@ def resolve(
         "end_year": any_zone.end_year,
         "magnitude_step": any_zone.magnitude_step,
     }
+    if field_spacing_deg:
+        settings["geodesy"]["field_spacing_deg"] = field_spacing_deg
     if not study.geodesy.frame:
         del settings["geodesy"]["plate_model"]
 

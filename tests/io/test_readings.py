@@ -133,6 +133,14 @@ def test_bad_readings_are_reported_by_row(saved, tmp_path, form):
     assert "zero or negative" in left_out["lines 3-4"] and "'ZZZ'" in left_out["line 5"]
 
 
+@pytest.mark.parametrize(
+    "row", ['A,19.5,47.5,1,"350,071"', "A,19.5,47.5,1,350 071.0", "A;19,5;47,5;1;350.071,0"]
+)
+def test_thousands_are_not_taken_for_decimals(saved, row):
+    header = row[1].join(["station", "lon", "lat", "distance_deg", "amplitude_nm"])
+    assert pg.read_readings(saved(f"{header}\n{row}\n"))["amplitude_nm"][0] == 350_071
+
+
 def test_units_are_never_guessed(saved):
     path = saved(START + "amplitude,distance_deg" + ROW + "2,1")
     with pytest.raises(pg.PannonGeoError, match=r"names no unit.*--amplitude-unit"):

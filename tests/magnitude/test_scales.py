@@ -84,6 +84,7 @@ def test_a_table_is_interpolated_and_its_zeros_are_gaps(saved):
     "table",
     [
         "R hypo km,logA0\n10,-1.5\n110,-3.5\n",
+        "logA0,Rhyp\n-1.5,10\n-3.5,110\n",
         "Rhyp;-logA0\n10;1,5\n110;3,5\n",
         "# hyp\nhyp A0\n10 1.5\n110 3.5",
     ],

@@ -9,7 +9,8 @@ from pannon_geo.io.formats import delimited, xml
 from pannon_geo.io.table import Table
 
 _REGISTRY_ROW = re.compile(
-    r"\s*[\w.]+\s*,\s*[\w.]*[A-Za-z][\w.]*\s*(,\s*-?\d+\.\d*\s*){3}$", re.MULTILINE
+    r'^[ "]*[\w.]+[ "]*([,;\t])[ "]*[\w.]*[A-Za-z][\w.]*[ "]*(\1[ "]*-?\d+[.,]\d*[ "]*){3}\1?$',
+    re.MULTILINE,
 )
 
 
@@ -31,7 +32,14 @@ def read_stationxml(path: Path, content: str) -> Table:
 
 def read_registry(path: Path, content: str) -> Table | None:
     """Rows of code, alternative code, latitude, longitude and elevation in metres."""
-    if not _REGISTRY_ROW.match(content):
+    if not (start := _REGISTRY_ROW.search(content[:1000])):
         return None
     header = ["station", "alternative_code", "lat", "lon", "elevation_m"]
-    return delimited.from_rows(path, "ISC station list", header, content, ",", 1)
+    return delimited.from_rows(
+        path,
+        "ISC station list",
+        header,
+        content[start.start() :],
+        start[1],
+        content.count("\n", 0, start.start()) + 1,
+    )

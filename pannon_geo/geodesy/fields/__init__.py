@@ -1,0 +1,1 @@
+"""Strain-rate fields: three methods behind one interface, all exact on the sphere."""

@@ -1,0 +1,63 @@
+"""Strain crosses from a grid, as a layer of lines."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pannon_geo.core import layers
+from pannon_geo.core.settings import check_range
+from pannon_geo.core.units import KM_PER_DEGREE
+
+_VARIABLES = [
+    "e_min",
+    "e_max",
+    "e_min_sigma",
+    "e_max_sigma",
+    "e_min_azimuth",
+    "e_min_azimuth_sigma",
+    "significant",
+]
+
+
+def thinned(grid: xr.Dataset, across: int) -> tuple[pd.DataFrame, float]:
+    """About `across` nodes along the longer side, evenly spaced in km; and that spacing."""
+    check_range("across", across, 1, 10_000)
+    squeeze = max(float(np.cos(np.radians(grid["lat"].mean()))), 0.2)
+    steps_km = KM_PER_DEGREE * np.array(
+        [np.diff(grid["lon"])[0] * squeeze, np.diff(grid["lat"])[0]]
+    )
+    wanted_km = (steps_km * [grid.sizes["lon"], grid.sizes["lat"]]).max() / across
+    every = np.maximum((wanted_km / steps_km).round(), 1).astype(int)
+    chosen = grid[_VARIABLES].isel(
+        lon=slice(every[0] // 2, None, every[0]), lat=slice(every[1] // 2, None, every[1])
+    )
+    return chosen.to_dataframe().dropna().reset_index(), float((every * steps_km).min())
+
+
+def strain_crosses(grid: xr.Dataset, *, across: int = 30) -> gpd.GeoDataFrame:
+    """Two lines for each of a thinned grid's nodes, as long as the principal rates.
+
+    The columns are `axis`, `sense`, `rate`, `rate_sigma`, `azimuth`, `azimuth_sigma`, `significant`
+    and `km_per_nanostrain`. A cross at the 95th percentile just touches its neighbours.
+    """
+    nodes, spacing_km = thinned(grid, across)
+    sizes = np.maximum(-nodes["e_min"], nodes["e_max"])
+    scale = spacing_km / max(sizes.quantile(0.95), 0.01)
+    table = pd.concat(
+        nodes[["lon", "lat", "significant"]].assign(
+            axis=axis,
+            sense=np.where(nodes[axis] < 0, "contraction", "extension"),
+            rate=nodes[axis],
+            rate_sigma=nodes[f"{axis}_sigma"],
+            azimuth=(nodes["e_min_azimuth"] + turn) % 180,
+            azimuth_sigma=nodes["e_min_azimuth_sigma"],
+        )
+        for axis, turn in (("e_min", 0), ("e_max", 90))
+    ).reset_index(drop=True)
+    lon, lat = table.pop("lon").to_numpy(), table.pop("lat").to_numpy()
+    lines = layers.axis_lines(
+        lon, lat, table["azimuth"].to_numpy(), scale * table["rate"].abs().to_numpy() / 2
+    )
+    table = table.assign(km_per_nanostrain=scale, synthetic=bool(grid.attrs.get("synthetic")))
+    return gpd.GeoDataFrame(table, geometry=lines, crs=layers.CRS)

@@ -1,0 +1,233 @@
+"""The interface that the strain-field methods share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import ClassVar, Self
+
+import geopandas as gpd
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from pannon_geo.core import layers, sphere
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.grids import Region, checked_region, grid_axes, grid_dataset
+from pannon_geo.core.settings import check_range
+from pannon_geo.core.units import Floats, Mask, moment_per_nanostrain
+from pannon_geo.core.zones import ZoneParameters
+from pannon_geo.geodesy.fields.basis import Points
+from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
+from pannon_geo.geodesy.fields.runner import Progress, Runner
+from pannon_geo.geodesy.fields.screening import Screened, screen_stations
+from pannon_geo.geodesy.fields.tiling import Tiling
+from pannon_geo.geodesy.stations import Stations
+from pannon_geo.geodesy.uniform import MIN_STATIONS, check_layout
+
+THICKNESS_KM, RIGIDITY_GPA = ZoneParameters().thickness_km.mean, ZoneParameters().rigidity_gpa
+# How far from a station the field is given: 1.5 station spacings, within these limits.
+_LEAST_REACH_KM, _MOST_REACH_KM = 60.0, 500.0
+_LATTICE = 150
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The observables (n, 6), NaN where a method has none; their covariances; its extras."""
+
+    mean: Floats
+    covariance: Floats
+    extras: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+class StrainModel(ABC):
+    """A strain-rate field: `fit` it to velocities, then `predict` at points or make a `grid`.
+
+    Parameters
+    ----------
+    screen
+        Drop the stations that their neighbours mispredict. They are listed in `rejected`.
+    sigma_floor_mm_yr
+        Added to every sigma in quadrature.
+    scheduler
+        The address of a Dask scheduler to compute on, instead of this machine's cores.
+    progress
+        Called with a step's name, its tasks done and its tasks in all.
+    """
+
+    method: ClassVar[str]
+    rejected: gpd.GeoDataFrame
+    """The dropped stations, with their leave-one-out `residual_ve` and `residual_vn`."""
+
+    def __init__(
+        self,
+        *,
+        screen: bool = True,
+        sigma_floor_mm_yr: float = 0.0,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._screen, self._floor, self._runner = (
+            screen,
+            sigma_floor_mm_yr,
+            Runner(scheduler, progress),
+        )
+        self._is_fitted = False
+
+    def fit(self, velocities: gpd.GeoDataFrame, region: Region | None = None) -> Self:
+        """Fit the field. With a `region` (west, east, south, north), only the tiles near it."""
+        stations = Stations.of(velocities, self._floor)
+        points = sphere.unit_vectors(stations.lon, stations.lat)
+        lon, lat = sphere.lon_lat(points.sum(axis=0))
+        check_layout(
+            sphere.local_frame(stations.lon, stations.lat, (float(lon), float(lat)))[0],
+            MIN_STATIONS,
+            "in the file",
+        )
+        self._reach = _Reach(points)
+        wanted = points if region is None else self._within(checked_region(region), stations)
+        tiling = screened = None
+        if self._screen or self.method == "collocation":
+            tiling = Tiling.of(points)
+            tiling = tiling if region is None else tiling.only(np.unique(tiling.weights(wanted)[1]))
+            screened = screen_stations(stations, tiling, self._runner) if self._screen else None
+        bad = np.zeros(len(stations), dtype=bool) if screened is None else screened.is_bad
+        residuals = np.zeros((0, 2)) if screened is None else screened.residuals[bad]
+        columns = {
+            "station": stations.name[bad].astype(str),
+            "residual_ve": residuals[:, 0],
+            "residual_vn": residuals[:, 1],
+        }
+        self._synthetic = layers.is_synthetic(velocities)
+        self.rejected = layers.point_layer(columns, stations.lon[bad], stations.lat[bad]).assign(
+            synthetic=self._synthetic
+        )
+        self._stations = stations[~bad]
+        if bad.any():
+            self._reach = _Reach(points[~bad])
+        self._fit(stations, tiling, screened)
+        self._is_fitted = True
+        return self
+
+    def predict(
+        self,
+        lon: ArrayLike,
+        lat: ArrayLike,
+        *,
+        thickness_km: float = THICKNESS_KM,
+        rigidity_gpa: float = RIGIDITY_GPA,
+    ) -> gpd.GeoDataFrame:
+        """A row per point, with the variables of `grid` as columns."""
+        lon, lat = (np.ravel(each).astype(float) for each in np.broadcast_arrays(lon, lat))
+        if not (np.isfinite(lon) & (np.abs(lat) <= 90)).all():
+            raise InputError("every point needs a longitude, and a latitude within ±90°")
+        columns = self._quantities(lon, lat, thickness_km, rigidity_gpa)
+        return layers.point_layer(columns, lon, lat).assign(synthetic=self._synthetic)
+
+    def grid(
+        self,
+        region: Region,
+        spacing: float,
+        *,
+        thickness_km: float = THICKNESS_KM,
+        rigidity_gpa: float = RIGIDITY_GPA,
+    ) -> xr.Dataset:
+        """The field on a grid that includes the region's ends.
+
+        docs/strain-fields.md lists the variables, which are NaN where `mask` is true. The
+        thickness and rigidity scale the moment-rate density.
+        """
+        lon, lat = grid_axes(region, spacing)
+        node_lon, node_lat = (each.ravel() for each in np.meshgrid(lon, lat))
+        found = self._quantities(node_lon, node_lat, thickness_km, rigidity_gpa)
+        if found["mask"].all():
+            raise InsufficientDataError(
+                f"the stations give {self.method} no value at any node; check the region"
+            )
+        attrs = {
+            "title": ("Synthetic strain" if self._synthetic else "Strain")
+            + f" rates by {self.method}",
+            "method": self.method,
+            "synthetic": int(self._synthetic),
+            "thickness_km": thickness_km,
+            "rigidity_gpa": rigidity_gpa,
+            "n_stations": len(self._stations),
+            "n_rejected": len(self.rejected),
+            **self._settings(),
+        }
+        return grid_dataset(
+            lon, lat, {name: (values, *DESCRIPTIONS[name]) for name, values in found.items()}, attrs
+        )
+
+    def _within(self, region: Region, stations: Stations) -> Floats:
+        """Points that stand for the part of a region that the stations reach."""
+        west, east, south, north = region
+        lattice = np.meshgrid(
+            np.linspace(west, east, _LATTICE), np.linspace(south, north, _LATTICE)
+        )
+        inside = (
+            ((stations.lon - west) % 360 <= east - west)
+            & (stations.lat >= south)
+            & (stations.lat <= north)
+        )
+        points = sphere.unit_vectors(*lattice).reshape(-1, 3)
+        points = np.vstack(
+            [
+                points[self._reach.covers(points)],
+                sphere.unit_vectors(stations.lon, stations.lat)[inside],
+            ]
+        )
+        if not len(points):
+            raise InsufficientDataError(
+                f"no station lies in or near the region {west:g}/{east:g}/{south:g}/{north:g}; "
+                "it is west, east, south, north"
+            )
+        return points
+
+    def _quantities(
+        self, lon: Floats, lat: Floats, thickness_km: float, rigidity_gpa: float
+    ) -> dict[str, np.ndarray]:
+        if not self._is_fitted:
+            raise InputError("fit the model to velocities first")
+        check_range("thickness_km", thickness_km, 0, 300)
+        check_range("rigidity_gpa", rigidity_gpa, 0, 300)
+        rows = np.flatnonzero(self._reach.covers(sphere.unit_vectors(lon, lat)))
+        solved = self._solve(Points.at(lon[rows], lat[rows]))
+        known = np.isfinite(solved.mean).all(axis=1)
+        per_km2 = float(moment_per_nanostrain(rigidity_gpa, thickness_km, 1.0))
+        values = derive(solved.mean[known], solved.covariance[known], per_km2)
+        values |= {name: extra[known] for name, extra in solved.extras.items()}
+        found = {"mask": np.ones(len(lon), dtype=bool)}
+        found["mask"][rows[known]] = False
+        for name, known_values in values.items():
+            found[name] = np.full(len(lon), False if known_values.dtype == bool else np.nan)
+            found[name][rows[known]] = known_values
+        return {name: found[name] for name in DESCRIPTIONS if name in found}
+
+    def _settings(self) -> dict[str, str | float]:
+        return {}
+
+    @abstractmethod
+    def _fit(self, stations: Stations, tiling: Tiling | None, screened: Screened | None) -> None:
+        """`stations` still has the rejected ones, which `_stations` has not."""
+
+    @abstractmethod
+    def _solve(self, points: Points) -> Solution: ...
+
+
+class _Reach:
+    """Where the stations are near enough to say something."""
+
+    def __init__(self, stations: Floats) -> None:
+        self._tree = KDTree(stations)
+        distance, nearest = self._tree.query(stations, min(7, len(stations)))
+        spacing = np.median(distance[:, min(3, len(stations) - 1)][nearest], axis=1)
+        self._reach = np.clip(
+            1.5 * spacing, sphere.chord(_LEAST_REACH_KM), sphere.chord(_MOST_REACH_KM)
+        )
+
+    def covers(self, points: Floats) -> Mask:
+        # The nearest station may belong to a tight cluster, and the next to a wider network.
+        distance, nearest = self._tree.query(
+            points, [1, 2, 3], distance_upper_bound=self._reach.max()
+        )
+        return np.any(distance <= np.append(self._reach, 0)[nearest], axis=1)

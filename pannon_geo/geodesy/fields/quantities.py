@@ -1,0 +1,88 @@
+"""What follows from the observables at each point, with names and units."""
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+from scipy.stats import qmc
+
+from pannon_geo.core import strain
+from pannon_geo.core.units import Floats
+from pannon_geo.geodesy.fields.basis import TENSOR
+from pannon_geo.geodesy.uniform import SIGNIFICANCE
+
+RATE, DENSITY = "1e-9 yr-1", "N m yr-1 km-2"
+QUANTITIES = {
+    "ve": ("east velocity", "mm yr-1"),
+    "vn": ("north velocity", "mm yr-1"),
+    "exx": ("east-east strain rate", RATE),
+    "exy": ("east-north strain rate", RATE),
+    "eyy": ("north-north strain rate", RATE),
+    "e_min": ("least principal strain rate", RATE),
+    "e_max": ("greatest principal strain rate", RATE),
+    "e_min_azimuth": ("azimuth of the least principal rate", "degree"),
+    "dilatation": ("dilatation rate", RATE),
+    "max_shear": ("maximum shear rate", RATE),
+    "second_invariant": ("second invariant of strain rate", RATE),
+    "rotation": ("rotation rate, anticlockwise", "1e-9 rad yr-1"),
+    "moment_rate_density": ("moment-rate density", DENSITY),
+}
+DESCRIPTIONS = {
+    **QUANTITIES,
+    **{
+        f"{name}_sigma": (f"standard error of {name}", unit)
+        for name, (_, unit) in QUANTITIES.items()
+    },
+    "moment_rate_of_noise": ("moment-rate density that the errors alone would give", DENSITY),
+    "significant": ("the tensor differs from zero at the 5% level", "1"),
+    "mask": ("the data say nothing here", "1"),
+    "sliver": ("the triangle has an angle under 10 degrees", "1"),
+    "smoothing_km": ("smoothing distance", "km"),
+}
+# That of an axis which could point anywhere.
+_WIDEST_AZIMUTH_SIGMA = 90 / np.sqrt(3)
+
+
+def derive(mean: Floats, covariance: Floats, moment_per_km2: float) -> dict[str, np.ndarray]:
+    """Every quantity and its sigma, to first order, from the observables and their covariance."""
+    tensor, spread = mean[:, TENSOR], covariance[:, TENSOR, TENSOR]
+    found: dict[str, np.ndarray] = strain.with_sigmas(tensor, spread)
+    for name, index in (("ve", 0), ("vn", 1), ("rotation", 5)):
+        found[name], found[f"{name}_sigma"] = (
+            mean[:, index],
+            np.sqrt(np.maximum(covariance[:, index, index], 0)),
+        )
+
+    azimuth = strain.principal(tensor)[2]
+    across = (strain.along(azimuth + 45) - strain.along(azimuth - 45)) / 2
+    turn = np.degrees(strain.sigma_of(across, spread) / np.maximum(2 * found["max_shear"], 1e-30))
+    size = np.sqrt(tensor**2 @ [1, 2, 1])
+    direction = np.where(
+        size[:, None] > 0, tensor * [1, 2, 1] / np.maximum(size, 1e-30)[:, None], [1, 0, 0]
+    )
+    candidates = ("e_min", "e_max", "dilatation")
+    largest = np.abs([found[name] for name in candidates]).argmax(axis=0)
+    root = _root(spread)
+    return found | {
+        "e_min_azimuth": azimuth,
+        "e_min_azimuth_sigma": np.minimum(turn, _WIDEST_AZIMUTH_SIGMA),
+        "second_invariant": size,
+        "second_invariant_sigma": strain.sigma_of(direction, spread),
+        "moment_rate_density": moment_per_km2 * strain.largest_rate(tensor),
+        "moment_rate_density_sigma": moment_per_km2
+        * np.choose(largest, [found[f"{name}_sigma"] for name in candidates]),
+        "moment_rate_of_noise": moment_per_km2
+        * np.mean([strain.largest_rate(root @ each) for each in _standard_normals()], axis=0),
+        "significant": (np.linalg.solve(root, tensor[..., None]) ** 2).sum(axis=(1, 2))
+        > chdtri(3, SIGNIFICANCE),
+    }
+
+
+def _root(covariance: Floats) -> Floats:
+    """The Cholesky factor, with a margin for the round-off of a nearly singular covariance."""
+    margin = 1e-7 * np.abs(covariance).max(axis=(1, 2), keepdims=True) + 1e-8
+    return np.linalg.cholesky(covariance + margin * np.eye(3))
+
+
+def _standard_normals() -> Floats:
+    """A few evenly spread points, which integrate a smooth mean as well as hundreds of draws."""
+    points = ndtri(qmc.Sobol(3, scramble=False).random(16) + 1 / 32)
+    return points @ np.linalg.inv(np.linalg.cholesky(points.T @ points / len(points))).T

@@ -1,0 +1,191 @@
+"""The weighted local fits of Shen, Wang, Zeng and Wang (2015), on the sphere."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pannon_geo.core import sphere
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import Floats
+from pannon_geo.geodesy.fields.basis import Points
+from pannon_geo.geodesy.fields.model import Solution, StrainModel
+from pannon_geo.geodesy.fields.runner import Progress
+from pannon_geo.geodesy.fields.screening import Screened
+from pannon_geo.geodesy.fields.tiling import Tiling
+from pannon_geo.geodesy.fields.triangles import Triangulation
+from pannon_geo.geodesy.stations import Stations
+
+DistanceWeight = Literal["gaussian", "quadratic"]
+CoverageWeight = Literal["voronoi", "azimuth"]
+
+_THRESHOLDS = (3.0, 6.0, 12.0, 24.0, 48.0, 96.0)
+# About this many neighbours per unit of Wt usually suffice.
+_NEIGHBOURS_PER_THRESHOLD = {"gaussian": 2.5, "quadratic": 13.0}
+_MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 2600, 600
+
+
+class Shen(StrainModel):
+    """At each point, a rotation and a uniform strain fitted to the stations, weighted by distance.
+
+    The smoothing distance D grows until the weights add up to Wt and the stations surround the
+    point, so there is no value outside the network. The sigmas are formal, and leave out the bias
+    of the smoothing. The other arguments are those of `StrainModel`.
+
+    Parameters
+    ----------
+    wt
+        The threshold for twice the summed weights, as in VISR. By default, that of 3, 6, … 96
+        which best predicts left-out stations; the grid's attribute `wt` gives it.
+    distance_weight
+        exp(−r²/D²), or 1 / (1 + r²/D²).
+    coverage_weight
+        A station's Voronoi area, or its share of the azimuths around the point.
+    """
+
+    method = "shen"
+
+    def __init__(
+        self,
+        wt: float | None = None,
+        *,
+        distance_weight: DistanceWeight = "gaussian",
+        coverage_weight: CoverageWeight = "voronoi",
+        screen: bool = True,
+        sigma_floor_mm_yr: float = 0.0,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        super().__init__(
+            screen=screen,
+            sigma_floor_mm_yr=sigma_floor_mm_yr,
+            scheduler=scheduler,
+            progress=progress,
+        )
+        check_choice("distance weight", distance_weight, DistanceWeight)
+        check_choice("coverage weight", coverage_weight, CoverageWeight)
+        if wt is not None:
+            check_range("wt", wt, 1, 300)
+        self._given_wt, self._weights = wt, (distance_weight, coverage_weight)
+
+    def _fit(self, stations: Stations, tiling: Tiling | None, screened: Screened | None) -> None:
+        points = Points.at(self._stations.lon, self._stations.lat)
+        tree, self._mesh = KDTree(points.up, leafsize=24), Triangulation(points.up)
+        spacing = sphere.arc_km(tree.query(points.up, min(7, len(points)))[0][:, 1:]).mean(axis=1)
+        # A cell that is open, or far larger than its neighbourhood, gets that circle's area.
+        areas, circles = self._mesh.cell_areas_km2(), np.pi * spacing**2
+        areas = np.where((areas > 0) & (areas <= 2 * circles), areas, circles)
+        # VISR's steps of 2 km, or finer ones for a local network.
+        step_km = min(2.0, float(np.median(spacing)) / 5)
+        # A sigma of zero must not outweigh every other station.
+        least = 1e-2 * np.median(np.trace(self._stations.covariance, axis1=1, axis2=2))
+        is_tiny = np.linalg.eigvalsh(self._stations.covariance)[:, :1, None] < least / 100
+        precision = np.linalg.inv(self._stations.covariance + is_tiny * least * np.eye(2))
+        self._network = _Network(
+            tree, points.frame, self._stations.velocity, precision, areas, step_km, *self._weights
+        )
+        self._wt = self._given_wt or self._cross_validated(points)
+
+    def _cross_validated(self, points: Points) -> float:
+        rows = np.arange(len(points))[:: 1 + len(points) // _VALIDATION_STATIONS]
+        thresholds = [each for each in _THRESHOLDS if each <= max(len(points), _THRESHOLDS[0])]
+        tasks = [(points[rows], each, True) for each in thresholds]
+        predicted = np.array(
+            [
+                found.mean[:, :2]
+                for found in self._runner.map(
+                    "Choosing Wt", self._network.solve, tasks, threads=True
+                )
+            ]
+        )
+        misses = np.linalg.norm(predicted - self._stations.velocity[rows], axis=-1)
+        # Misses far below the stations' sigmas are all alike, and among equals the smoothest wins.
+        misses = np.hypot(
+            misses, 0.1 * np.sqrt(np.trace(self._stations.covariance[rows], axis1=1, axis2=2))
+        )
+        is_usable = np.isfinite(misses).sum(axis=1) >= 0.8 * np.isfinite(misses[0]).sum()
+        scores = misses[is_usable][:, np.isfinite(misses[is_usable]).all(axis=0)].sum(axis=1)
+        return (
+            float(np.array(thresholds)[is_usable][scores <= 1.005 * scores.min()].max())
+            if scores.any()
+            else thresholds[0]
+        )
+
+    def _solve(self, points: Points) -> Solution:
+        mean, covariance = np.full((len(points), 6), np.nan), np.zeros((len(points), 6, 6))
+        smoothing, inside = (
+            np.full(len(points), np.nan),
+            np.flatnonzero(self._mesh.surrounds(points.up)),
+        )
+        groups = np.array_split(inside, 1 + len(inside) // _NODES_PER_TASK)
+        tasks = [(points[rows], self._wt, False) for rows in groups]
+        for rows, found in zip(
+            groups,
+            self._runner.map("Predicting", self._network.solve, tasks, threads=True),
+            strict=True,
+        ):
+            mean[rows], covariance[rows], smoothing[rows] = (
+                found.mean,
+                found.covariance,
+                found.extras["smoothing_km"],
+            )
+        return Solution(mean, covariance, {"smoothing_km": smoothing})
+
+    def _settings(self) -> dict[str, str | float]:
+        return {
+            "wt": self._wt,
+            "distance_weight": self._weights[0],
+            "coverage_weight": self._weights[1],
+        }
+
+
+@dataclass(frozen=True)
+class _Network:
+    tree: KDTree
+    frames: Floats
+    velocity: Floats
+    precision: Floats
+    areas: Floats
+    step_km: float
+    distance_weight: DistanceWeight
+    coverage_weight: CoverageWeight
+
+    def solve(self, nodes: Points, wt: float, at_stations: bool) -> Solution:
+        """If the nodes are `at_stations`, each leaves its own station out."""
+        # Numba takes a while to load, which the other methods need not wait for.
+        from pannon_geo.geodesy.fields.shen_kernel import normal_equations
+
+        normal, smoothing = np.zeros((len(nodes), 6, 7)), np.full(len(nodes), np.nan)
+        limit = min(len(self.frames), _MOST_NEIGHBOURS)
+        rows, count = (
+            np.arange(len(nodes)),
+            int(_NEIGHBOURS_PER_THRESHOLD[self.distance_weight] * wt) + 10,
+        )
+        while len(rows):
+            count = min(count, limit)
+            chords, nearest = (
+                each[:, int(at_stations) :] for each in self.tree.query(nodes.up[rows], count)
+            )
+            normal[rows], smoothing[rows] = normal_equations(
+                nodes.frame[rows],
+                np.ascontiguousarray(nearest),
+                sphere.arc_km(chords),
+                self.frames,
+                self.velocity,
+                self.precision,
+                self.areas,
+                self.distance_weight == "gaussian",
+                self.coverage_weight == "azimuth",
+                float(wt),
+                self.step_km,
+                count == len(self.frames),
+            )
+            # A station on the rim is never surrounded, however many neighbours it is given.
+            is_last = count == limit or (at_stations and count > 20 * wt)
+            rows, count = rows[np.isnan(smoothing[rows]) & (not is_last)], 3 * count
+        solved, upper = np.isfinite(smoothing), normal[..., :6]
+        whole = upper + np.triu(upper, 1).transpose(0, 2, 1)
+        covariance = np.linalg.inv(np.where(solved[:, None, None], whole, np.eye(6)))
+        mean = np.where(solved[:, None], (covariance @ normal[..., 6:])[..., 0], np.nan)
+        return Solution(mean, covariance, {"smoothing_km": smoothing})

@@ -1,0 +1,64 @@
+"""Overlapping tiles of about equally many stations, and their weights at any point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pannon_geo.core.units import Floats, Integers
+
+STATIONS_PER_TILE = 120
+# A tile is centred on every so many stations.
+_CORE = 40
+# The weight is a Gaussian whose sigma is this share of the tile's radius.
+_TAPER = 0.4
+_LEAST_WEIGHT, _CANDIDATES = 0.08, 16
+
+
+@dataclass(frozen=True)
+class Tiling:
+    centres: Floats
+    radii: Floats
+    members: list[Integers]
+
+    @classmethod
+    def of(cls, stations: Floats) -> "Tiling":
+        """For stations as unit vectors."""
+        rows: Integers = np.arange(len(stations))
+        cores = [rows] if len(rows) <= 1.3 * STATIONS_PER_TILE else _split(stations, rows)
+        centres = np.array([stations[core].mean(axis=0) for core in cores])
+        centres /= np.maximum(np.linalg.norm(centres, axis=1, keepdims=True), 1e-12)
+        reach, nearest = KDTree(stations).query(centres, min(STATIONS_PER_TILE, len(stations)))
+        members = [np.union1d(core, near) for core, near in zip(cores, nearest, strict=True)]
+        return cls(centres, reach[:, -1], members)
+
+    def only(self, tiles: Integers) -> "Tiling":
+        return Tiling(
+            self.centres[tiles], self.radii[tiles], [self.members[each] for each in tiles]
+        )
+
+    def log_weight(self, chord: Floats, tile: Integers | int) -> Floats:
+        return -0.5 * (chord / (_TAPER * self.radii[tile])) ** 2
+
+    def weights(self, points: Floats) -> tuple[Integers, Integers, Floats]:
+        """Triples of a point, a tile and its weight there; each point's weights sum to one."""
+        ranks = range(1, min(_CANDIDATES, len(self.centres)) + 1)
+        distance, tile = KDTree(self.centres).query(points, list(ranks))
+        exponent = self.log_weight(distance, tile)
+        weight = np.maximum(
+            np.exp(exponent - exponent.max(axis=1, keepdims=True)) - _LEAST_WEIGHT, 0
+        )
+        weight /= weight.sum(axis=1, keepdims=True)
+        return np.nonzero(weight)[0], tile[weight > 0], weight[weight > 0]
+
+
+def _split(stations: Floats, rows: Integers) -> list[Integers]:
+    """Halve along the longest direction, until the parts are small."""
+    parts = -(-len(rows) // _CORE)
+    if parts == 1:
+        return [rows]
+    offsets = stations[rows] - stations[rows].mean(axis=0)
+    longest = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
+    ordered = rows[np.argsort(offsets @ longest * np.sign(longest.sum()), kind="stable")]
+    cut = len(rows) * (parts // 2) // parts
+    return _split(stations, ordered[:cut]) + _split(stations, ordered[cut:])
