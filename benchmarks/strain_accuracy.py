@@ -54,10 +54,9 @@ def reference_scores(method):
             for _, draw in draws
         ]
         row |= pd.DataFrame(scores).mean().add_suffix(f"_{name}").to_dict()
-    for name, nodes in (("norcal", "fast"), ("pannon", "slow")):
-        truth = pd.read_csv(REFERENCE / f"{nodes}_truth.csv").query("scored == 1")
+    for name, east, north in (("norcal", 0, 0), ("pannon", 142, 7)):
         model = method().fit(stations_of(pd.read_csv(REFERENCE / f"rigid_{name}_stations.csv")))
-        found = model.predict(truth["lon"], truth["lat"])
+        found = model.predict(truth["lon"] + east, truth["lat"] + north)
         row[f"rigid_{name}"] = np.sqrt(np.nanmean(np.maximum(-found["e_min"], found["e_max"]) ** 2))
     return {"run": method.method} | row
 

@@ -32,9 +32,10 @@ _UNITS = {
 # These are never negative, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
 _HATCH, _HATCH_COLOUR = "////", "#8c8c8c"
-_CROSSES_ACROSS = 24
+_CROSSES_ACROSS, _LONGEST_ARM = 24, 2.0
 # Without its darkest end, on which the crosses would vanish.
 _SIZE_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.72, 256)))
+_SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 
 
 def strain_field(
@@ -48,7 +49,7 @@ def strain_field(
 ) -> Axes:
     """One variable of a strain grid, or its `*_sigma`; hatched where it is not significant.
 
-    `crosses` adds the principal axes of the significant nodes.
+    `crosses` adds the principal axes of the significant nodes; the few longest are cut short.
     """
     values, unit = _shown(grid, quantity)
     canvas = Canvas(ax, region, zones, raster.nodes_with_values(values))
@@ -71,8 +72,8 @@ def strain_methods(
     first = next(iter(grids.values()))
     values, unit = _shown(first, quantity)
     colours, norm = _colours(values.to_numpy(), quantity)
-    sigmas = np.concatenate([_shown(each, f"{quantity}_sigma")[0] for each in grids.values()], None)
-    sigma_colours, sigma_norm = cm.oslo_r, Normalize(0, _top(sigmas, 0.9))
+    sigmas = [_shown(each, f"{quantity}_sigma")[0].to_numpy() for each in grids.values()]
+    sigma_norm = Normalize(0, max(_top(each, 0.9) for each in sigmas))
     if ax is None:
         figure = plt.figure(
             figsize=(style.WIDTH_INCHES, style.WIDTH_INCHES), dpi=style.DPI, layout="constrained"
@@ -85,7 +86,7 @@ def strain_methods(
         cells = cell.subgridspec(len(grids), 2)  # type: ignore[assignment]
         ax.remove()
     extent = raster.nodes_with_values(first[quantity])
-    columns = ((quantity, colours, norm), (f"{quantity}_sigma", sigma_colours, sigma_norm))
+    columns = ((quantity, colours, norm), (f"{quantity}_sigma", _SIGMA_COLOURS, sigma_norm))
     for column, (name, shades, scale) in enumerate(columns):
         panels = []
         for row, (label, grid) in enumerate(grids.items()):
@@ -174,12 +175,12 @@ def _crosses(canvas: Canvas, grid: xr.Dataset) -> list[Artist]:
         canvas.directions(nodes["lon"], nodes["lat"]),
     )
     rates = nodes[["e_min", "e_max"]].to_numpy()
-    typical = np.quantile(np.abs(rates).max(axis=1), 0.95)
-    scale = 0.55 * canvas.width / _CROSSES_ACROSS / typical
+    typical = np.quantile(np.abs(rates).max(axis=1), 0.8)
+    scale = 0.4 * canvas.width / _CROSSES_ACROSS / typical
     along = sphere.heading(nodes["e_min_azimuth"].to_numpy()[:, None] + [0, 90]) @ turn.transpose(
         0, 2, 1
     )
-    arms = along * scale * np.minimum(np.abs(rates), 2 * typical)[..., None]
+    arms = along * scale * np.minimum(np.abs(rates), _LONGEST_ARM * typical)[..., None]
     lines = np.stack([xy[:, None] - arms, xy[:, None] + arms], axis=2)
     entries: list[Artist] = []
     for chosen, label, colour in (
@@ -195,7 +196,7 @@ def _crosses(canvas: Canvas, grid: xr.Dataset) -> list[Artist]:
         )
         canvas.ax.add_collection(drawn, autolim=False)
         entries.append(style.swatch(label, linestyle="-", color=colour, lw=1.5))
-    key = style.round_down(typical)
+    key = style.round_down(_LONGEST_ARM * typical)
     corner = canvas.key_box(0.19, 0.045) + np.array([0.095, 0.012]) * canvas.width
     canvas.ax.plot(
         corner[0] + np.array([-1, 1]) * key * scale,

@@ -24,7 +24,8 @@ def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
 
 
 def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Normalize) -> AxesImage:
-    pixels = on_pixels(canvas, grid, "linear")
+    # Between azimuths of 179° and 1°, interpolation would pass through 90°.
+    pixels = on_pixels(canvas, grid, "nearest" if grid.name == "e_min_azimuth" else "linear")
     # Interpolation stops at the last node, but a node stands for its whole cell.
     pixels = np.where(np.isnan(pixels), on_pixels(canvas, grid, "nearest"), pixels)
     image = AxesImage(

@@ -94,6 +94,8 @@ def test_table_and_layers_agree_with_the_summary(demo, summary):
         "velocities",
         "zone_stations",
         "strain_axes",
+        "strain_crosses",
+        "field_rejected_stations",
         "residuals",
         "residual_regions",
     }
@@ -120,3 +122,14 @@ def test_the_reports_own_layers_serve_as_inputs(demo, saved):
     assert again.ratios["CP"].strain_ratio.median == pytest.approx(
         demo[1].ratios["CP"].strain_ratio.median
     )
+
+
+def test_the_fields_zone_means_stand_beside_the_uniform_fit(demo, summary):
+    grid = pg.read_grid(demo[0] / "strain.nc")
+    assert grid.attrs["synthetic"]
+    lon, lat = np.meshgrid(grid["lon"], grid["lat"])
+    for key, outline in demo[1].zones.set_index("zone").geometry.items():
+        inside, found = shapely.contains_xy(outline, lon, lat), summary["zones"][key]["field"]
+        for name in ("exx", "exy", "eyy"):
+            assert found[name] == pytest.approx(grid[name].to_numpy()[inside].mean(), abs=0.15)
+    assert (demo[0] / "report.html").read_text(encoding="utf-8").count("Beside the strain") == 2

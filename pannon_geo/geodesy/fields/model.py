@@ -98,8 +98,9 @@ class StrainModel(ABC):
             "residual_vn": residuals[:, 1],
         }
         self._synthetic = layers.is_synthetic(velocities)
-        self.rejected = layers.point_layer(columns, stations.lon[bad], stations.lat[bad]).assign(
-            synthetic=self._synthetic
+        dropped = layers.point_layer(columns, stations.lon[bad], stations.lat[bad])
+        self.rejected = dropped.assign(synthetic=self._synthetic).sort_values(
+            "station", ignore_index=True
         )
         self._stations = stations[~bad]
         if bad.any():
