@@ -51,14 +51,17 @@ def with_sigmas(strain: Floats, covariance: Floats) -> dict[str, Floats]:
 
 def sigma_of(weights: Floats, covariance: Floats) -> Floats:
     """The standard deviation of `weights @ strain`."""
-    variance = np.einsum("...i,...ij,...j->...", weights, covariance, weights)
+    variance = np.einsum(
+        "...i,...i->...", weights, np.einsum("...ij,...j->...i", covariance, weights)
+    )
     return np.sqrt(np.maximum(variance, 0))
 
 
 def largest_rate(strain: Floats) -> Floats:
     """max(|e_min|, |e_max|, |e_min + e_max|), the rate of Savage and Simpson (1997)."""
-    e_min, e_max, _ = principal(strain)
-    return np.maximum(np.maximum(np.abs(e_min), np.abs(e_max)), np.abs(e_min + e_max))
+    exx, exy, eyy = np.moveaxis(strain, -1, 0)
+    mean, radius = np.abs(exx + eyy) / 2, np.sqrt((exx - eyy) ** 2 / 4 + exy**2)
+    return mean + np.maximum(mean, radius)
 
 
 def azimuth_sigma(draws: Floats, azimuth: float) -> float:

@@ -34,15 +34,14 @@ def test_gdal_places_the_grid(run, velocities, out):
     assert (south, north) == pytest.approx((-50 + 8.34, -50 - 8.34), abs=1.5)
 
 
-def test_crosses_rejected_stations_and_the_summary(run, velocities):
+def test_crosses_rejected_stations_and_the_summary(run, velocities, tmp_path):
     more = ("--crosses", "x.gpkg", "--rejected", "bad.csv", "--method", "shen", "--wt", 12)
     status, out, _ = run("strain", velocities, *GRID, "--out", "g.nc", *more, "--json")
     summary = json.loads(out)
     assert (status, summary["rejected_stations"], summary["n_nodes"]) == (0, ["S7"], 17 * 9)
     with xr.open_dataset("g.nc") as grid:
         assert (grid.attrs["method"], grid.attrs["wt"]) == ("shen", 12)
-    with open("bad.csv", encoding="utf-8-sig") as table:
-        assert "S7" in table.read()
+    assert "S7" in (tmp_path / "bad.csv").read_text(encoding="utf-8")
     arms = gpd.read_file("x.gpkg").query("axis == 'e_min'")
     assert set(arms["sense"]) == {"contraction"}
     assert arms["azimuth"].median() == pytest.approx(90, abs=3)

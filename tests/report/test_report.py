@@ -2,9 +2,11 @@ import json
 import re
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 
 import pannon_geo as pg
 

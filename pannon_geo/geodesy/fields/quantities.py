@@ -1,5 +1,7 @@
 """What follows from the observables at each point, with names and units."""
 
+from functools import cache
+
 import numpy as np
 from scipy.special import chdtri, ndtri
 from scipy.stats import qmc
@@ -61,6 +63,8 @@ def derive(mean: Floats, covariance: Floats, moment_per_km2: float) -> dict[str,
     candidates = ("e_min", "e_max", "dilatation")
     largest = np.abs([found[name] for name in candidates]).argmax(axis=0)
     root = _root(spread)
+    errors = np.einsum("dj,nij->idn", _standard_normals(), root, optimize=True)
+    noise = strain.largest_rate(np.moveaxis(errors, 0, -1))
     return found | {
         "e_min_azimuth": azimuth,
         "e_min_azimuth_sigma": np.minimum(turn, _WIDEST_AZIMUTH_SIGMA),
@@ -69,8 +73,7 @@ def derive(mean: Floats, covariance: Floats, moment_per_km2: float) -> dict[str,
         "moment_rate_density": moment_per_km2 * strain.largest_rate(tensor),
         "moment_rate_density_sigma": moment_per_km2
         * np.choose(largest, [found[f"{name}_sigma"] for name in candidates]),
-        "moment_rate_of_noise": moment_per_km2
-        * np.mean([strain.largest_rate(root @ each) for each in _standard_normals()], axis=0),
+        "moment_rate_of_noise": moment_per_km2 * noise.mean(axis=0),
         "significant": (np.linalg.solve(root, tensor[..., None]) ** 2).sum(axis=(1, 2))
         > chdtri(3, SIGNIFICANCE),
     }
@@ -82,6 +85,7 @@ def _root(covariance: Floats) -> Floats:
     return np.linalg.cholesky(covariance + margin * np.eye(3))
 
 
+@cache
 def _standard_normals() -> Floats:
     """A few evenly spread points, which integrate a smooth mean as well as hundreds of draws."""
     points = ndtri(qmc.Sobol(3, scramble=False).random(16) + 1 / 32)

@@ -22,8 +22,8 @@ CoverageWeight = Literal["voronoi", "azimuth"]
 
 _THRESHOLDS = (3.0, 6.0, 12.0, 24.0, 48.0, 96.0)
 # About this many neighbours per unit of Wt usually suffice.
-_NEIGHBOURS_PER_THRESHOLD = {"gaussian": 2.5, "quadratic": 13.0}
-_MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 2600, 600
+_NEIGHBOURS_PER_THRESHOLD = {"gaussian": 3.0, "quadratic": 14.0}
+_MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 5200, 600
 
 
 class Shen(StrainModel):
@@ -71,7 +71,7 @@ class Shen(StrainModel):
 
     def _fit(self, stations: Stations, tiling: Tiling | None, screened: Screened | None) -> None:
         points = Points.at(self._stations.lon, self._stations.lat)
-        tree, self._mesh = KDTree(points.up, leafsize=24), Triangulation(points.up)
+        tree, self._mesh = KDTree(points.up, leafsize=32), Triangulation(points.up)
         spacing = sphere.arc_km(tree.query(points.up, min(7, len(points)))[0][:, 1:]).mean(axis=1)
         # A cell that is open, or far larger than its neighbourhood, gets that circle's area.
         areas, circles = self._mesh.cell_areas_km2(), np.pi * spacing**2
@@ -162,15 +162,18 @@ class _Network:
             np.arange(len(nodes)),
             int(_NEIGHBOURS_PER_THRESHOLD[self.distance_weight] * wt) + 10,
         )
+        # Nodes share the neighbours of their nearest station, which saves most of the searching.
+        offsets, anchors = self.tree.query(nodes.up)
         while len(rows):
             count = min(count, limit)
-            chords, nearest = (
-                each[:, int(at_stations) :] for each in self.tree.query(nodes.up[rows], count)
-            )
+            shared, own = np.unique(anchors[rows], return_inverse=True)
+            chords, lists = self.tree.query(self.tree.data[shared], count)
+            complete_km = sphere.arc_km(chords[own, -1]) - sphere.arc_km(offsets[rows])
             normal[rows], smoothing[rows] = normal_equations(
                 nodes.frame[rows],
-                np.ascontiguousarray(nearest),
-                sphere.arc_km(chords),
+                np.ascontiguousarray(lists[:, int(at_stations) :]),
+                own,
+                complete_km + (np.inf if count == len(self.frames) else 0),
                 self.frames,
                 self.velocity,
                 self.precision,
@@ -179,13 +182,11 @@ class _Network:
                 self.coverage_weight == "azimuth",
                 float(wt),
                 self.step_km,
-                count == len(self.frames),
             )
             # A station on the rim is never surrounded, however many neighbours it is given.
             is_last = count == limit or (at_stations and count > 20 * wt)
-            rows, count = rows[np.isnan(smoothing[rows]) & (not is_last)], 3 * count
-        solved, upper = np.isfinite(smoothing), normal[..., :6]
-        whole = upper + np.triu(upper, 1).transpose(0, 2, 1)
-        covariance = np.linalg.inv(np.where(solved[:, None, None], whole, np.eye(6)))
+            rows, count = rows[np.isnan(smoothing[rows]) & (not is_last)], 2 * count
+        solved = np.isfinite(smoothing)
+        covariance = np.linalg.inv(np.where(solved[:, None, None], normal[..., :6], np.eye(6)))
         mean = np.where(solved[:, None], (covariance @ normal[..., 6:])[..., 0], np.nan)
         return Solution(mean, covariance, {"smoothing_km": smoothing})

@@ -11,13 +11,16 @@ GAUSSIAN_CUTOFF, QUADRATIC_CUTOFF = 2.15, 10.0
 _EVEN_SHARE = 0.25
 _FINE_STEPS, _COARSE_GROWTH = 250, 1.02
 _LARGEST_KM = 3000.0
+# Sums may be reordered, so that they run on vectors; NaN keeps its meaning.
+_VECTORISED = {"reassoc", "contract", "arcp"}
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_VECTORISED)
 def normal_equations(
     nodes: Floats,
-    neighbours: Integers,
-    distances: Floats,
+    lists: Integers,
+    own_list: Integers,
+    complete_km: Floats,
     stations: Floats,
     velocity: Floats,
     precision: Floats,
@@ -26,60 +29,47 @@ def normal_equations(
     azimuthal: bool,
     threshold: float,
     step_km: float,
-    are_all: bool,
 ) -> tuple[Floats, Floats]:
-    """Each node's upper normal matrix, with the right side as a last column, and its D.
+    """Each node's normal matrix, with the right side as a last column, and its D.
 
-    D is NaN if the neighbours, which are sorted by distance, do not suffice; unless
-    they `are_all` the stations, more of them might.
+    A node's list of stations lacks none within `complete_km` of it. D is NaN if those do not
+    suffice.
     """
-    count, most = neighbours.shape
+    count, most = len(nodes), lists.shape[1]
     normal, smoothing = np.zeros((count, 6, 7)), np.full(count, np.nan)
-    weights, rows = np.empty(most), np.empty((2, 7))
+    near, squares, shares = np.empty(most, np.int64), np.empty(most), np.empty(most)
+    weights, rows = np.empty(most), np.empty((4, 7, most))
     azimuths, order = np.empty(most), np.empty(most, np.int64)
     cutoff = GAUSSIAN_CUTOFF if gaussian else QUADRATIC_CUTOFF
     for node in range(count):
-        near, far = neighbours[node], distances[node]
+        for each in range(most):
+            row = lists[own_list[node], each]
+            _insert(_square_km(_dot(stations, row, 2, nodes, node, 2)), row, each, squares, near)
+        for each in range(most):
+            shares[each] = areas[near[each]]
         # No weight exceeds one, so fewer stations than half the threshold cannot reach it.
-        least = min(max(int(threshold / 2), 3), most) - 1
-        scale = step_km * (0.5 + max(np.floor(far[least] / cutoff / step_km - 0.5), 0.0))
-        used, placed, is_heavy = 0, 0, False
-        while scale < _LARGEST_KM:
-            while used < most and far[used] <= cutoff * scale:
+        least = max(min(int(threshold / 2), most), _surrounding(nodes, node, stations, near))
+        if least > most:
+            continue
+        steps = np.floor(np.sqrt(squares[least - 1]) / cutoff / step_km - 0.5)
+        scale, used, placed = step_km * (0.5 + max(steps, 0.0)), 0, 0
+        while scale < _LARGEST_KM and cutoff * scale < complete_km[node]:
+            while used < most and squares[used] <= (cutoff * scale) ** 2:
                 used += 1
-            if used == most and not are_all:
-                break
-            # By area, the weights are tested first, as the azimuths are the slow part. At the rim
-            # they suffice long before the node is surrounded, so they are not redone.
-            if used >= 3 and not (azimuthal or is_heavy):
-                for each in range(used):
-                    weights[each] = areas[near[each]]
-                is_heavy = _weigh(weights, far, used, scale, gaussian) >= threshold
-            if used >= 3 and (azimuthal or is_heavy):
-                for each in range(placed, used):
-                    x, y = (
-                        _dot(stations, near[each], 2, nodes, node, 0),
-                        _dot(stations, near[each], 2, nodes, node, 1),
-                    )
-                    _insert(np.arctan2(x, y), each, azimuths, order)
-                placed = used
-                if (
-                    _cover(weights, near, used, azimuths, order, areas, azimuthal)
-                    and _weigh(weights, far, used, scale, gaussian) >= threshold
-                ):
+            if used >= least:
+                if azimuthal:
+                    for each in range(placed, used):
+                        x = _dot(stations, near[each], 2, nodes, node, 0)
+                        y = _dot(stations, near[each], 2, nodes, node, 1)
+                        _insert(np.arctan2(x, y), each, each, azimuths, order)
+                    placed = used
+                    _sectors(shares, used, azimuths, order)
+                if _weigh(weights, shares, squares, used, scale, gaussian) >= threshold:
                     smoothing[node] = scale
                     for each in range(used):
-                        _add(
-                            normal,
-                            nodes,
-                            node,
-                            stations,
-                            near[each],
-                            velocity,
-                            precision,
-                            weights[each],
-                            rows,
-                        )
+                        _design(rows, each, nodes, node, stations, near[each], velocity)
+                        _weighted(rows, each, precision, near[each], weights[each])
+                    _accumulate(normal, node, rows, used)
                     break
             scale = scale + step_km if scale < _FINE_STEPS * step_km else scale * _COARSE_GROWTH
     return normal, smoothing
@@ -96,84 +86,111 @@ def _dot(frames: Floats, row: int, axis: int, others: Floats, other: int, other_
 
 
 @numba.njit(cache=True, inline="always")
-def _insert(azimuth: float, used: int, azimuths: Floats, order: Integers) -> None:
-    place = used
-    while place and azimuths[place - 1] > azimuth:
-        azimuths[place], order[place] = azimuths[place - 1], order[place - 1]
+def _square_km(cosine: float) -> float:
+    """The square of an arc, by a series that errs by under 0.05% up to 6,500 km."""
+    chord2 = max(2 - 2 * cosine, 0.0)
+    return EARTH_RADIUS_KM**2 * chord2 * (1 + chord2 * (1 / 12 + chord2 * (1 / 90 + chord2 / 560)))
+
+
+@numba.njit(cache=True, inline="always")
+def _insert(key: float, value: int, place: int, keys: Floats, values: Integers) -> None:
+    """Into the sorted first `place` entries."""
+    while place and keys[place - 1] > key:
+        keys[place], values[place] = keys[place - 1], values[place - 1]
         place -= 1
-    azimuths[place], order[place] = azimuth, used
+    keys[place], values[place] = key, value
 
 
 @numba.njit(cache=True, inline="always")
-def _cover(
-    weights: Floats,
-    near: Integers,
-    used: int,
-    azimuths: Floats,
-    order: Integers,
-    areas: Floats,
-    azimuthal: bool,
-) -> bool:
-    """Set the coverage weights, and return whether no gap exceeds 180°."""
-    before, widest = azimuths[0] + 2 * np.pi - azimuths[used - 1], 0.0
+def _surrounding(nodes: Floats, node: int, stations: Floats, near: Integers) -> int:
+    """How many of the nearest stations leave no gap of 180°; more than there are, if all do."""
+    left_x = left_y = right_x = right_y = 0.0
+    for each in range(len(near)):
+        x = _dot(stations, near[each], 2, nodes, node, 0)
+        y = _dot(stations, near[each], 2, nodes, node, 1)
+        # A station on the node has no direction.
+        if x * x + y * y < 1e-24:
+            continue
+        is_first = left_x == 0 and left_y == 0
+        past_left, past_right = x * left_y < y * left_x, right_x * y < right_y * x
+        if past_left and past_right:
+            return each + 1
+        if past_left or is_first:
+            left_x, left_y = x, y
+        if past_right or is_first:
+            right_x, right_y = x, y
+    return len(near) + 1
+
+
+@numba.njit(cache=True, inline="always")
+def _sectors(shares: Floats, used: int, azimuths: Floats, order: Integers) -> None:
+    before = last = azimuths[0] + 2 * np.pi - azimuths[used - 1]
     for place in range(used):
-        after = (azimuths[place + 1] if place + 1 < used else azimuths[0] + 2 * np.pi) - azimuths[
-            place
-        ]
-        sector = (before + after) / 2 + _EVEN_SHARE * 2 * np.pi / used
-        weights[order[place]] = sector if azimuthal else areas[near[order[place]]]
-        before, widest = after, max(widest, after)
-    return widest <= np.pi
+        after = azimuths[place + 1] - azimuths[place] if place + 1 < used else last
+        shares[order[place]] = (before + after) / 2 + _EVEN_SHARE * 2 * np.pi / used
+        before = after
 
 
 @numba.njit(cache=True, inline="always")
-def _weigh(weights: Floats, far: Floats, used: int, scale: float, gaussian: bool) -> float:
-    """Scale the coverage weights to a mean of one, weigh them by distance; return twice the sum."""
+def _weigh(
+    weights: Floats, shares: Floats, squares: Floats, used: int, scale: float, gaussian: bool
+) -> float:
+    """Scale the coverage shares to a mean of one, weigh them by distance; return twice the sum."""
     covered = total = 0.0
     for each in range(used):
-        covered += weights[each]
+        covered += shares[each]
     factor, inverse_square = used / covered, 1 / (scale * scale)
     for each in range(used):
-        ratio = far[each] * far[each] * inverse_square
-        weights[each] *= factor * (np.exp(-ratio) if gaussian else 1 / (1 + ratio))
+        ratio = squares[each] * inverse_square
+        weights[each] = factor * shares[each] * (_decay(ratio) if gaussian else 1 / (1 + ratio))
         total += weights[each]
     return 2 * total
 
 
 @numba.njit(cache=True, inline="always")
-def _add(
-    normal: Floats,
-    nodes: Floats,
-    node: int,
-    stations: Floats,
-    row: int,
-    velocity: Floats,
-    precision: Floats,
-    weight: float,
-    rows: Floats,
+def _decay(ratio: float) -> float:
+    """exp(−ratio) to 1e-7 within the cutoff. Unlike the library's, a polynomial runs on vectors."""
+    x = -ratio / 32
+    return (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))))) ** 32
+
+
+@numba.njit(cache=True, inline="always")
+def _design(
+    rows: Floats, at: int, nodes: Floats, node: int, stations: Floats, row: int, velocity: Floats
 ) -> None:
-    """Add one station. Its two rows are the velocities of `basis.trend` in the node's axes."""
+    """A station's east and north velocity by `basis.trend` in the node's axes, and as observed."""
     radius = EARTH_RADIUS_KM / NANO_PER_MM_PER_KM
-    x, y = (
-        radius * _dot(stations, row, 2, nodes, node, 0),
-        radius * _dot(stations, row, 2, nodes, node, 1),
-    )
-    xe, ye = _dot(stations, row, 1, nodes, node, 1), -_dot(stations, row, 1, nodes, node, 0)
-    xn, yn = -_dot(stations, row, 0, nodes, node, 1), _dot(stations, row, 0, nodes, node, 0)
-    spin_e, spin_n = _dot(stations, row, 1, nodes, node, 2), -_dot(stations, row, 0, nodes, node, 2)
-    rows[0, 0], rows[0, 1], rows[0, 2], rows[0, 3] = xe, ye, x * xe, y * xe + x * ye
-    rows[0, 4], rows[0, 5], rows[0, 6] = y * ye, radius * spin_e, velocity[row, 0]
-    rows[1, 0], rows[1, 1], rows[1, 2], rows[1, 3] = xn, yn, x * xn, y * xn + x * yn
-    rows[1, 4], rows[1, 5], rows[1, 6] = y * yn, radius * spin_n, velocity[row, 1]
-    ee, en, nn = (
-        weight * precision[row, 0, 0],
-        weight * precision[row, 0, 1],
-        weight * precision[row, 1, 1],
-    )
+    x = radius * _dot(stations, row, 2, nodes, node, 0)
+    y = radius * _dot(stations, row, 2, nodes, node, 1)
+    for part in range(2):
+        other, sign = 1 - part, 1.0 - 2 * part
+        along_x = sign * _dot(stations, row, other, nodes, node, 1)
+        along_y = -sign * _dot(stations, row, other, nodes, node, 0)
+        rows[part, 0, at], rows[part, 1, at] = along_x, along_y
+        rows[part, 2, at], rows[part, 4, at] = x * along_x, y * along_y
+        rows[part, 3, at] = y * along_x + x * along_y
+        rows[part, 5, at] = sign * radius * _dot(stations, row, other, nodes, node, 2)
+        rows[part, 6, at] = velocity[row, part]
+
+
+@numba.njit(cache=True, inline="always")
+def _weighted(rows: Floats, at: int, precision: Floats, row: int, weight: float) -> None:
+    """The design's two rows times the station's weight matrix, as a third and a fourth."""
+    ee, nn = weight * precision[row, 0, 0], weight * precision[row, 1, 1]
+    en = weight * precision[row, 0, 1]
+    for column in range(6):
+        east, north = rows[0, column, at], rows[1, column, at]
+        rows[2, column, at], rows[3, column, at] = east * ee + north * en, east * en + north * nn
+
+
+@numba.njit(cache=True, inline="always")
+def _accumulate(normal: Floats, node: int, rows: Floats, used: int) -> None:
     for first in range(6):
-        by_east, by_north = (
-            rows[0, first] * ee + rows[1, first] * en,
-            rows[0, first] * en + rows[1, first] * nn,
-        )
         for second in range(first, 7):
-            normal[node, first, second] += by_east * rows[0, second] + by_north * rows[1, second]
+            total = 0.0
+            for at in range(used):
+                total += rows[2, first, at] * rows[0, second, at]
+                total += rows[3, first, at] * rows[1, second, at]
+            normal[node, first, second] = total
+            if second < 6:
+                normal[node, second, first] = total
