@@ -130,7 +130,8 @@ class Canvas:
 
     def key_box(self, width: float, height: float) -> Floats:
         """Clear a box at the lower right, above earlier ones; return its lower left corner."""
-        corner = self.at(0.985 - width, self._key_top - 0.01)
+        # A world map has no corners.
+        corner = self.at((0.76 if self.is_world else 0.985) - width, self._key_top - 0.01)
         self._plate(corner, width, height)
         self._key_top += height + 0.006
         return corner

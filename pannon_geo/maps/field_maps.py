@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import cartopy.crs as ccrs
 import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
@@ -167,7 +168,15 @@ def _hatch(canvas: Canvas, grid: xr.Dataset, quantity: str) -> list[Artist]:
 
 
 def _crosses(canvas: Canvas, grid: xr.Dataset) -> list[Artist]:
-    nodes = thinned(grid, _CROSSES_ACROSS)[0].query("significant")
+    west, east, south, north = canvas.extent
+    middle = np.array([(west + east) / 2, (south + north) / 2])
+    ends = [middle, middle + np.array([0, canvas.width / _CROSSES_ACROSS])]
+    lon, lat, _ = ccrs.PlateCarree().transform_points(canvas.projection, *np.transpose(ends)).T
+    nodes = thinned(grid, float(sphere.distance_km(*sphere.unit_vectors(lon, lat))))[0]
+    # The grid may reach far beyond the map, and only the crosses in view set their scale.
+    offsets = np.abs(canvas.project(nodes["lon"], nodes["lat"]) - middle)
+    in_view = (2 * offsets < [canvas.width, canvas.height]).all(axis=1)
+    nodes = nodes[in_view & nodes["significant"].astype(bool)]
     if nodes.empty:
         return []
     xy, turn = (

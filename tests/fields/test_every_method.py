@@ -157,3 +157,13 @@ def test_shens_distance_on_an_even_lattice_follows_from_the_weights(distance_wei
     integral = {"gaussian": 1 - np.exp(-(2.15**2)), "quadratic": np.log(101)}[distance_weight]
     least = np.sqrt(50 * 100 / np.pi / integral)
     assert least - 0.3 < model.predict(19.03, 47.02)["smoothing_km"][0] < least + 2.3
+
+
+def test_stations_on_moving_ice_are_dropped_unless_they_are_the_network():
+    stations = strained(noise=0.2)
+    on_ice = stations.geometry.x > 19.7
+    stations.loc[on_ice, "vn"] += 9000
+    model = Collocation().fit(stations)
+    assert set(model.rejected["station"]) == set(stations["station"][on_ice])
+    assert model.predict(*make.HOME)["exx"][0] == pytest.approx(-30, abs=2)
+    assert Collocation().fit(stations[on_ice]).rejected.empty

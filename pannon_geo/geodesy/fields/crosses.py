@@ -7,7 +7,7 @@ import xarray as xr
 
 from pannon_geo.core import layers
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.units import KM_PER_DEGREE
+from pannon_geo.core.units import KM_PER_DEGREE, Floats
 
 _VARIABLES = [
     "e_min",
@@ -20,14 +20,14 @@ _VARIABLES = [
 ]
 
 
-def thinned(grid: xr.Dataset, across: int) -> tuple[pd.DataFrame, float]:
-    """About `across` nodes along the longer side, evenly spaced in km; and that spacing."""
-    check_range("across", across, 1, 10_000)
+def _steps_km(grid: xr.Dataset) -> Floats:
     squeeze = max(float(np.cos(np.radians(grid["lat"].mean()))), 0.2)
-    steps_km = KM_PER_DEGREE * np.array(
-        [np.diff(grid["lon"])[0] * squeeze, np.diff(grid["lat"])[0]]
-    )
-    wanted_km = (steps_km * [grid.sizes["lon"], grid.sizes["lat"]]).max() / across
+    return KM_PER_DEGREE * np.array([np.diff(grid["lon"])[0] * squeeze, np.diff(grid["lat"])[0]])
+
+
+def thinned(grid: xr.Dataset, wanted_km: float) -> tuple[pd.DataFrame, float]:
+    """Nodes about `wanted_km` apart, and how far apart they are."""
+    steps_km = _steps_km(grid)
     every = np.maximum((wanted_km / steps_km).round(), 1).astype(int)
     chosen = grid[_VARIABLES].isel(
         lon=slice(every[0] // 2, None, every[0]), lat=slice(every[1] // 2, None, every[1])
@@ -36,12 +36,14 @@ def thinned(grid: xr.Dataset, across: int) -> tuple[pd.DataFrame, float]:
 
 
 def strain_crosses(grid: xr.Dataset, *, across: int = 30) -> gpd.GeoDataFrame:
-    """Two lines for each of a thinned grid's nodes, as long as the principal rates.
+    """About `across` crosses along the grid's longer side, with arms as long as the rates.
 
     The columns are `axis`, `sense`, `rate`, `rate_sigma`, `azimuth`, `azimuth_sigma`, `significant`
     and `km_per_nanostrain`. A cross at the 95th percentile just touches its neighbours.
     """
-    nodes, spacing_km = thinned(grid, across)
+    check_range("across", across, 1, 10_000)
+    longer_km = (_steps_km(grid) * [grid.sizes["lon"], grid.sizes["lat"]]).max()
+    nodes, spacing_km = thinned(grid, longer_km / across)
     sizes = np.maximum(-nodes["e_min"], nodes["e_max"])
     scale = spacing_km / max(sizes.quantile(0.95), 0.01)
     table = pd.concat(

@@ -19,7 +19,7 @@ from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
 from pannon_geo.geodesy.fields.runner import Progress, Runner
-from pannon_geo.geodesy.fields.screening import Screened, screen_stations
+from pannon_geo.geodesy.fields.screening import Screened, screen_stations, too_fast
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations
 from pannon_geo.geodesy.uniform import MIN_STATIONS, check_layout
@@ -45,7 +45,8 @@ class StrainModel(ABC):
     Parameters
     ----------
     screen
-        Drop the stations that their neighbours mispredict. They are listed in `rejected`.
+        Drop the stations that their neighbours mispredict, or that are faster than any plate.
+        They are listed in `rejected`.
     sigma_floor_mm_yr
         Added to every sigma in quadrature.
     scheduler
@@ -56,7 +57,7 @@ class StrainModel(ABC):
 
     method: ClassVar[str]
     rejected: gpd.GeoDataFrame
-    """The dropped stations, with their leave-one-out `residual_ve` and `residual_vn`."""
+    """The dropped stations. `residual_ve` and `residual_vn` are NaN for those too fast."""
 
     def __init__(
         self,
@@ -75,7 +76,9 @@ class StrainModel(ABC):
 
     def fit(self, velocities: gpd.GeoDataFrame, region: Region | None = None) -> Self:
         """Fit the field. With a `region` (west, east, south, north), only the tiles near it."""
-        stations = Stations.of(velocities, self._floor)
+        given = Stations.of(velocities, self._floor)
+        fast = too_fast(given) & self._screen
+        stations = given[~fast]
         points = sphere.unit_vectors(stations.lon, stations.lat)
         lon, lat = sphere.lon_lat(points.sum(axis=0))
         check_layout(
@@ -92,16 +95,10 @@ class StrainModel(ABC):
             screened = screen_stations(stations, tiling, self._runner) if self._screen else None
         bad = np.zeros(len(stations), dtype=bool) if screened is None else screened.is_bad
         residuals = np.zeros((0, 2)) if screened is None else screened.residuals[bad]
-        columns = {
-            "station": stations.name[bad].astype(str),
-            "residual_ve": residuals[:, 0],
-            "residual_vn": residuals[:, 1],
-        }
         self._synthetic = layers.is_synthetic(velocities)
-        dropped = layers.point_layer(columns, stations.lon[bad], stations.lat[bad])
-        self.rejected = dropped.assign(synthetic=self._synthetic).sort_values(
-            "station", ignore_index=True
-        )
+        rows = np.concatenate([np.flatnonzero(~fast)[bad], np.flatnonzero(fast)])
+        residuals = np.vstack([residuals, np.full((fast.sum(), 2), np.nan)])
+        self.rejected = _listed(given[rows], residuals, self._synthetic)
         self._stations = stations[~bad]
         if bad.any():
             self._reach = _Reach(points[~bad])
@@ -213,6 +210,17 @@ class StrainModel(ABC):
 
     @abstractmethod
     def _solve(self, points: Points) -> Solution: ...
+
+
+def _listed(stations: Stations, residuals: Floats, synthetic: bool) -> gpd.GeoDataFrame:
+    order = np.argsort(stations.name.astype(str), kind="stable")
+    columns = {
+        "station": stations.name[order].astype(str),
+        "residual_ve": residuals[order, 0],
+        "residual_vn": residuals[order, 1],
+        "synthetic": np.full(len(order), synthetic),
+    }
+    return layers.point_layer(columns, stations.lon[order], stations.lat[order])
 
 
 class _Reach:

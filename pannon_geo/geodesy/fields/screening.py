@@ -11,6 +11,9 @@ from pannon_geo.geodesy.fields.tile import Tile, screen
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations
 
+# Well above the speed of any plate, in any frame.
+FASTEST_MM_YR = 400.0
+
 
 @dataclass(frozen=True)
 class Screened:
@@ -20,6 +23,15 @@ class Screened:
     residuals: Floats
     tiles: list[Tile]
     flags: list[Mask]
+
+
+def too_fast(stations: Stations) -> Mask:
+    """Stations on ice or landslides agree with each other, so leaving one out cannot find them.
+
+    If most are this fast, that motion is what the network measures.
+    """
+    fast = np.linalg.norm(stations.velocity, axis=1) > FASTEST_MM_YR
+    return fast & (fast.mean() < 0.5)
 
 
 def tile_at(centre: Floats, stations: Stations) -> Tile:

@@ -22,8 +22,8 @@ CoverageWeight = Literal["voronoi", "azimuth"]
 
 _THRESHOLDS = (3.0, 6.0, 12.0, 24.0, 48.0, 96.0)
 # About this many neighbours per unit of Wt usually suffice.
-_NEIGHBOURS_PER_THRESHOLD = {"gaussian": 3.0, "quadratic": 14.0}
-_MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 5200, 600
+_NEIGHBOURS_PER_THRESHOLD = {"gaussian": 3.6, "quadratic": 14.0}
+_MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 1300, 600
 
 
 class Shen(StrainModel):
@@ -154,9 +154,9 @@ class _Network:
     def solve(self, nodes: Points, wt: float, at_stations: bool) -> Solution:
         """If the nodes are `at_stations`, each leaves its own station out."""
         # Numba takes a while to load, which the other methods need not wait for.
-        from pannon_geo.geodesy.fields.shen_kernel import normal_equations
+        from pannon_geo.geodesy.fields.shen_kernel import local_fits
 
-        normal, smoothing = np.zeros((len(nodes), 6, 7)), np.full(len(nodes), np.nan)
+        solved, smoothing = np.empty((len(nodes), 6, 7)), np.full(len(nodes), np.nan)
         limit = min(len(self.frames), _MOST_NEIGHBOURS)
         rows, count = (
             np.arange(len(nodes)),
@@ -169,7 +169,7 @@ class _Network:
             shared, own = np.unique(anchors[rows], return_inverse=True)
             chords, lists = self.tree.query(self.tree.data[shared], count)
             complete_km = sphere.arc_km(chords[own, -1]) - sphere.arc_km(offsets[rows])
-            normal[rows], smoothing[rows] = normal_equations(
+            solved[rows], smoothing[rows] = local_fits(
                 nodes.frame[rows],
                 np.ascontiguousarray(lists[:, int(at_stations) :]),
                 own,
@@ -186,7 +186,4 @@ class _Network:
             # A station on the rim is never surrounded, however many neighbours it is given.
             is_last = count == limit or (at_stations and count > 20 * wt)
             rows, count = rows[np.isnan(smoothing[rows]) & (not is_last)], 2 * count
-        solved = np.isfinite(smoothing)
-        covariance = np.linalg.inv(np.where(solved[:, None, None], normal[..., :6], np.eye(6)))
-        mean = np.where(solved[:, None], (covariance @ normal[..., 6:])[..., 0], np.nan)
-        return Solution(mean, covariance, {"smoothing_km": smoothing})
+        return Solution(solved[..., 6], solved[..., :6], {"smoothing_km": smoothing})

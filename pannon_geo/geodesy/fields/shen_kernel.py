@@ -1,4 +1,4 @@
-"""The compiled inner loop of Shen's method: each node's weights and normal equations."""
+"""The compiled inner loop of Shen's method: each node's weights and least squares."""
 
 import numba
 import numpy as np
@@ -16,7 +16,7 @@ _VECTORISED = {"reassoc", "contract", "arcp"}
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_VECTORISED)
-def normal_equations(
+def local_fits(
     nodes: Floats,
     lists: Integers,
     own_list: Integers,
@@ -30,13 +30,13 @@ def normal_equations(
     threshold: float,
     step_km: float,
 ) -> tuple[Floats, Floats]:
-    """Each node's normal matrix, with the right side as a last column, and its D.
+    """Each node's covariance, with its solution as a last column, and its D.
 
     A node's list of stations lacks none within `complete_km` of it. D is NaN if those do not
     suffice.
     """
     count, most = len(nodes), lists.shape[1]
-    normal, smoothing = np.zeros((count, 6, 7)), np.full(count, np.nan)
+    solved, smoothing = np.full((count, 6, 7), np.nan), np.full(count, np.nan)
     near, squares, shares = np.empty(most, np.int64), np.empty(most), np.empty(most)
     weights, rows = np.empty(most), np.empty((4, 7, most))
     azimuths, order = np.empty(most), np.empty(most, np.int64)
@@ -69,10 +69,11 @@ def normal_equations(
                     for each in range(used):
                         _design(rows, each, nodes, node, stations, near[each], velocity)
                         _weighted(rows, each, precision, near[each], weights[each])
-                    _accumulate(normal, node, rows, used)
+                    _accumulate(solved, node, rows, used)
+                    _invert(solved, node)
                     break
             scale = scale + step_km if scale < _FINE_STEPS * step_km else scale * _COARSE_GROWTH
-    return normal, smoothing
+    return solved, smoothing
 
 
 @numba.njit(cache=True, inline="always")
@@ -194,3 +195,17 @@ def _accumulate(normal: Floats, node: int, rows: Floats, used: int) -> None:
             normal[node, first, second] = total
             if second < 6:
                 normal[node, second, first] = total
+
+
+@numba.njit(cache=True, inline="always")
+def _invert(normal: Floats, node: int) -> None:
+    """Gauss-Jordan in place; a positive definite matrix needs no pivoting."""
+    for pivot in range(6):
+        inverse, normal[node, pivot, pivot] = 1 / normal[node, pivot, pivot], 1.0
+        for column in range(7):
+            normal[node, pivot, column] *= inverse
+        for row in range(6):
+            if row != pivot:
+                factor, normal[node, row, pivot] = normal[node, row, pivot], 0.0
+                for column in range(7):
+                    normal[node, row, column] -= factor * normal[node, pivot, column]
