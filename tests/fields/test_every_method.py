@@ -167,3 +167,28 @@ def test_stations_on_moving_ice_are_dropped_unless_they_are_the_network():
     assert set(model.rejected["station"]) == set(stations["station"][on_ice])
     assert model.predict(*make.HOME)["exx"][0] == pytest.approx(-30, abs=2)
     assert Collocation().fit(stations[on_ice]).rejected.empty
+
+
+@METHODS
+def test_two_distant_networks_are_not_mistaken_for_a_line(method):
+    rng = np.random.default_rng(0)
+    lon, lat = np.c_[make.scatter(100, rng), make.scatter(100, rng, (-120, 38))]
+    model = method().fit(make.velocities(lon, lat, make.rigid(lon, lat, make.HOME, 25, 55)))
+    assert list(model.predict([19, -120, -50], [47, 38, 60])["mask"]) == [False, False, True]
+    on_a_line = make.velocities(np.full(30, 19.0), np.linspace(46, 48, 30), np.zeros((30, 2)))
+    with pytest.raises(pg.PannonGeoError, match="collinear"):
+        method().fit(on_a_line)
+
+
+def test_three_stations_make_a_triangle():
+    lon, lat = make.around(make.HOME, [-30, 30, 0], [-20, -20, 40])
+    stations = make.velocities(lon, lat, make.uniform(lon, lat, make.HOME, -30, 10, 5))
+    found = Delaunay().fit(stations).predict(*make.HOME)
+    assert list(found.loc[0, TENSOR]) == pytest.approx([-30, 10, 5], abs=0.01)
+
+
+def test_a_line_of_stations_does_not_surround_a_node_on_it():
+    lon, lat = np.r_[np.full(200, 19.0), 18, 20], np.r_[np.linspace(46, 48, 200), 47, 47]
+    stations = make.velocities(lon, lat, np.random.default_rng(0).normal(0, 0.2, (202, 2)))
+    found = Shen(12, screen=False).fit(stations).predict(19, np.arange(46.2, 47.9, 0.1))
+    assert found["second_invariant"].max() < 100

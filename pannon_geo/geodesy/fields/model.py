@@ -56,6 +56,7 @@ class StrainModel(ABC):
     """
 
     method: ClassVar[str]
+    _least_stations: ClassVar[int] = MIN_STATIONS
     rejected: gpd.GeoDataFrame
     """The dropped stations. `residual_ve` and `residual_vn` are NaN for those too fast."""
 
@@ -80,19 +81,15 @@ class StrainModel(ABC):
         fast = too_fast(given) & self._screen
         stations = given[~fast]
         points = sphere.unit_vectors(stations.lon, stations.lat)
-        lon, lat = sphere.lon_lat(points.sum(axis=0))
-        check_layout(
-            sphere.local_frame(stations.lon, stations.lat, (float(lon), float(lat)))[0],
-            MIN_STATIONS,
-            "in the file",
-        )
+        _check_network(stations, self._least_stations)
         self._reach = _Reach(points)
         wanted = points if region is None else self._within(checked_region(region), stations)
         tiling = screened = None
-        if self._screen or self.method == "collocation":
+        screens = self._screen and len(stations) >= MIN_STATIONS
+        if screens or self.method == "collocation":
             tiling = Tiling.of(points)
             tiling = tiling if region is None else tiling.only(np.unique(tiling.weights(wanted)[1]))
-            screened = screen_stations(stations, tiling, self._runner) if self._screen else None
+            screened = screen_stations(stations, tiling, self._runner) if screens else None
         bad = np.zeros(len(stations), dtype=bool) if screened is None else screened.is_bad
         residuals = np.zeros((0, 2)) if screened is None else screened.residuals[bad]
         self._synthetic = layers.is_synthetic(velocities)
@@ -210,6 +207,17 @@ class StrainModel(ABC):
 
     @abstractmethod
     def _solve(self, points: Points) -> Solution: ...
+
+
+def _check_network(stations: Stations, least: int) -> None:
+    """Refuse too few stations, or one line of them. Two far networks only look like a line."""
+    lon, lat = sphere.lon_lat(sphere.unit_vectors(stations.lon, stations.lat).sum(axis=0))
+    xy = sphere.local_frame(stations.lon, stations.lat, (float(lon), float(lat)))[0]
+    if len(xy) >= least:
+        width = np.sqrt(max(np.linalg.eigvalsh(np.cov(xy.T))[0], 0))
+        if width > np.median(KDTree(xy).query(xy[:: 1 + len(xy) // 100], [2])[0]):
+            return
+    check_layout(xy, least, "in the file")
 
 
 def _listed(stations: Stations, residuals: Floats, synthetic: bool) -> gpd.GeoDataFrame:

@@ -11,6 +11,8 @@ GAUSSIAN_CUTOFF, QUADRATIC_CUTOFF = 2.15, 10.0
 _EVEN_SHARE = 0.25
 _FINE_STEPS, _COARSE_GROWTH = 250, 1.02
 _LARGEST_KM = 3000.0
+# Directions this close, in radians, are one: a line of stations surrounds nothing.
+_IN_LINE = 1e-6
 # Sums may be reordered, so that they run on vectors; NaN keeps its meaning.
 _VECTORISED = {"reassoc", "contract", "arcp"}
 
@@ -102,18 +104,21 @@ def _insert(key: float, value: int, place: int, keys: Floats, values: Integers) 
     keys[place], values[place] = key, value
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _surrounding(nodes: Floats, node: int, stations: Floats, near: Integers) -> int:
     """How many of the nearest stations leave no gap of 180°; more than there are, if all do."""
     left_x = left_y = right_x = right_y = 0.0
     for each in range(len(near)):
         x = _dot(stations, near[each], 2, nodes, node, 0)
         y = _dot(stations, near[each], 2, nodes, node, 1)
+        length = np.sqrt(x * x + y * y)
         # A station on the node has no direction.
-        if x * x + y * y < 1e-24:
+        if length < 1e-12:
             continue
+        x, y = x / length, y / length
         is_first = left_x == 0 and left_y == 0
-        past_left, past_right = x * left_y < y * left_x, right_x * y < right_y * x
+        past_left = y * left_x - x * left_y > _IN_LINE
+        past_right = right_y * x - right_x * y > _IN_LINE
         if past_left and past_right:
             return each + 1
         if past_left or is_first:

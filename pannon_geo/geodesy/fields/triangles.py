@@ -62,6 +62,7 @@ class Delaunay(StrainModel):
     """
 
     method = "delaunay"
+    _least_stations = 3
 
     def _fit(self, stations: Stations, tiling: Tiling | None, screened: Screened | None) -> None:
         self._points = Points.at(self._stations.lon, self._stations.lat)
