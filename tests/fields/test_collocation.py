@@ -105,6 +105,12 @@ def test_a_region_only_saves_work():
     assert part["exy"].to_numpy() == pytest.approx(whole["exy"].to_numpy(), abs=1e-6, nan_ok=True)
 
 
+def test_beyond_the_fitted_region_the_field_is_masked_not_extrapolated():
+    model = Collocation().fit(across_a_fault(600, half_km=600), (13, 15, 43, 44))
+    assert list(model.predict([14, 25], [43.5, 51])["mask"]) == [False, True]
+    assert model.predict(100, 0)["mask"].all()
+
+
 def test_a_dask_cluster_gives_the_same_fields():
     distributed = pytest.importorskip("distributed")
     stations, region = across_a_fault(200), (18, 20, 46, 48)

@@ -80,7 +80,7 @@ class Collocation(StrainModel):
         lon, lat, share = _quadrature(zone)
         points, stations = Points.at(lon, lat), self._stations
         inside = polygons.contains(zone.outline, stations.lon, stations.lat)
-        if (covered := share @ self._reach.covers(points.up)) < _LEAST_COVERED:
+        if (covered := share @ self._covers(points.up)) < _LEAST_COVERED:
             return GeodeticStrain(
                 int(inside.sum()), reason=f"the stations reach only {covered:.0%} of the zone"
             )

@@ -14,7 +14,7 @@ from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.grids import Region, checked_region, grid_axes, grid_dataset
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.units import Floats, Mask, moment_per_nanostrain
+from pannon_geo.core.units import Floats, Integers, Mask, moment_per_nanostrain
 from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
@@ -76,7 +76,10 @@ class StrainModel(ABC):
         self._is_fitted = False
 
     def fit(self, velocities: gpd.GeoDataFrame, region: Region | None = None) -> Self:
-        """Fit the field. With a `region` (west, east, south, north), only the tiles near it."""
+        """Fit the field.
+
+        A `region` (west, east, south, north) saves time; the field may be masked beyond it.
+        """
         given = Stations.of(velocities, self._floor)
         fast = too_fast(given) & self._screen
         stations = given[~fast]
@@ -85,10 +88,13 @@ class StrainModel(ABC):
         self._reach = _Reach(points)
         wanted = points if region is None else self._within(checked_region(region), stations)
         tiling = screened = None
+        self._partial: tuple[Tiling, Integers] | None = None
         screens = self._screen and len(stations) >= MIN_STATIONS
         if screens or self.method == "collocation":
             tiling = Tiling.of(points)
-            tiling = tiling if region is None else tiling.only(np.unique(tiling.weights(wanted)[1]))
+            if region is not None:
+                needed = np.unique(tiling.weights(wanted)[1])
+                self._partial, tiling = (tiling, needed), tiling.only(needed)
             screened = screen_stations(stations, tiling, self._runner) if screens else None
         bad = np.zeros(len(stations), dtype=bool) if screened is None else screened.is_bad
         residuals = np.zeros((0, 2)) if screened is None else screened.residuals[bad]
@@ -178,6 +184,15 @@ class StrainModel(ABC):
             )
         return points
 
+    def _covers(self, points: Floats) -> Mask:
+        """Where stations are near, and most of the tiles that bear on a point were fitted."""
+        covered = self._reach.covers(points)
+        if self._partial is not None:
+            tiling, fitted = self._partial
+            point, tile, weight = tiling.weights(points[covered])
+            covered[covered] = np.bincount(point, weight * np.isin(tile, fitted)) > 0.5
+        return covered
+
     def _quantities(
         self, lon: Floats, lat: Floats, thickness_km: float, rigidity_gpa: float
     ) -> dict[str, np.ndarray]:
@@ -185,7 +200,7 @@ class StrainModel(ABC):
             raise InputError("fit the model to velocities first")
         check_range("thickness_km", thickness_km, 0, 300)
         check_range("rigidity_gpa", rigidity_gpa, 0, 300)
-        rows = np.flatnonzero(self._reach.covers(sphere.unit_vectors(lon, lat)))
+        rows = np.flatnonzero(self._covers(sphere.unit_vectors(lon, lat)))
         solved = self._solve(Points.at(lon[rows], lat[rows]))
         known = np.isfinite(solved.mean).all(axis=1)
         per_km2 = float(moment_per_nanostrain(rigidity_gpa, thickness_km, 1.0))
