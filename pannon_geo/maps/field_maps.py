@@ -30,7 +30,7 @@ _UNITS = {
     "1e-9 rad yr-1": "nrad/yr",
     "degree": "degrees",
 }
-# These are never negative, so it is the whole tensor that has to differ from zero.
+# These have no sign to test, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
 _HATCH, _HATCH_COLOUR = "////", "#8c8c8c"
 _CROSSES_ACROSS, _LONGEST_ARM = 24, 2.0

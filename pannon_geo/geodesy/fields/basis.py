@@ -11,8 +11,7 @@ import numpy as np
 from pannon_geo.core import sphere
 from pannon_geo.core.units import EARTH_RADIUS_KM, NANO_PER_MM_PER_KM, Floats
 
-# What every method estimates at a point, in this order.
-OBSERVABLES = ("ve", "vn", "exx", "exy", "eyy", "rotation")
+# The observables, which every method estimates at a point, are ve, vn, exx, exy, eyy and rotation.
 TENSOR = slice(2, 5)
 
 

@@ -37,6 +37,7 @@ class Collocation(StrainModel):
     """
 
     method = "collocation"
+    _needs_tiles = True
 
     def _fit(self, stations: Stations, tiling: Tiling | None, screened: Screened | None) -> None:
         assert tiling is not None

@@ -18,6 +18,7 @@ from pannon_geo.core.units import Floats, Integers, Mask, moment_per_nanostrain
 from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
+from pannon_geo.geodesy.fields.reach import Reach
 from pannon_geo.geodesy.fields.runner import Progress, Runner
 from pannon_geo.geodesy.fields.screening import Screened, screen_stations, too_fast
 from pannon_geo.geodesy.fields.tiling import Tiling
@@ -25,8 +26,6 @@ from pannon_geo.geodesy.stations import Stations
 from pannon_geo.geodesy.uniform import MIN_STATIONS, check_layout
 
 THICKNESS_KM, RIGIDITY_GPA = ZoneParameters().thickness_km.mean, ZoneParameters().rigidity_gpa
-# How far from a station the field is given: 1.5 station spacings, within these limits.
-_LEAST_REACH_KM, _MOST_REACH_KM = 60.0, 500.0
 _LATTICE = 150
 
 
@@ -57,6 +56,7 @@ class StrainModel(ABC):
 
     method: ClassVar[str]
     _least_stations: ClassVar[int] = MIN_STATIONS
+    _needs_tiles: ClassVar[bool] = False
     rejected: gpd.GeoDataFrame
     """The dropped stations. `residual_ve` and `residual_vn` are NaN for those too fast."""
 
@@ -85,14 +85,14 @@ class StrainModel(ABC):
         stations = given[~fast]
         points = sphere.unit_vectors(stations.lon, stations.lat)
         _check_network(stations, self._least_stations)
-        self._reach = _Reach(points)
-        wanted = points if region is None else self._within(checked_region(region), stations)
+        self._reach = Reach(points)
+        wanted = None if region is None else self._within(checked_region(region), stations)
         tiling = screened = None
         self._partial: tuple[Tiling, Integers] | None = None
         screens = self._screen and len(stations) >= MIN_STATIONS
-        if screens or self.method == "collocation":
+        if screens or self._needs_tiles:
             tiling = Tiling.of(points)
-            if region is not None:
+            if wanted is not None:
                 needed = np.unique(tiling.weights(wanted)[1])
                 self._partial, tiling = (tiling, needed), tiling.only(needed)
             screened = screen_stations(stations, tiling, self._runner) if screens else None
@@ -104,7 +104,7 @@ class StrainModel(ABC):
         self.rejected = _listed(given[rows], residuals, self._synthetic)
         self._stations = stations[~bad]
         if bad.any():
-            self._reach = _Reach(points[~bad])
+            self._reach = Reach(points[~bad])
         self._fit(stations, tiling, screened)
         self._is_fitted = True
         return self
@@ -244,22 +244,3 @@ def _listed(stations: Stations, residuals: Floats, synthetic: bool) -> gpd.GeoDa
         "synthetic": np.full(len(order), synthetic),
     }
     return layers.point_layer(columns, stations.lon[order], stations.lat[order])
-
-
-class _Reach:
-    """Where the stations are near enough to say something."""
-
-    def __init__(self, stations: Floats) -> None:
-        self._tree = KDTree(stations)
-        distance, nearest = self._tree.query(stations, min(7, len(stations)))
-        spacing = np.median(distance[:, min(3, len(stations) - 1)][nearest], axis=1)
-        self._reach = np.clip(
-            1.5 * spacing, sphere.chord(_LEAST_REACH_KM), sphere.chord(_MOST_REACH_KM)
-        )
-
-    def covers(self, points: Floats) -> Mask:
-        # The nearest station may belong to a tight cluster, and the next to a wider network.
-        distance, nearest = self._tree.query(
-            points, [1, 2, 3], distance_upper_bound=self._reach.max()
-        )
-        return np.any(distance <= np.append(self._reach, 0)[nearest], axis=1)
