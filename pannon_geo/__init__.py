@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pannon_geo import deformation, geodesy, magnitude, maps, seismicity
+    from pannon_geo import deformation, geodesy, magnitude, maps, seismicity, source, structure
     from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
     from pannon_geo.core.results import zone_table
     from pannon_geo.io import (
@@ -54,13 +54,15 @@ __all__ = [
     "run_residuals",
     "run_study",
     "seismicity",
+    "source",
+    "structure",
     "write_grid",
     "write_layer",
     "write_scale",
     "zone_table",
 ]
 
-_SUBPACKAGES = {"deformation", "geodesy", "magnitude", "maps", "seismicity"}
+_SUBPACKAGES = {"deformation", "geodesy", "magnitude", "maps", "seismicity", "source", "structure"}
 _HOMES_OTHER_THAN_IO = {
     "PannonGeoError": "core.errors",
     "PannonGeoWarning": "core.errors",

@@ -9,7 +9,16 @@ from typing import Annotated
 import typer
 
 from pannon_geo import __version__
-from pannon_geo.cli import fields, intensities, layers, magnitudes, studies
+from pannon_geo.cli import (
+    fetch,
+    fields,
+    intensities,
+    layers,
+    magnitudes,
+    sources,
+    structure,
+    studies,
+)
 from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
 
 app = typer.Typer(
@@ -19,20 +28,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = (
-    studies.demo,
-    studies.report,
-    studies.init,
-    layers.inspect,
-    layers.convert,
-    fields.strain,
-    magnitudes.magnitudes,
-    magnitudes.calibrate,
-    magnitudes.residuals,
-    intensities.macroseismic,
-)
-for command in _COMMANDS:
-    app.command()(command)
+for group in (studies, layers, fields, magnitudes, intensities, sources, structure, fetch):
+    for command in group.COMMANDS:
+        app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -111,3 +111,6 @@ def strain(
     )
     if len(dropped):
         print(f"Dropped as bad ({len(dropped)}): {brief(', '.join(dropped['station']), 30)}")
+
+
+COMMANDS = (strain,)

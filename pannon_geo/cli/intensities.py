@@ -107,3 +107,6 @@ def macroseismic(
     )
     if lost := record.get("n_points_without_event"):
         print(f"{lost:,} points belong to events that {events} does not list.")
+
+
+COMMANDS = (macroseismic,)

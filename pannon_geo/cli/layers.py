@@ -50,3 +50,6 @@ def convert(
     """Write a layer in the format of OUT's extension."""
     read = pg.read_layer(file, kind, layer=layer, date_order=date_order)
     print(f"Wrote {len(read):,} {read.attrs['provenance']['layer']} to {pg.write_layer(read, out)}")
+
+
+COMMANDS = (inspect, convert)

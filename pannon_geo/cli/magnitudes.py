@@ -214,3 +214,6 @@ def residuals(
     else:
         label = ["[SYNTHETIC DATA]"] * results.analysis.synthetic
         print("\n".join([*label, *findings(results), f"\nReport: {out / 'report.html'}"]))
+
+
+COMMANDS = (magnitudes, calibrate, residuals)

@@ -68,3 +68,6 @@ def _show(results: "StudyResults", out: Path, as_json: bool) -> None:
     )
     print("\n".join(ratio.finding for ratio in results.ratios.values()))
     print(f"\nReport: {out / 'report.html'}")
+
+
+COMMANDS = (demo, report, init)

@@ -1,0 +1,3 @@
+"""The commands that work on waveforms."""
+
+COMMANDS: tuple = ()

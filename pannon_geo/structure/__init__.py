@@ -1,0 +1,3 @@
+"""Crustal structure from arrival times."""
+
+__all__: list[str] = []
