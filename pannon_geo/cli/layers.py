@@ -6,13 +6,14 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, DateOrder, choice
+from pannon_geo.cli.options import AsJson, DateOrder, choice, file
 from pannon_geo.cli.output import print_json
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="Any readable layer.")]
 Kind = Annotated[
     Any, choice("KIND", "Such as epicentres, readings or zones. [default: by content]")
 ]
+Stations = Annotated[Path | None, file("Station coordinates, for readings and picks.")]
 Layer = Annotated[
     str | None, typer.Option(metavar="NAME", help="Which layer of a GIS file that has several.")
 ]
@@ -23,12 +24,15 @@ def inspect(
     kind: Kind = None,
     layer: Layer = None,
     date_order: DateOrder = None,
+    stations: Stations = None,
     as_json: AsJson = False,
 ) -> None:
     """Show what is read from a file, and what is left out and why."""
     from pannon_geo.io.description import as_lines, describe
 
-    description = describe(pg.read_layer(file, kind, layer=layer, date_order=date_order))
+    description = describe(
+        pg.read_layer(file, kind, layer=layer, date_order=date_order, stations=stations)
+    )
     if as_json:
         print_json(description)
     else:
@@ -46,9 +50,10 @@ def convert(
     kind: Kind = None,
     layer: Layer = None,
     date_order: DateOrder = None,
+    stations: Stations = None,
 ) -> None:
     """Write a layer in the format of OUT's extension."""
-    read = pg.read_layer(file, kind, layer=layer, date_order=date_order)
+    read = pg.read_layer(file, kind, layer=layer, date_order=date_order, stations=stations)
     print(f"Wrote {len(read):,} {read.attrs['provenance']['layer']} to {pg.write_layer(read, out)}")
 
 

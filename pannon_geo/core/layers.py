@@ -14,7 +14,15 @@ from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
 
 LayerKind = Literal[
-    "epicentres", "mechanisms", "velocities", "zones", "readings", "stations", "intensities"
+    "epicentres",
+    "mechanisms",
+    "velocities",
+    "zones",
+    "readings",
+    "stations",
+    "intensities",
+    "picks",
+    "faults",
 ]
 
 CRS = "EPSG:4326"
@@ -43,6 +51,17 @@ COLUMNS: dict[LayerKind, tuple[str, ...]] = {
     ),
     "stations": ("station",),
     "intensities": ("event_id", "intensity"),
+    "picks": (
+        "event_id",
+        "station",
+        "phase",
+        "time",
+        "origin_time",
+        "depth_km",
+        "station_lon",
+        "station_lat",
+    ),
+    "faults": ("name",),
 }
 
 

@@ -9,10 +9,11 @@ from pannon_geo.core.layers import LayerKind
 
 # Spellings without case, accents, units and punctuation; the first one that a file has wins.
 _SPELLINGS = {
-    "lon": "lon longitude long lng longorig eqlon hosszusag lange laenge x",
-    "lat": "lat latitude latorig eqlat szelesseg breite y",
+    "lon": "lon longitude long lng longorig eqlon eventlon eventlongitude evlo "
+    "hosszusag lange laenge x",
+    "lat": "lat latitude latorig eqlat eventlat eventlatitude evla szelesseg breite y",
     "wkt": "wkt geometry geom",
-    "event_id": "eventid evid eqid id azonosito",
+    "event_id": "eventid evid eqid event id azonosito",
     "date": "date origindate eventdate datum",
     "time": "time origintime datetime timestring timeorig eventtime timestamp ido idopont zeit "
     "uhrzeit",
@@ -24,7 +25,7 @@ _SPELLINGS = {
     "hour": "hour hr ora stunde",
     "minute": "minute min mi perc",
     "second": "second sec seconds masodperc sekunde",
-    "depth_km": "depth dep focaldepth eqdep melyseg tiefe",
+    "depth_km": "depth dep focaldepth eqdep eventdepth evdp melyseg tiefe",
     "magnitude": "magnitude mag eqmag magnitudo m",
     "magnitude_type": "magnitudetype magtype",
     "mw": "mw eqmagmw",
@@ -68,7 +69,14 @@ _SPELLINGS = {
     "station_lon": "stationlon stationlongitude slon stlo",
     "station_lat": "stationlat stationlatitude slat stla",
     "azimuth_deg": "azimuth az evaz",
-    "elevation_m": "elevation elev",
+    "elevation_m": "elevation elev stationelevation selev stel magassag hohe",
+    "phase": "phase phasehint phasetype phasename fazis",
+    "arrival_time": "arrivaltime picktime phasetime arrival time datetime timestamp ido zeit",
+    "origin_time": "origintime eventtime timeorig ot t0 herdzeit",
+    "travel_time_s": "traveltime traveltimes traveltimesec tt ttime menetido laufzeit",
+    "weight": "weight timeweight wt suly gewicht",
+    "weight_class": "weightclass weightcode",
+    "source_line": "sourceline",
     "intensity": "intensity iobs msk ems ems98 mmi cdi intenzitas intensitat",
     "synthetic": "synthetic",
     "approximate": "approximate approximat",
@@ -112,6 +120,8 @@ def layer_kind(columns: Iterable[str]) -> LayerKind | None:
         return "velocities"
     if "station" in have and have & {"amplitude", "moment"} and have & {"event_id", "distance"}:
         return "readings"
+    if {"station", "phase"} <= have and have & {"arrival_time", "travel_time_s"}:
+        return "picks"
     mechanism_forms = ({"mrr", "mtp"}, {"strike", "dip", "rake"}, {"p_azimuth", "t_azimuth"})
     if any(form <= have for form in mechanism_forms):
         return "mechanisms"

@@ -18,6 +18,7 @@ from pannon_geo.io.formats import open_table
 from pannon_geo.io.layers.epicentres import build_epicentres
 from pannon_geo.io.layers.intensities import build_intensities
 from pannon_geo.io.layers.mechanisms import build_mechanisms
+from pannon_geo.io.layers.picks import build_picks
 from pannon_geo.io.layers.readings import build_readings
 from pannon_geo.io.layers.stations import build_stations
 from pannon_geo.io.layers.velocities import build_velocities
@@ -33,6 +34,7 @@ def read_layer(
     *,
     layer: str | None = None,
     date_order: DateOrder | None = None,
+    stations: FilePath | gpd.GeoDataFrame | None = None,
 ) -> gpd.GeoDataFrame:
     """Read any supported file. Its format is recognised by content.
 
@@ -44,6 +46,8 @@ def read_layer(
         Which layer of a GIS file that has several.
     date_order
         Settles dates such as 03/04/1956.
+    stations
+        Station coordinates, for readings and picks.
 
     Returns
     -------
@@ -53,15 +57,22 @@ def read_layer(
     """
     if kind is not None:
         check_choice("kind of layer", kind, LayerKind)
-    return _build(_open(path, Request(kind, layer)), kind, date_order)
+    return _build(_open(path, Request(kind, layer)), kind, date_order, stations)
 
 
 def _open(path: FilePath, request: Request) -> Table:
     return open_table(Path(path).expanduser(), request)
 
 
-def _build(table: Table, kind: LayerKind | None, date_order: DateOrder | None) -> gpd.GeoDataFrame:
-    match kind or _kind_of(table):
+def _build(
+    table: Table,
+    kind: LayerKind | None,
+    date_order: DateOrder | None,
+    stations: FilePath | gpd.GeoDataFrame | None,
+) -> gpd.GeoDataFrame:
+    match kind or table.kind or _kind_of(table):
+        case "picks":
+            return build_picks(table, date_order, _stations(stations, table))
         case "velocities":
             return build_velocities(table)
         case "zones":
@@ -71,11 +82,21 @@ def _build(table: Table, kind: LayerKind | None, date_order: DateOrder | None) -
         case "intensities":
             return build_intensities(table)
         case "readings":
-            return build_readings(table, date_order)
+            return build_readings(table, date_order, _stations(stations, table))
         case "mechanisms":
             return build_mechanisms(table, date_order)
         case _:
             return build_epicentres(table, date_order)
+
+
+def _stations(given: FilePath | gpd.GeoDataFrame | None, table: Table) -> gpd.GeoDataFrame | None:
+    if given is None and table.format == "VELEST":
+        folder = table.path.resolve().parent
+        found = list(folder.glob("*.[sS][tT][aA]")) or list(folder.parent.glob("*.[sS][tT][aA]"))
+        if len(found) == 1:
+            given = found[0]
+            table.notes.append(f"no station list was named, so {given} is used")
+    return given if given is None or isinstance(given, gpd.GeoDataFrame) else read_stations(given)
 
 
 def _kind_of(table: Table) -> LayerKind:
@@ -138,13 +159,31 @@ def read_readings(
     amplitude_unit
         For a table whose header names none.
     """
-    if not (stations is None or isinstance(stations, gpd.GeoDataFrame)):
-        stations = read_stations(stations)
-    return build_readings(_open(path, Request("readings")), date_order, stations, amplitude_unit)
+    table = _open(path, Request("readings"))
+    return build_readings(table, date_order, _stations(stations, table), amplitude_unit)
+
+
+def read_picks(
+    path: FilePath,
+    *,
+    stations: FilePath | gpd.GeoDataFrame | None = None,
+    date_order: DateOrder | None = None,
+) -> gpd.GeoDataFrame:
+    """P and S arrival times at their epicentres, from CSV, QuakeML, ISF, Nordic or VELEST.
+
+    Picks at stations of unknown position, and an S that is not after its P, are left out.
+
+    Parameters
+    ----------
+    stations
+        Station coordinates. Without them a .cnv file takes the only .sta file in its folder or the
+        one above, and a bulletin's stations are placed by their distance and azimuth.
+    """
+    return read_layer(path, "picks", date_order=date_order, stations=stations)
 
 
 def read_stations(path: FilePath) -> gpd.GeoDataFrame:
-    """Station coordinates, from StationXML, the ISC's station list, CSV or a GIS file."""
+    """Station coordinates, from StationXML, the ISC's, VELEST's or ISOLA's list, or a table."""
     return read_layer(path, "stations")
 
 

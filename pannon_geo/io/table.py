@@ -1,7 +1,8 @@
 """A file's rows on their way to a layer, with an account of every row left out and every guess."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.core.layers import CRS, LayerKind
 from pannon_geo.core.provenance import LeftOut, Provenance, brief, counted, list_places
@@ -39,8 +41,10 @@ class Table:
     geometry: gpd.GeoSeries | None = None
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    kind: LayerKind | None = None  # Where the format settles it.
 
     def __post_init__(self) -> None:
+        limits.check_rows(self.path, len(self.cells))
         self.kept: Mask = np.ones(len(self.cells), dtype=bool)
         self._used: set[str] = set()
 
@@ -53,6 +57,16 @@ class Table:
         """As the positions have it; they are never large enough to be grouped in thousands."""
         sample = "".join(self.peek("lat")[:200])
         return "," if "," in sample else "." if "." in sample else ""
+
+    @contextmanager
+    def seen_as(self, columns: dict[str, str]) -> Iterator[None]:
+        """For a while, only these headers are known columns."""
+        known, _ = self.columns, self._decimal_mark
+        self.columns = columns
+        try:
+            yield
+        finally:
+            self.columns = known
 
     def has(self, *columns: str) -> bool:
         return all(column in self.columns for column in columns)

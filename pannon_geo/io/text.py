@@ -4,9 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
-
-MAX_FILE_BYTES = 2 * 1024**3
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -20,8 +19,7 @@ _MARKS = (
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{path}: larger than the limit of 2 GiB; split the file")
+        limits.check_size(path, path.stat().st_size)
         with path.open("rb") as file:
             content = file.read(count)
     except FileNotFoundError:

@@ -16,6 +16,7 @@ from pannon_geo.io.formats import (
     quakeml,
     rcmt,
     station_lists,
+    velest,
     velocity_text,
     wsm,
     xml,
@@ -45,12 +46,18 @@ def open_table(path: Path, request: Request) -> Table:
 def _from_text(path: Path, content: str, request: Request) -> Table | Bulletin:
     if re.match(r"\s*(\{|\[\s*[{\]])", content):
         return epica.read(path, content) or gis.read(path, request.kind, request.layer, content)
-    if bulletin := isf.read(path, content) or nordic.read(path, content):
+    if bulletin := (
+        isf.read(path, content, request.kind)
+        or nordic.read(path, content, request.kind)
+        or velest.read_events(path, content)
+    ):
         return bulletin
     if re.match(r"\s*<[?!\w]", content):
         return _from_xml(path, content, request)
     table = (
         ndk.read(path, content)
+        or velest.read_stations(path, content)
+        or station_lists.read_isola(path, content)
         or delimited.read(path, content)
         or rcmt.read_headerless(path, content)
         or velocity_text.read(path, content)
@@ -67,7 +74,7 @@ def _from_xml(path: Path, content: str, request: Request) -> Table | Bulletin:
         ):
             return intensity_xml.read_quakeml(path, content)
         case "quakeml":
-            return quakeml.read(path, content)
+            return quakeml.read(path, content, request.kind)
         case "FDSNStationXML":
             return station_lists.read_stationxml(path, content)
         case "stationlist":

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core.errors import InputError, suggest
+from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.scales import magnitude_family
 from pannon_geo.io import cells
@@ -16,7 +17,9 @@ from pannon_geo.io.table import Request, Table
 
 Record = dict[str, Any]
 
+_ORIGIN = ["event_id", "time", "lon", "lat", "depth_km"]
 _PREFERRED_FAMILIES = ("Mw", "Ms", "mb", "ML")
+_CLOCK = re.compile(r"(\d\d?): ?(\d\d?)(?:: *(\d+\.?\d*|\.\d+))?\s*$")
 # Phase names, in upper case, by the kind of magnitude that their amplitude serves.
 _PHASES = {
     "mB_BB": r"IVMB_?BB",
@@ -34,6 +37,7 @@ class Bulletin:
     events: event_id, time, lon, lat, depth_km, agency, and anything else.
     magnitudes: magnitude, magnitude_type, agency, is_preferred.
     amplitudes: station, phase, amplitude_nm, period_s, a distance, and anything else.
+    picks: station, phase, arrival_time or travel_time_s, and anything else.
     """
 
     path: Path
@@ -41,16 +45,26 @@ class Bulletin:
     events: list[Record] = field(default_factory=list)
     magnitudes: list[Record] = field(default_factory=list)
     amplitudes: list[Record] = field(default_factory=list)
+    picks: list[Record] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    usual_kind: LayerKind | None = None
 
     def add(self, records: list[Record], line: int, **values: Any) -> None:
-        """Add a magnitude or an amplitude to the latest event."""
+        """Add a magnitude, an amplitude or a pick to the latest event."""
         records.append({"event": len(self.events) - 1, "line": line, **values})
+
+    def add_magnitude(
+        self, line: int, value: str | None, kind: str, agency: str, *, is_preferred: bool
+    ) -> None:
+        values = {"magnitude": value, "magnitude_type": kind, "agency": agency}
+        self.add(self.magnitudes, line, **values, is_preferred=is_preferred)
 
     def as_table(self, request: Request) -> Table:
         if not self.events:
             raise InputError(f"{self.path}: the {self.format} file has no event")
         events, magnitudes = pd.DataFrame(self.events), self._ranked_magnitudes()
+        if (request.kind or self.usual_kind) == "picks":
+            return self._picks(events)
         if request.kind == "readings":
             return self._table(self._readings(events, magnitudes))
         chosen = self._chosen(magnitudes, request).drop_duplicates("event").set_index("event")
@@ -69,14 +83,36 @@ class Bulletin:
             )
         return table
 
-    def _table(self, frame: pd.DataFrame) -> Table:
+    def _table(self, frame: pd.DataFrame, *, share_lines: bool = False) -> Table:
         lines = frame.pop("line").to_numpy()
         # XML on one long line gives no usable line numbers.
-        by_line = len(np.unique(lines)) == len(lines)
+        by_line = share_lines or len(np.unique(lines)) == len(lines)
         frame = frame.astype("str").set_axis(lines if by_line else range(1, len(lines) + 1))
         return Table(
             self.path, self.format, frame, "line" if by_line else "record", notes=self.notes
         )
+
+    def _origins(self, events: pd.DataFrame) -> pd.DataFrame:
+        """Each event's origin, under an id of its own so that no two pool their observations."""
+        origins = events.reindex(columns=_ORIGIN)
+        ids = cells.as_text(origins["event_id"])
+        turn = ids.groupby(ids).cumcount() + 1
+        if repeats := int((turn > 1).sum()):
+            self.notes.append(
+                f"{counted(repeats, 'event')} with the id of an earlier one got a suffix such as _2"
+            )
+        return origins.assign(event_id=ids.mask(turn > 1, ids + "_" + turn.astype("str")))
+
+    def _picks(self, events: pd.DataFrame) -> Table:
+        if not self.picks:
+            raise InputError(
+                f"{self.path}: there is no pick in its {counted(len(events), 'event')}"
+            )
+        origins = self._origins(events).rename(columns={"time": "origin_time"})
+        frame = pd.DataFrame(self.picks).join(origins, on="event").drop(columns="event")
+        table = self._table(frame, share_lines=self.usual_kind == "picks")
+        table.kind = "picks"
+        return table
 
     def _ranked_magnitudes(self) -> pd.DataFrame:
         """The preferred ones first; then Mw, Ms, mb and ML, each before its variants."""
@@ -152,8 +188,19 @@ class Bulletin:
         readings = readings.merge(
             own_kind[["event", *names.values()]], "left", on=["event", "amplitude_type"]
         )
-        origins = events.reindex(columns=["event_id", "time", "lon", "lat", "depth_km"])
-        return readings.join(origins, on="event").drop(columns="event")
+        return readings.join(self._origins(events), on="event").drop(columns="event")
+
+
+def travel_time(clock: str, origin_time: str) -> str:
+    """Seconds from an origin to a time of day, which may lie past midnight; empty if unreadable."""
+    arrival, origin = _CLOCK.search(clock), _CLOCK.search(origin_time)
+    if not (arrival and origin):
+        return ""
+    elapsed = sum(
+        (float(arrival[part] or 0) - float(origin[part] or 0)) * seconds
+        for part, seconds in ((1, 3600), (2, 60), (3, 1))
+    )
+    return f"{(elapsed + 43_200) % 86_400 - 43_200:.6f}"
 
 
 def _amplitude_type(phase: str, reported_type: str) -> str:

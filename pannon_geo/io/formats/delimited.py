@@ -83,6 +83,14 @@ def is_data(line: str) -> bool:
     return bool(line.strip()) and not line.lstrip().startswith(COMMENT_MARKS)
 
 
+def data_lines(content: str) -> pd.Series:
+    """The lines that are neither blank nor comments, by their number."""
+    lines = pd.Series(content.split("\n"), dtype="str")
+    lines.index += 1
+    start = lines.str.lstrip()
+    return lines[(start != "") & ~start.str.startswith(COMMENT_MARKS)]
+
+
 def _records(
     path: Path, body: str, delimiter: str, first_line: int
 ) -> Iterator[tuple[int, list[str]]]:

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io.formats.bulletin import Bulletin, Record
+from pannon_geo.core.layers import LayerKind
+from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
 
 _EVENT = re.compile(r"event\s+(\S+)\s*(.*)", re.IGNORECASE)
 _ORIGIN_HEADER = re.compile(r"^\s*Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude", re.MULTILINE)
@@ -14,7 +15,7 @@ _NUMBER = re.compile(r"-?\d*\.?\d+(?:[eE][+-]?\d+)?")
 _STATION_MAGNITUDE = re.compile(r"([A-Za-z]\w*?)?\s*[<>]?\s*(-?\d+\.\d+)(?:\s|$)")
 
 
-def read(path: Path, content: str) -> Bulletin | None:
+def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
     if not _ORIGIN_HEADER.search(content[:50_000]):
         return None
     bulletin, block = Bulletin(path, "ISF"), ""
@@ -44,14 +45,11 @@ def read(path: Path, content: str) -> Bulletin | None:
             block = header[1]
         elif block == "Magnitude" and (found := _MAGNITUDE.match(line)):
             agency = "".join(line[19:].split()[:1])
-            bulletin.add(
-                bulletin.magnitudes,
-                number,
-                magnitude=found[2],
-                magnitude_type=found[1],
-                agency=agency,
-                is_preferred=agency == bulletin.events[-1].get("agency"),
-            )
+            is_own = agency == bulletin.events[-1].get("agency")
+            bulletin.add_magnitude(number, found[2], found[1], agency, is_preferred=is_own)
+        elif block == "Sta" and kind == "picks":
+            seconds = travel_time(line[27:41], bulletin.events[-1].get("time", ""))
+            bulletin.add(bulletin.picks, number, travel_time_s=seconds, **_arrival(line))
         elif block == "Sta" and (amplitude := _field(line, 83, 92)):
             bulletin.add(bulletin.amplitudes, number, amplitude_nm=amplitude, **_reading(line))
     if not is_stopped:
@@ -91,13 +89,18 @@ def _origin(line: str) -> Record:
     }
 
 
-def _reading(line: str) -> Record:
-    printed = _STATION_MAGNITUDE.match(line[103:].lstrip()) if line[103:113].strip() else None
+def _arrival(line: str) -> Record:
     return {
         "station": line[:6].strip(),
         "distance_deg": line[6:12].strip(),
         "azimuth_deg": line[13:18].strip(),
         "phase": line[19:27].strip(),
+    }
+
+
+def _reading(line: str) -> Record:
+    printed = _STATION_MAGNITUDE.match(line[103:].lstrip()) if line[103:113].strip() else None
+    return _arrival(line) | {
         "period_s": line[92:98].strip(),
         "reported_type": (printed[1] or "") if printed else "",
         "reported_magnitude": printed[2] if printed else "",

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io.formats.bulletin import Bulletin, Record
+from pannon_geo.core.layers import LayerKind
+from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
 
 _HEADER = re.compile(r"^ [ \d]{3}\d [ \d]{4}[ F][ \d]{4} [ \d.]{4}.[LRD]", re.MULTILINE)
 _TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "mbLg", "C": "Mc"}
@@ -12,7 +13,7 @@ _TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G":
 _NEW_LAYOUT = re.compile(r".{26}[ \d]{4} [ \d]\d\.\d{3}")
 
 
-def read(path: Path, content: str) -> Bulletin | None:
+def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
     if not _HEADER.search(content[:400]):
         return None
     bulletin, in_event = Bulletin(path, "Nordic"), False
@@ -33,6 +34,10 @@ def read(path: Path, content: str) -> Bulletin | None:
             continue
         elif line[79] == "I" and line[57:60] == "ID:":
             bulletin.events[-1]["event_id"] = line[60:74].strip().replace(" ", "0")
+        elif line[79] in " 4" and kind == "picks":
+            # Amplitudes and back azimuths have lines of their own.
+            if not re.match(r"I?[AV]|BAZ", (pick := _pick(line, bulletin.events[-1]))["phase"]):
+                bulletin.add(bulletin.picks, number, **pick)
         elif line[79] in " 4" and (reading := _reading(line))["amplitude_nm"]:
             bulletin.add(bulletin.amplitudes, number, **reading)
     if in_event and raw.strip() and len(raw) < 75:
@@ -63,14 +68,26 @@ def _add_magnitudes(bulletin: Bulletin, line: str, number: int, is_main: bool) -
                 _TYPES.get(line[start + 4], line[start + 4].strip()),
                 line[start + 5 : start + 8].strip(),
             )
-            bulletin.add(
-                bulletin.magnitudes,
-                number,
-                magnitude=value,
-                magnitude_type=kind,
-                agency=agency,
-                is_preferred=is_main,
-            )
+            bulletin.add_magnitude(number, value, kind, agency, is_preferred=is_main)
+
+
+def _pick(line: str, event: Record) -> Record:
+    if _NEW_LAYOUT.match(line):
+        phase, weight, clock = line[16:24], line[24], (line[26:28], line[28:30], line[31:37])
+    else:
+        # A long phase name takes the weight's column, which then moves to the ninth.
+        is_long = line[13] != " " and line[14].isalpha()
+        phase, weight = (line[10:18], line[8]) if is_long else (line[10:14], line[14])
+        clock = (line[18:20], line[20:22], line[22:29])
+    time = ":".join(part.strip() or "0" for part in clock) if "".join(clock).strip() else ""
+    return {
+        "station": line[1:6].strip(),
+        "phase": phase.strip(),
+        "travel_time_s": travel_time(time, event["time"]),
+        "weight_class": weight.strip(),
+        "distance_km": line[70:75].strip(),
+        "azimuth_deg": line[76:79].strip(),
+    }
 
 
 def _reading(line: str) -> Record:

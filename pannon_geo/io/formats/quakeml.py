@@ -3,6 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
+from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.scales import NM_PER_UNIT
 from pannon_geo.io.formats import xml
@@ -21,7 +22,7 @@ _NM_PER_UNIT = {
 }
 
 
-def read(path: Path, content: str) -> Bulletin:
+def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
     bulletin = Bulletin(path, "QuakeML")
     for element in xml.records(path, content, "event"):
         parts: dict[str, list[Flat]] = defaultdict(list)
@@ -50,15 +51,11 @@ def read(path: Path, content: str) -> Bulletin:
         )
         preferred = _preferred(parts["magnitude"], own.get("preferredMagnitudeID"))
         for magnitude in parts["magnitude"]:
-            bulletin.add(
-                bulletin.magnitudes,
-                0,
-                magnitude=magnitude.get("mag/value"),
-                magnitude_type=magnitude.get("type", ""),
-                agency=_agency(magnitude),
-                is_preferred=magnitude is preferred,
+            value, scale = magnitude.get("mag/value"), magnitude.get("type", "")
+            bulletin.add_magnitude(
+                0, value, scale, _agency(magnitude), is_preferred=magnitude is preferred
             )
-        _add_amplitudes(bulletin, parts, origin)
+        (_add_picks if kind == "picks" else _add_amplitudes)(bulletin, parts, origin)
     return bulletin
 
 
@@ -92,6 +89,29 @@ def _mechanism(mechanism: Flat) -> Record:
     keys = {name: f"momentTensor/tensor/{name.capitalize()}/value" for name in COMPONENTS}
     keys |= {name: f"nodalPlanes/nodalPlane1/{name}/value" for name in ("strike", "dip", "rake")}
     return {name: mechanism[key] for name, key in keys.items() if key in mechanism}
+
+
+def _add_picks(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Flat) -> None:
+    """Every pick; one that is rejected, or that the preferred origin passes over, has weight 0."""
+    arrivals = {
+        each.get("pickID"): each
+        for each in parts["arrival"]
+        if each["origin"] == origin.get("@publicID")
+    }
+    for pick in parts["pick"]:
+        arrival = arrivals.get(pick.get("@publicID"), {})
+        is_unused = (arrivals and not arrival) or pick.get("evaluationStatus") == "rejected"
+        bulletin.add(
+            bulletin.picks,
+            int(pick["line"]),
+            station=pick.get("waveformID/@stationCode"),
+            network=pick.get("waveformID/@networkCode"),
+            phase=arrival.get("phase") or pick.get("phaseHint"),
+            arrival_time=pick.get("time/value"),
+            time_weight="0" if is_unused else arrival.get("timeWeight"),
+            distance_deg=arrival.get("distance"),
+            azimuth_deg=arrival.get("azimuth"),
+        )
 
 
 def _add_amplitudes(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Flat) -> None:

@@ -1,4 +1,4 @@
-"""Station coordinates: StationXML, and the ISC's list without a header."""
+"""Station coordinates: StationXML, and the lists of the ISC and ISOLA, which have no header."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,10 @@ from pannon_geo.io.table import Table
 _REGISTRY_ROW = re.compile(
     r'^[ "]*[\w.]+[ "]*([,;\t])[ "]*[\w.]*[A-Za-z][\w.]*[ "]*(\1[ "]*-?\d+[.,]\d*[ "]*){3}\1?$',
     re.MULTILINE,
+)
+_ISOLA_ROW = (
+    r"^\s*(?:(?P<network>\w*):)?(?P<station>\w+)(?P<stream>:[\w-]*:\w*)?\s+(?P<lat>\S*\d)\s+"
+    r"(?P<lon>\S*\d)(?:\s+(?P<elevation_m>-?[\d.,]+))?(?:\s+\w+)?\s*$"
 )
 
 
@@ -43,3 +47,16 @@ def read_registry(path: Path, content: str) -> Table | None:
         start[1],
         content.count("\n", 0, start.start()) + 1,
     )
+
+
+def read_isola(path: Path, content: str) -> Table | None:
+    """Rows of NET:CODE:LOCATION:BAND, latitude, longitude and perhaps the elevation in metres."""
+    first = re.search(_ISOLA_ROW, content[:1000], re.MULTILINE)
+    # With bare codes, only the file's name says that the latitude comes first.
+    if not first or not (first["stream"] or path.suffix.lower() == ".stn"):
+        return None
+    lines = delimited.data_lines(content).loc[content.count("\n", 0, first.start()) + 1 :]
+    frame = lines.str.extract(_ISOLA_ROW).drop(columns="stream")
+    table = Table(path, "ISOLA station list", frame, kind="stations")
+    table.drop(frame["station"].isna().to_numpy(), "not a code, a latitude and a longitude", lines)
+    return table

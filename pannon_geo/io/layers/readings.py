@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import sphere, times
 from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeUnit
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
@@ -15,7 +15,7 @@ from pannon_geo.io import names
 from pannon_geo.io.dates import DateOrder, read_times
 from pannon_geo.io.layers.epicentres import read_depths, read_magnitudes
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.layers.stations import station_codes
+from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
 from pannon_geo.io.table import Table
 
 _UNIT_OF_SPELLING = {"amplitudewa": "wood_anderson_mm", "halfamph": "wood_anderson_mm"}
@@ -31,17 +31,12 @@ def build_readings(
     points = read_points(table)
     table.need("station")
     station, depth = station_codes(table), read_depths(table)
-    event_id = table.identifier("event_id")
     dated: dict[str, Any] = {}
     if any(map(table.has, ("time", "date", "year", "decimal_year"))):
         time, _ = read_times(table, date_order)
         table.text("decimal_year")
         dated = {"time": time, "decimal_year": times.decimal_year(time)}
-    if not table.has("event_id"):
-        table.notes.append("no event ids; rows with the same epicentre and time are one event")
-        keys = pd.MultiIndex.from_arrays([*shapely.get_coordinates(points).T, *dated.values()])
-        event_id = pd.Series(keys.factorize()[0] + 1, index=station.index).astype("str")
-    table.drop((event_id == "").to_numpy(), "no event id")
+    event_id = event_ids(table, points, dated.get("time"))
 
     sizes = _sizes(table, amplitude_unit)
     period = table.numbers("period_s")
@@ -94,13 +89,9 @@ def _paths(
     stations: gpd.GeoDataFrame | None,
 ) -> dict[str, Floats]:
     """Distance, azimuth and the station's position; the file's own values come first."""
-    place = np.column_stack([table.numbers("station_lon"), table.numbers("station_lat")])
-    if stations is not None:
-        layers.require(stations, "stations")
-        rows = layers.station_rows(station, pd.Index(stations["station"]))
-        listed = np.vstack([np.column_stack(layers.positions(stations)), [np.nan, np.nan]])[rows]
-        place = np.where(np.isnan(place), listed, place)
-    place[np.abs(place[:, 1]) > 90] = np.nan
+    place = station_places(table, station, stations)[:, :2]
+    if table.has("elevation_m"):
+        table.pass_through("elevation_m")
     computed = sphere.distance_km(sphere.unit_vectors(*epicentres.T), sphere.unit_vectors(*place.T))
 
     distance = table.numbers("distance")
@@ -132,6 +123,6 @@ def _paths(
         "azimuth_deg": np.where(
             np.isnan(azimuth), sphere.bearing(*epicentres.T, *place.T), azimuth
         ),
-        "station_lon": sphere.wrap_longitude(place[:, 0]),
+        "station_lon": place[:, 0],
         "station_lat": place[:, 1],
     }

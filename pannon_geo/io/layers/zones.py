@@ -5,13 +5,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import polygons
+from pannon_geo.core import limits, polygons
 from pannon_geo.core.layers import CRS
 from pannon_geo.core.zones import ZoneParameters, parameters_of
 from pannon_geo.io.names import split_header, unique
 from pannon_geo.io.table import Table
 
-MAX_VERTICES = 1_000_000
 _PARAMETERS = (*ZoneParameters.model_fields, "thickness_sigma_km")
 # Each parameter in full, and as a shapefile cuts it; `thickness_` is the thickness itself.
 _SPELLINGS = {split_header(cut)[0]: name for name in _PARAMETERS[::-1] for cut in (name, name[:10])}
@@ -68,8 +67,7 @@ def _from_vertices(table: Table) -> Table:
 def _outlines(table: Table) -> np.ndarray:
     geometry = table.geometry
     assert geometry is not None
-    if geometry.count_coordinates().sum() > MAX_VERTICES:
-        table.fail(f"more than the limit of {MAX_VERTICES:,} vertices; simplify the outlines")
+    limits.check_vertices(table.path, geometry.count_coordinates().sum())
     if geometry.crs is None:
         table.notes.append("no CRS is given; coordinates read as WGS84 degrees")
     else:
