@@ -1,0 +1,135 @@
+"""A crust of flat, uniform layers over a half-space."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.units import Floats, Integers
+
+Phase = Literal["P", "S"]
+
+DEFAULT_VP_VS = 1.73
+DEFAULT_QS = 300.0
+# Wide enough for any rock, narrow enough to catch metres, m/s and kg/m³.
+LAYER_RANGES = {
+    "top_km": (-10.0, 1000.0),
+    "vp_km_s": (0.1, 15.0),
+    "vs_km_s": (0.01, 10.0),
+    "density_g_cm3": (0.5, 10.0),
+    "qp": (1.0, 1e9),
+    "qs": (1.0, 1e9),
+}
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class VelocityModel:
+    """A value per layer in each read-only array. The last layer is a half-space.
+
+    Parameters
+    ----------
+    top_km
+        Increasing depths below sea level. For travel times the first layer reaches up to any
+        station, whatever its top.
+    vs_km_s
+        By default Vp / 1.73.
+    density_g_cm3
+        By default 0.32 Vp + 0.77.
+    qp, qs
+        Qp is twice Qs unless both are given, and Qs is by default 300.
+
+    One number stands for all layers.
+    """
+
+    top_km: Floats
+    vp_km_s: Floats
+    vs_km_s: Floats
+    density_g_cm3: Floats
+    qp: Floats
+    qs: Floats
+    name: str
+
+    def __init__(
+        self,
+        top_km: ArrayLike,
+        vp_km_s: ArrayLike,
+        vs_km_s: ArrayLike | None = None,
+        density_g_cm3: ArrayLike | None = None,
+        qp: ArrayLike | None = None,
+        qs: ArrayLike | None = None,
+        name: str = "",
+    ) -> None:
+        object.__setattr__(self, "name", str(name))
+        self._set("top_km", top_km)
+        self._set("vp_km_s", vp_km_s)
+        self._set("vs_km_s", self.vp_km_s / DEFAULT_VP_VS if vs_km_s is None else vs_km_s)
+        density = 0.32 * self.vp_km_s + 0.77 if density_g_cm3 is None else density_g_cm3
+        self._set("density_g_cm3", density)
+        if qp is None:
+            self._set("qs", DEFAULT_QS if qs is None else qs)
+            self._set("qp", 2 * self.qs)
+        else:
+            self._set("qp", qp)
+            self._set("qs", self.qp / 2 if qs is None else qs)
+        if (unordered := np.diff(self.top_km) <= 0).any():
+            layer = unordered.argmax() + 1
+            raise InputError(
+                f"layer {layer + 1}: its top, {self.top_km[layer]:g} km, is not below that of the "
+                "layer before; list the tops from the surface down"
+            )
+        if (swapped := self.vs_km_s >= self.vp_km_s).any():
+            raise InputError(f"layer {swapped.argmax() + 1}: Vs must be less than Vp")
+
+    def _set(self, name: str, given: ArrayLike) -> None:
+        try:
+            values = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be numbers, one for each layer") from None
+        count = values.size if name == "top_km" else len(self.top_km)
+        if count == 0:
+            raise InputError("a velocity model needs at least one layer")
+        if values.ndim == 0:
+            values = np.full(count, values)
+        if values.shape != (count,):
+            raise InputError(f"{name} must be a list of {count} numbers, one for each layer")
+        lowest, highest = LAYER_RANGES[name]
+        if (outside := ~((values >= lowest) & (values <= highest))).any():
+            raise InputError(
+                f"layer {outside.argmax() + 1}: {name} must lie between {lowest:g} and "
+                f"{highest:g}, not {values[outside][0]:g}; check the unit"
+            )
+        values.flags.writeable = False
+        object.__setattr__(self, name, values)
+
+    def _key(self) -> tuple:
+        return self.name, *(tuple(getattr(self, name)) for name in LAYER_RANGES)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, VelocityModel) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    @property
+    def thickness_km(self) -> Floats:
+        """Infinite for the half-space."""
+        return np.diff(self.top_km, append=np.inf)
+
+    def layer_at(self, depth_km: ArrayLike) -> Integers:
+        """The index of the layer that holds each depth. A top belongs to the layer below it."""
+        return np.searchsorted(self.top_km[1:], np.asarray(depth_km, dtype=float), side="right")
+
+    def velocities(self, phase: Phase) -> Floats:
+        check_choice("phase", phase, Phase)
+        return self.vp_km_s if phase == "P" else self.vs_km_s
+
+
+def hungarian_model() -> VelocityModel:
+    """The model of Wéber, Gráczer and Süle (2011): Moho at 26 km, Vp/Vs 1.74."""
+    table = data_table("hungary_velocity_model.toml")
+    vp = np.array(table["vp_km_s"])
+    return VelocityModel(table["top_km"], vp, vp / table["vp_vs"], name=table["name"])
