@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         write_layer,
         write_scale,
     )
+    from pannon_geo.io.source_model import write_source_model
     from pannon_geo.study import run_demo, run_residuals, run_study
 
 __version__ = "0.1.0"
@@ -59,6 +60,7 @@ __all__ = [
     "write_grid",
     "write_layer",
     "write_scale",
+    "write_source_model",
     "zone_table",
 ]
 
@@ -67,6 +69,7 @@ _HOMES_OTHER_THAN_IO = {
     "PannonGeoError": "core.errors",
     "PannonGeoWarning": "core.errors",
     "zone_table": "core.results",
+    "write_source_model": "io.source_model",
     "run_demo": "study",
     "run_residuals": "study",
     "run_study": "study",

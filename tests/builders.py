@@ -139,3 +139,16 @@ def readings(amplitude_nm, distance_deg, period_s=np.nan, depth_km=10.0, **more)
     return gpd.GeoDataFrame(
         columns | more, geometry=gpd.points_from_xy(wrapped(lon), lat), crs=4326
     )
+
+
+def clustered(rng, count, centre=HOME, half_km=400, years=(1990, 2020), least=2.5):
+    """About `count` events in time order, a third of them aftershocks that decay as Omori's law."""
+    parents = int(count / 1.5)
+    magnitudes = np.minimum(least + rng.exponential(1 / np.log(10), count), 7.5)
+    when, where = rng.uniform(*years, parents), rng.uniform(-half_km, half_km, (2, parents))
+    fertility = 10 ** (0.8 * magnitudes[:parents])
+    parent = rng.choice(parents, count - parents, p=fertility / fertility.sum())
+    when = np.append(when, when[parent] + 10 ** rng.uniform(-5, 0, len(parent)))
+    where = np.hstack([where, where[:, parent] + rng.normal(0, 8, (2, len(parent)))])
+    order = np.argsort(when)
+    return catalogue(when[order], magnitudes[order].round(1), *around(centre, *where[:, order]))

@@ -10,6 +10,7 @@ import typer
 
 from pannon_geo import __version__
 from pannon_geo.cli import (
+    catalogues,
     fetch,
     fields,
     intensities,
@@ -28,7 +29,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (studies, layers, fields, magnitudes, intensities, sources, structure, fetch):
+for group in (
+    studies,
+    layers,
+    fields,
+    catalogues,
+    magnitudes,
+    intensities,
+    sources,
+    structure,
+    fetch,
+):
     for command in group.COMMANDS:
         app.command()(command)
 

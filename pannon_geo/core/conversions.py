@@ -1,4 +1,4 @@
-"""Linear conversions between magnitude types: the named ones, and one's own."""
+"""Conversions between magnitude types: the named ones, and one's own."""
 
 from dataclasses import dataclass
 from math import nan
@@ -15,7 +15,10 @@ from pannon_geo.core.units import Floats
 
 @dataclass(frozen=True)
 class Conversion:
-    """to = slope × from + intercept. `scatter` is of the result; NaN if none is published."""
+    """to = curvature × from² + slope × from + intercept.
+
+    `scatter` is of the result; NaN if none is published.
+    """
 
     from_type: str
     to_type: str
@@ -27,6 +30,8 @@ class Conversion:
     intercept_sigma: float = nan
     correlation: float = nan
     source: str = ""
+    curvature: float = 0.0
+    name: str = ""
 
     def apply(self, values: ArrayLike, sigma: ArrayLike = 0.0) -> pd.DataFrame:
         """A row per value: the converted `value`, its `sigma`, and whether it is `in_range`.
@@ -34,11 +39,13 @@ class Conversion:
         The sigma joins that of the input with the relation's scatter.
         """
         values = np.atleast_1d(np.asarray(values, dtype=float))
-        spread = np.hypot(self.slope * np.asarray(sigma, dtype=float), self.scatter)
-        in_range = (values >= self.valid_range[0]) & (values <= self.valid_range[1])
-        return pd.DataFrame(
-            {"value": self.slope * values + self.intercept, "sigma": spread, "in_range": in_range}
+        converted = np.polyval([self.curvature, self.slope, self.intercept], values)
+        spread = np.hypot(
+            (self.slope + 2 * self.curvature * values) * np.asarray(sigma, dtype=float),
+            self.scatter,
         )
+        in_range = (values >= self.valid_range[0]) & (values <= self.valid_range[1])
+        return pd.DataFrame({"value": converted, "sigma": spread, "in_range": in_range})
 
 
 def conversion(name: str) -> Conversion:
@@ -46,7 +53,7 @@ def conversion(name: str) -> Conversion:
     known = data_table("conversions.toml")
     if name not in known:
         raise InputError(f"no conversion is called {name!r}; {suggest(name, known)}")
-    return Conversion(**known[name] | {"valid_range": tuple(known[name]["valid_range"])})
+    return Conversion(**known[name] | {"valid_range": tuple(known[name]["valid_range"])}, name=name)
 
 
 def fit_conversion(

@@ -37,8 +37,12 @@ def scientific(value: float, sigma: float = math.nan) -> str:
         return MISSING
     exponent = int(f"{max(abs(value), sigma):.1e}".partition("e")[2])
     mantissa = with_sigma(value / 10**exponent, sigma / 10**exponent)
-    power = str(exponent).translate(_SUPERSCRIPTS)
-    return f"({mantissa}) × 10{power}" if math.isfinite(sigma) else f"{mantissa} × 10{power}"
+    power = power_of_ten(exponent)
+    return f"({mantissa}) × {power}" if math.isfinite(sigma) else f"{mantissa} × {power}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
 
 
 def percent(ratio: float) -> str:

@@ -26,11 +26,12 @@ def match_events(
     first: gpd.GeoDataFrame,
     second: gpd.GeoDataFrame,
     magnitude_tolerance: float = MAGNITUDE_TOLERANCE,
+    tolerance: tuple[float, float] = MODERN_TOLERANCE,
 ) -> tuple[Integers, Integers]:
     """Row positions of the events that both layers hold, paired one to one, closest first."""
     (start_a, span_a), (start_b, span_b) = _time_spans(first), _time_spans(second)
     is_modern = second["decimal_year"].to_numpy() >= MODERN_YEAR
-    seconds, km = np.where(is_modern[:, None], MODERN_TOLERANCE, EARLY_TOLERANCE).T
+    seconds, km = np.where(is_modern[:, None], tolerance, np.maximum(tolerance, EARLY_TOLERANCE)).T
     a, b = _overlaps(start_a, span_a, start_b - seconds, start_b + span_b + seconds)
 
     points_a, points_b = (sphere.unit_vectors(*layers.positions(each)) for each in (first, second))

@@ -38,6 +38,11 @@ class Thickness(Settings):
     sigma: float = Field(default=0.0, ge=0)
 
 
+class Prior(Settings):
+    mean: float = Field(gt=0.2, lt=1.45)
+    sigma: float = Field(ge=0.001, le=10)
+
+
 class StatedMechanism(Settings):
     """A zone's mean mechanism, as a plane, as P and T axes, or as a mean of unit tensors."""
 
@@ -93,6 +98,7 @@ class ZoneParameters(Settings):
     rigidity_gpa: float = Field(default=30.0, gt=0, le=300)
     mmax: Annotated[list[Magnitude], BeforeValidator(as_list), Field(min_length=1)] | None = None
     completeness: Annotated[list[tuple[float, float]], Field(min_length=1)] | None = None
+    b_prior: Prior | None = None
     mechanism: StatedMechanism | None = None
     fault_strike: Azimuth | None = None
 

@@ -8,8 +8,26 @@ from pannon_geo.core.results import Interval
 from pannon_geo.geodesy import GeodeticStrain
 
 Measure = Literal["strain_ratio", "moment_ratio"]
+Conclusion = Literal[
+    "mostly aseismic",
+    "partly aseismic",
+    "undecided",
+    "mostly seismic",
+    "more than GNSS",
+    "lower limit only",
+]
 
 _AXES_DISAGREE_DEG = 30.0
+_MEANINGS: dict[Conclusion, str] = {
+    "mostly aseismic": "most of the deformation is aseismic or is building up as strain",
+    "partly aseismic": "some of the deformation is aseismic or is building up as strain",
+    "undecided": "the data cannot tell mostly aseismic from fully seismic deformation",
+    "mostly seismic": "at least half of the deformation is seismic, and all of it may be",
+    "more than GNSS": (
+        "the earthquakes outpace what GNSS measures, which calls for a check of Mmax, the "
+        "thickness and the catalogue"
+    ),
+}
 
 
 def telling_measure(geodetic: GeodeticStrain, strain: Interval) -> Measure:
@@ -28,13 +46,10 @@ def finding(geodetic: GeodeticStrain, strain: Interval, moment: Interval, angle:
             f"limit holds: earthquakes account for at least {percent(ratio.p05)} of the geodetic "
             f"{measure}."
         )
-    # A conclusion has to hold for both ratios.
-    low, high = min(ratio.p05, moment.p05), max(ratio.p95, moment.p95)
-    meaning = _meaning(low, high)
-    if meaning != _meaning(ratio.p05, ratio.p95):
-        meaning = f"and the moment ratio is {percent_range(moment)}, so {meaning}"
-    else:
-        meaning = f"so {meaning}"
+    drawn = conclusion(geodetic, strain, moment)
+    meaning = f"so {_MEANINGS[drawn]}"
+    if drawn != _within(ratio.p05, ratio.p95):
+        meaning = f"and the moment ratio is {percent_range(moment)}, {meaning}"
     sentence = (
         f"In {zone}, earthquakes account for {percent(ratio.median)} of the geodetic {measure} "
         f"(90% interval {percent_range(ratio)}), {meaning}"
@@ -47,16 +62,17 @@ def finding(geodetic: GeodeticStrain, strain: Interval, moment: Interval, angle:
     return sentence + "."
 
 
-def _meaning(low: float, high: float) -> str:
-    if high < 0.5:
-        return "most of the deformation is aseismic or is building up as strain"
+def conclusion(geodetic: GeodeticStrain, strain: Interval, moment: Interval) -> Conclusion:
+    """What holds for the 90% intervals of both ratios."""
+    if not geodetic.is_resolved:
+        return "lower limit only"
+    ratio = strain if telling_measure(geodetic, strain) == "strain_ratio" else moment
+    return _within(min(ratio.p05, moment.p05), max(ratio.p95, moment.p95))
+
+
+def _within(low: float, high: float) -> Conclusion:
     if high < 1:
-        return "some of the deformation is aseismic or is building up as strain"
-    if low > 1:
-        return (
-            "the earthquakes outpace what GNSS measures, which calls for a check of Mmax, "
-            "the thickness and the catalogue"
-        )
+        return "mostly aseismic" if high < 0.5 else "partly aseismic"
     if low >= 0.5:
-        return "at least half of the deformation is seismic, and all of it may be"
-    return "the data cannot tell mostly aseismic from fully seismic deformation"
+        return "more than GNSS" if low > 1 else "mostly seismic"
+    return "undecided"

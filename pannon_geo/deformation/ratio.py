@@ -7,12 +7,13 @@ from math import nan
 import numpy as np
 
 from pannon_geo.core import sphere, strain
-from pannon_geo.core.errors import InputError
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.core.zones import Zone
-from pannon_geo.deformation.finding import Measure, finding, telling_measure
+from pannon_geo.deformation.drivers import Driver, drivers
+from pannon_geo.deformation.finding import Conclusion, Measure, conclusion, finding, telling_measure
+from pannon_geo.deformation.pairs import paired, why_missing
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.seismicity import SeismicStrain
 
@@ -33,15 +34,19 @@ class ZoneRatio:
     `strain_ratio` compares the horizontal contraction rates and `moment_ratio` the moment rates.
     Both pool the alternatives for Mmax with equal weight. `axis_angle` lies between the two
     contraction axes, in degrees. `measure` names the ratio that `finding` speaks of, and `reason`
-    says why a ratio is missing.
+    says why a ratio is missing. `conclusion` is the finding in a word or two. `drivers` show what
+    moves that ratio away from `best_ratio`, which is that of the best estimates.
     """
 
     finding: str
+    conclusion: Conclusion | None = None
     measure: Measure | None = None
     strain_ratio: Interval = field(default_factory=Interval)
     moment_ratio: Interval = field(default_factory=Interval)
     axis_angle: Interval = field(default_factory=Interval)
     by_mmax: tuple[MmaxRatio, ...] = ()
+    best_ratio: float = nan
+    drivers: tuple[Driver, ...] = ()
     direct_strain_ratio: float = nan
     direct_moment_ratio: float = nan
     is_lower_limit: bool = False
@@ -66,26 +71,20 @@ def zone_ratios(
     an infinite strain ratio, so the interval's upper end may be open.
     """
     check_range("draws", draws, MIN_DRAWS, MAX_DRAWS)
-    if differing := sorted(set(geodetic) ^ set(seismic)):
-        raise InputError(
-            f"zone {differing[0]} has only one of the two strain rates; use the same zones"
-        )
     return {
         key: replace(
-            _ratio(geodetic[key], seismic[key], generator(seed), draws),
-            zone=seismic[key].zone,
-            synthetic=geodetic[key].synthetic or seismic[key].synthetic,
+            _ratio(ground, events, generator(seed), draws),
+            zone=events.zone,
+            synthetic=ground.synthetic or events.synthetic,
         )
-        for key in geodetic
+        for key, ground, events in paired(geodetic, seismic)
     }
 
 
 def _ratio(
     geodetic: GeodeticStrain, seismic: SeismicStrain, rng: np.random.Generator, draws: int
 ) -> ZoneRatio:
-    sides = {"geodetic": geodetic.reason, "seismic": seismic.reason}
-    if failed := [f"no {side} rate ({reason})" for side, reason in sides.items() if reason]:
-        reason = " and ".join(failed)
+    if reason := why_missing(geodetic, seismic):
         return ZoneRatio(
             f"There is no ratio for {seismic.zone.id}: it has {reason}.", reason=reason
         )
@@ -103,9 +102,14 @@ def _ratio(
     direct = seismic.direct_sum
     strain_ratio, moment_ratio = Interval.of(strain_draws), Interval.of(moment_draws)
     angle = Interval.of(np.abs(sphere.axis_difference(seismic_azimuth, geodetic_azimuth)))
+    measure = telling_measure(geodetic, strain_ratio)
+    best, driving = drivers(geodetic, seismic, measure, tensors, (moment, stiffness, horizontal))
     return ZoneRatio(
         finding=finding(geodetic, strain_ratio, moment_ratio, angle),
-        measure=telling_measure(geodetic, strain_ratio),
+        conclusion=conclusion(geodetic, strain_ratio, moment_ratio),
+        measure=measure,
+        best_ratio=best,
+        drivers=driving,
         strain_ratio=strain_ratio,
         moment_ratio=moment_ratio,
         axis_angle=angle,

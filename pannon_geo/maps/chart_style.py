@@ -1,11 +1,14 @@
 """The frame that all charts share."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Literal
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from pannon_geo.maps import style
 
@@ -40,8 +43,38 @@ def plain_log_x(ax: Axes) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def with_legend(ax: Axes, place: Literal["upper left", "upper right"], columns: int = 1) -> Axes:
-    ax.legend(loc=place, ncols=columns, frameon=False, fontsize=style.SMALL_SIZE)
+def plain_log(ax: Axes, which: Literal["x", "y"], factor: float = 1.0) -> None:
+    """A logarithmic axis in plain figures, times `factor`, as many as there is room for."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    steps = (1,) if decades > 3.2 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{factor * value:,g}"))
+    # Unlabelled ticks would be half of a chart's cost.
+    axis.set_minor_locator(NullLocator())
+
+
+def percent_log_x(ax: Axes, first: float, last: float) -> None:
+    ax.set_xlim(first, last)
+    plain_log(ax, "x", 100)
+
+
+def with_legend(
+    ax: Axes,
+    place: Literal["upper left", "upper right"],
+    columns: int = 1,
+    entries: Sequence[Artist] | None = None,
+) -> Axes:
+    ax.legend(
+        handles=entries,
+        loc=place,
+        ncols=columns,
+        frameon=False,
+        fontsize=style.SMALL_SIZE,
+        handlelength=1.5,
+        columnspacing=1.2,
+    )
     return ax
 
 

@@ -12,7 +12,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, Normalize
-from matplotlib.patches import Patch
 
 from pannon_geo.core import sphere
 from pannon_geo.core.errors import InputError, suggest
@@ -32,7 +31,6 @@ _UNITS = {
 }
 # These have no sign to test, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
-_HATCH, _HATCH_COLOUR = "////", "#8c8c8c"
 _CROSSES_ACROSS, _LONGEST_ARM = 24, 2.0
 # Without its darkest end, on which the crosses would vanish.
 _SIZE_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.72, 256)))
@@ -160,11 +158,7 @@ def _hatch(canvas: Canvas, grid: xr.Dataset, quantity: str) -> list[Artist]:
         if quantity in _SIZES
         else abs(grid[quantity]) > 1.96 * grid[f"{quantity}_sigma"]
     )
-    with plt.rc_context({"hatch.color": _HATCH_COLOUR, "hatch.linewidth": 0.45}):
-        raster.mark(canvas, ~is_real & ~grid["mask"], filled=True, colors="none", hatches=[_HATCH])
-        return [
-            Patch(fc="white", ec=_HATCH_COLOUR, lw=0.4, hatch=_HATCH, label="Not significant at 5%")
-        ]
+    return [raster.hatch(canvas, ~is_real & ~grid["mask"], "////", "Not significant at 5%")]
 
 
 def _crosses(canvas: Canvas, grid: xr.Dataset) -> list[Artist]:

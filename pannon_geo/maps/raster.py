@@ -5,14 +5,18 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.contour import QuadContourSet
 from matplotlib.image import AxesImage
+from matplotlib.patches import Patch
 
 from pannon_geo.core import grids, layers
 from pannon_geo.core.units import Floats
 from pannon_geo.maps.backdrop import backdrop
 from pannon_geo.maps.canvas import Canvas
+
+_HATCH_COLOUR = "#8c8c8c"
 
 
 def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
@@ -56,6 +60,13 @@ def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -
             **options,
         )
         contours.set(zorder=4, in_layout=False)
+
+
+def hatch(canvas: Canvas, flags: xr.DataArray, pattern: str, label: str) -> Patch:
+    """Hatch where the flags are true, and return the legend's entry."""
+    with rc_context({"hatch.color": _HATCH_COLOUR, "hatch.linewidth": 0.45}):
+        mark(canvas, flags, filled=True, colors="none", hatches=[pattern])
+        return Patch(fc="white", ec=_HATCH_COLOUR, lw=0.4, hatch=pattern, label=label)
 
 
 def on_pixels(canvas: Canvas, grid: xr.DataArray, method: str) -> Floats:

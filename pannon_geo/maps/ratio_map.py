@@ -6,9 +6,11 @@ from itertools import pairwise
 import geopandas as gpd
 import numpy as np
 import shapely
+import xarray as xr
 from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch, PathPatch
 
 from pannon_geo.core.formatting import percent, percent_range
@@ -16,11 +18,12 @@ from pannon_geo.core.grids import Region
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
-from pannon_geo.maps import style
+from pannon_geo.maps import raster, style
 from pannon_geo.maps.backdrop import as_path
 from pannon_geo.maps.canvas import Canvas
 
 _PERCENT_CLASSES = [10, 25, 50, 100]
+_FIELD_CLASSES = [2, 5, 10, 20, 50, 100, 200]
 _NO_RATIO = "#d0d0d0"
 
 
@@ -78,3 +81,29 @@ def ratios(
     title = f"Seismic/geodetic {measure.replace('_', ' ')}, with its 90% interval"
     synthetic = any(each.synthetic for each in results.values())
     return canvas.finish(title, [*entries.values(), *canvas.draw_zones(labels=False)], synthetic, 4)
+
+
+def ratio_field(
+    grid: xr.Dataset,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The moment ratio of `deformation.ratio_grid`, and why there is none where it is masked."""
+    weak, sparse = grid["strain_unresolved"], grid["seismicity_unresolved"]
+    covered = grid["mask"].where(weak | sparse | ~grid["mask"])
+    canvas = Canvas(ax, region, zones, raster.nodes_with_values(covered))
+    colours = ListedColormap(cm.lajolla_r(np.linspace(0.0, 0.8, len(_FIELD_CLASSES) + 1)))
+    norm = BoundaryNorm(_FIELD_CLASSES, colours.N, extend="both")
+    image = raster.draw_grid(canvas, 100 * grid["moment_ratio"], colours, norm)
+    canvas.colour_bar(image, "Seismic/geodetic moment rate, %")
+    entries: list[Artist] = []
+    for flags, hatch, label in (
+        (weak, "////", "Strain not significant"),
+        (sparse, "....", "Too few events"),
+    ):
+        if flags.any():
+            entries.append(raster.hatch(canvas, flags, hatch, label))
+    title = "Moment ratio from smoothed seismicity and the strain field"
+    return canvas.finish(title, entries + canvas.draw_zones(), bool(grid.attrs["synthetic"]), 3)

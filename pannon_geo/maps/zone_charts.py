@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import gammaincinv
 
@@ -15,8 +14,17 @@ from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.maps import style
-from pannon_geo.maps.chart_style import DASHES, SERIES, chart_axes, explain, with_legend
+from pannon_geo.maps.chart_style import (
+    DASHES,
+    SERIES,
+    chart_axes,
+    explain,
+    percent_log_x,
+    plain_log,
+    with_legend,
+)
 from pannon_geo.seismicity import SeismicStrain
+from pannon_geo.seismicity.laws import exceedance
 
 _ONE_SIGMA = (0.1587, 0.8413)
 
@@ -33,13 +41,13 @@ def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
     limits = gammaincinv(np.array([count[seen], count[seen] + 1]), np.array(_ONE_SIGMA)[:, None])
     errors = np.abs(limits / count[seen].to_numpy() - 1) * rate[seen].to_numpy()
 
-    top = bins["high"].max()
-    magnitudes = np.linspace(bins["low"].min(), top - 0.01, 120)
+    magnitudes = np.linspace(bins["low"].min(), bins["high"].max() - 0.01, 120)
+    top = max(seismic.mmax) if seismic.truncation == "tapered" else bins["high"].max()
     a, b = (
         np.append(best, drawn)[:, None]
         for best, drawn in zip((law.a, law.b), law.draw(generator(0), 2000), strict=True)
     )
-    curves = 10 ** (a - b * magnitudes) - 10 ** (a - b * top)
+    curves = exceedance(magnitudes, a, b, top, seismic.truncation)
     ax.fill_between(
         magnitudes,
         *np.quantile(curves, [0.05, 0.95], axis=0),
@@ -50,6 +58,10 @@ def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
     )
     fit = f"a = {with_sigma(law.a, law.a_sigma, 2)}, b = {with_sigma(law.b, law.b_sigma, 2)}"
     ax.plot(magnitudes, curves[0], color=style.SEISMIC, lw=1.2, label=fit)
+    if (main := seismic.mainshocks) and seismic.n_mainshocks < seismic.n_in_zone:
+        alone = exceedance(magnitudes, main.a, main.b, main.bins["high"].max(), "density")
+        label = f"Mainshocks: a = {number(main.a, 2)}, b = {number(main.b, 2)}"
+        ax.plot(magnitudes, alone, color=style.BLUE, lw=0.9, ls="--", label=label)
     ax.errorbar(
         bins["low"][seen],
         rate[seen],
@@ -62,7 +74,8 @@ def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
     )
     for row, mmax in enumerate(seismic.mmax):
         ax.axvline(mmax, ymax=0.55, color=style.GREY, lw=0.7, ls=":", label=None if row else "Mmax")
-    ax.set(yscale="log", ylim=(rate[seen].min() / 12, rate.max() * 12))
+    ax.set_ylim(rate[seen].min() / 12, rate.max() * 25)
+    plain_log(ax, "y")
     ax.set(xlabel="Magnitude M", ylabel="Events of at least M per year")
     return with_legend(ax, "upper right")
 
@@ -147,8 +160,6 @@ def ratio_distribution(
     label = "Above the lower limit" if result.is_lower_limit else "90% interval"
     ax.axvspan(band[0], band[1], ymax=0.72, color=style.GREY, alpha=0.14, lw=0, label=label)
     ax.axvline(1, ymax=0.72, color=style.INK, lw=0.7, label="Fully seismic")
-    ax.set(xscale="log", xlim=(first, last), ylim=(0, 1.45 * peak))
-    ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade")
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{100 * ratio:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    percent_log_x(ax, first, last)
+    ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade", ylim=(0, 1.45 * peak))
     return with_legend(ax, "upper left", columns=2)

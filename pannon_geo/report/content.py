@@ -11,7 +11,7 @@ from pydantic import Field
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
-from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation import MomentBudget, Sensitivity, ZoneRatio
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, Scale, StationCalibration
 from pannon_geo.seismicity import SeismicStrain
@@ -70,6 +70,16 @@ class FieldResults:
     zones: dict[str, GeodeticStrain] | None = None
     rejected: gpd.GeoDataFrame | None = None
     spacing_deg: float | None = None
+    ratio_grid: xr.Dataset | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class SourceModel:
+    """The rows of `area_sources` and the zones that it lacks, or the reason why there are none."""
+
+    sources: gpd.GeoDataFrame | None = None
+    left_out: dict[str, str] | None = None
     reason: str | None = None
 
 
@@ -96,6 +106,10 @@ class StudyResults:
     profiles: dict[str, VelocityProfile]
     seismic: dict[str, SeismicStrain]
     ratios: dict[str, ZoneRatio]
+    budgets: dict[str, MomentBudget]
+    sensitivity: dict[str, Sensitivity]
+    source_models: dict[str, SourceModel]
+    """By what their rates come from: `catalogue` or `geodesy`."""
     sources: list[Source]
     settings: dict[str, Any]
     """The study file with every default filled in."""

@@ -15,6 +15,8 @@ from pannon_geo.report.figures import Drawing, write_figure
 def figures(results: StudyResults) -> Iterator[Drawing]:
     if (grid := results.field.grid) is not None:
         yield "strain_field", partial(maps.strain_field, grid, crosses=True, zones=results.zones)
+    if (ratio := results.field.ratio_grid) is not None and not ratio["mask"].all():
+        yield "ratio_field", partial(maps.ratio_field, ratio, zones=results.zones)
 
 
 def write_field_maps(

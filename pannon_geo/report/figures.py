@@ -25,12 +25,11 @@ def panels(rows: Sequence[tuple[Sequence[Chart], float]]) -> Axes:
     figure = plt.figure(
         figsize=(style.WIDTH_INCHES, sum(heights)), dpi=style.DPI, layout="constrained"
     )
-    grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
-    for row, (charts, _) in enumerate(rows):
-        for column, chart in enumerate(charts):
-            ax = chart(
-                ax=figure.add_subplot(grid[row, column] if len(charts) == 2 else grid[row, :])
-            )
+    # Each row is laid out alone, so that long names in one do not narrow the others.
+    parts = figure.subfigures(len(rows), height_ratios=heights, squeeze=False)[:, 0]
+    for part, (charts, _) in zip(parts, rows, strict=True):
+        for column, chart in enumerate(charts, start=1):
+            ax = chart(ax=part.add_subplot(1, len(charts), column))
     return ax
 
 

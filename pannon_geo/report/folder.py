@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from pannon_geo.io import write_grid, write_scale
+from pannon_geo.io.source_model import write_source_model
 from pannon_geo.io.staging import refuse_overwriting, staged
 from pannon_geo.io.write import write_csv, write_geopackage
 from pannon_geo.report import field_chapter, residual_chapter
@@ -51,6 +52,14 @@ def write_report(
         (scratch / _STUDY).write_text(tomli_w.dumps(results.settings), encoding="utf-8")
         if results.field.grid is not None:
             write_grid(results.field.grid, scratch / "strain.nc")
+        if results.field.ratio_grid is not None:
+            write_grid(results.field.ratio_grid, scratch / "ratio.nc")
+        region = results.settings["source_model"]["tectonic_region"]
+        for rates, model in results.source_models.items():
+            if model.sources is not None:
+                write_source_model(
+                    model.sources, scratch / "openquake" / rates, tectonic_region=region
+                )
         if results.residuals:
             _write_corrections(results.residuals, scratch)
 
@@ -99,7 +108,7 @@ def _report_folder(
         text = json.dumps(record | {"files": files}, indent=2, ensure_ascii=False)
         (scratch / _SUMMARY).write_text(text + "\n", encoding="utf-8")
     # A figure or a grid of the previous run would pass for one of this run.
-    for file in [*folder.glob("*.*"), *folder.glob("figures/*.*")]:
+    for file in [*folder.glob("*.*"), *folder.glob("figures/*.*"), *folder.glob("openquake/*/*.*")]:
         name = file.relative_to(folder).as_posix()
         if name in earlier and name not in files and not any(map(file.samefile, inputs)):
             file.unlink()

@@ -20,6 +20,7 @@ def zone_results(results: StudyResults) -> gpd.GeoDataFrame:
         zone_table(results.geodetic).add_prefix("geodetic_"),
         *([zone_table(results.field.zones).add_prefix("field_")] if results.field.zones else []),
         zone_table(results.seismic).add_prefix("seismic_"),
+        zone_table(results.budgets).add_prefix("budget_"),
         zone_table(results.profiles).add_prefix("profile_"),
     ]
     figures = pd.concat(tables, axis=1).copy()

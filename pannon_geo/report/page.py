@@ -10,7 +10,8 @@ from markupsafe import Markup, escape
 
 from pannon_geo import __version__
 from pannon_geo.core import formatting, provenance
-from pannon_geo.report import residual_chapter, tables
+from pannon_geo.report import budget_tables, residual_chapter, tables
+from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
 
 
 def render_page(template: str, figures: Path, **context: Any) -> str:
@@ -26,10 +27,16 @@ def render_page(template: str, figures: Path, **context: Any) -> str:
         "number": formatting.number,
         "counted": provenance.counted,
     }
+    environment.globals["estimators"] = ESTIMATOR_NAMES
     environment.globals["images"] = {
         file.stem: base64.b64encode(file.read_bytes()).decode() for file in figures.glob("*.png")
     }
-    environment.globals |= {"tables": tables, "chapter": residual_chapter, "version": __version__}
+    environment.globals |= {
+        "tables": tables,
+        "budget_tables": budget_tables,
+        "chapter": residual_chapter,
+        "version": __version__,
+    }
     return environment.get_template(template).render(context)
 
 

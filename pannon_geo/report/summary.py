@@ -25,6 +25,10 @@ def summary(results: StudyResults) -> dict[str, Any]:
             else list(results.field.rejected["station"]),
             "reason": results.field.reason,
         },
+        "source_models": {
+            rates: {"left_out": model.left_out, "reason": model.reason}
+            for rates, model in results.source_models.items()
+        },
         "zones": {key: _zone(results, key) for key in results.ratios},
     }
     return as_record(record | (_residuals(results.residuals) if results.residuals else {}))
@@ -55,5 +59,7 @@ def _zone(results: StudyResults, key: str) -> dict[str, Any]:
         "field": results.field.zones and results.field.zones[key],
         "profile": results.profiles[key],
         "seismic": results.seismic[key],
+        "budget": results.budgets[key],
+        "sensitivity": results.sensitivity.get(key),
         "reference": [each.model_dump() for each in results.references.get(key, [])],
     }

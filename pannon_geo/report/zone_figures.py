@@ -11,8 +11,10 @@ from pannon_geo import maps
 from pannon_geo.deformation.finding import Measure
 from pannon_geo.geodesy import merge_stations, to_station_frame
 from pannon_geo.io.names import unique
+from pannon_geo.maps.chart_style import height_of
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.figures import Chart, Drawing, panels
+from pannon_geo.seismicity import SeismicStrain
 
 
 def zone_figure_names(results: StudyResults) -> dict[str, str]:
@@ -39,6 +41,10 @@ def zone_figures(results: StudyResults) -> Iterator[Drawing]:
     for key, name in zone_figure_names(results).items():
         if not (results.seismic[key].reason and results.profiles[key].reason):
             yield name, partial(_zone_charts, results, key)
+        if results.seismic[key].completeness_estimate:
+            yield f"{name}.catalogue", partial(_catalogue_charts, results.seismic[key])
+        if not results.budgets[key].reason:
+            yield f"{name}.budget", partial(_budget_charts, results, key)
 
 
 def _measure(results: StudyResults, keys: list[str]) -> Measure:
@@ -68,3 +74,31 @@ def _zone_charts(results: StudyResults, key: str) -> Axes:
         top.append(partial(maps.ratio_distribution, ratio, measure=_measure(results, [key])))
     bottom: list[Chart] = [] if profile.reason else [partial(maps.profile, profile)]
     return panels([(top, 2.6), (bottom, 2.6)])
+
+
+def _catalogue_charts(seismic: SeismicStrain) -> Axes:
+    estimate = seismic.completeness_estimate
+    assert estimate is not None
+    views = [
+        "time",
+        "stepp",
+        "max-curvature",
+        *["b-stability"] * int(estimate.bins["b"].notna().any()),
+    ]
+    charts: list[Chart] = [partial(maps.completeness, seismic, view) for view in views]  # type: ignore[arg-type]
+    if seismic.layer.n_located:
+        charts.append(partial(maps.depths, seismic.layer))
+    # An odd chart out is the first, which gains most from the width.
+    alone = len(charts) % 2
+    rows = [charts[:alone], *(charts[row : row + 2] for row in range(alone, len(charts), 2))]
+    return panels([(row, 2.2) for row in rows])
+
+
+def _budget_charts(results: StudyResults, key: str) -> Axes:
+    top: list[Chart] = [partial(maps.budget, results.budgets[key])]
+    if results.ratios[key].drivers:
+        top.append(partial(maps.tornado, results.ratios[key]))
+    rows = [(top, 2.4)]
+    if (tried := results.sensitivity.get(key)) and tried.alternatives:
+        rows.append(([partial(maps.sensitivity, tried)], height_of(len(tried.alternatives) + 2)))
+    return panels(rows)

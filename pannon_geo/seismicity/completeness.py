@@ -1,18 +1,65 @@
 """Completeness tables: rows of (year, magnitude), "complete from this year at this size and up"."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from pannon_geo.core.units import Floats
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.settings import check_range, validated
+from pannon_geo.core.units import Floats, Mask
+from pannon_geo.core.zones import ZoneParameters
 
 Completeness = Sequence[tuple[float, float]]
 
 _ROUNDING_STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01)
-_LEVEL_STEP = 0.5
-_EVENTS_PER_LEVEL = 5
-# Twice the log-likelihood ratio that a steady Poisson process exceeds about once in a hundred.
-_RATE_CHANGE_THRESHOLD = 12.0
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a catalogue has recorded in full: from each start, the true magnitudes above an edge."""
+
+    starts: Floats
+    edges: Floats
+    end_year: float
+    step: float
+
+    @classmethod
+    def of(cls, table: Completeness, end_year: float, step: float) -> "Record":
+        check_range("magnitude_step", step, 0, 1)
+        if not len(table):
+            raise InputError("the completeness table is empty")
+        rows = validated(ZoneParameters, {"completeness": np.asarray(table).tolist()}, "")
+        starts, edges = np.array(rows.completeness).T
+        # A threshold means the first rounded value at or above it, whose bin begins lower.
+        if step:
+            edges = np.ceil(edges / step - 1e-6) * step - step / 2
+        return cls(starts, edges.round(6), end_year, step)
+
+    def edge_at(self, years: Floats) -> Floats:
+        """The lowest magnitude recorded at each time; infinite outside the record."""
+        applies = (years[:, None] >= self.starts) & (years[:, None] <= self.end_year)
+        return np.where(applies, self.edges, np.inf).min(axis=1)
+
+    def holds(self, years: Floats, magnitudes: Floats) -> Mask:
+        return magnitudes + 1e-9 >= self.edge_at(years)
+
+    def years_at(self, magnitudes: Floats) -> Floats:
+        """For how long each magnitude has been recorded."""
+        start = np.where(self.edges <= magnitudes[:, None] + 1e-6, self.starts, np.inf).min(axis=1)
+        return np.maximum(self.end_year - start, 0)
+
+    def count(self, magnitudes: Floats, top: float) -> pd.DataFrame:
+        """The complete events in bins of 0.1 or more, up to `top` or else past the largest."""
+        top = max(top, magnitudes.max() + max(self.step / 2, 1e-3))
+        width = self.step * np.ceil(0.1 / self.step - 1e-6) if self.step else 0.1
+        edges = np.concatenate([np.arange(self.edges.min(), top, width), self.edges, [top]])
+        edges = np.unique(edges[edges <= top].round(6))
+        counts = np.histogram(magnitudes + 1e-9, edges)[0]
+        columns = {"low": edges[:-1], "high": edges[1:], "count": counts}
+        bins = pd.DataFrame(columns).assign(years=self.years_at(edges[:-1]))
+        return bins[bins["years"] > 0].reset_index(drop=True)
 
 
 def rounding_step(magnitudes: Floats) -> float:
@@ -32,59 +79,10 @@ def from_event_thresholds(years: Floats, thresholds: Floats) -> Completeness:
     order = np.argsort(years, kind="stable")
     ceiling = np.maximum.accumulate(thresholds[order][::-1])[::-1]
     levels, first = np.unique(ceiling, return_index=True)
-    return _tidy(np.floor(years[order][first]), levels)
+    return tidy(np.floor(years[order][first]), levels)
 
 
-def estimate(
-    years: Floats, magnitudes: Floats, step: float, start_year: float, end_year: float
-) -> Completeness:
-    """A table from the events alone.
-
-    The lowest level is the most populated magnitude bin, plus 0.2 unless the catalogue is cut
-    there (Woessner and Wiemer 2005). Each level, in steps of 0.5, starts at the last significant
-    rise in the rate of its events.
-    """
-    width = max(step, 0.1)
-    to_bin = np.round if step >= 0.1 else np.floor
-    bins, counts = np.unique(to_bin(magnitudes / width + 1e-9), return_counts=True)
-    # Within its Poisson noise of the fullest bin, the first bin may be the true peak.
-    is_cut = counts[0] >= counts.max() - 2 * np.sqrt(counts.max())
-    lowest = bins[0] * width if is_cut else bins[counts.argmax()] * width + 0.2
-    levels = np.round(lowest + _LEVEL_STEP * np.arange(20), 3)
-    populated = (magnitudes[:, None] >= levels - 1e-9).sum(axis=0) >= _EVENTS_PER_LEVEL
-    levels = levels[: max(populated.sum(), 1)]
-    starts = [
-        _steady_since(years[magnitudes >= level - 1e-9], start_year, end_year) for level in levels
-    ]
-    return _tidy(np.minimum.accumulate(starts), levels)
-
-
-def _steady_since(years: Floats, start: float, end: float) -> float:
-    # Counting active months instead of events keeps a sequence from passing for a rise in rate.
-    months = np.unique(np.floor(years * 12)) / 12
-    while True:
-        months = months[months >= start]
-        before = np.arange(len(months))
-        after, late = len(months) - before, end - np.floor(months)
-        early = end - start - late
-        rises = (
-            (early > 0)
-            & (late > 0)
-            & (after >= _EVENTS_PER_LEVEL)
-            & (after * early > before * late)
-        )
-        if not rises.any():
-            return start
-        before, after, early, late = before[rises], after[rises], early[rises], late[rises]
-        mean_rate = len(months) / (end - start)
-        gain = before * np.log(np.maximum(before, 1) / early / mean_rate)
-        gain += after * np.log(after / late / mean_rate)
-        if 2 * gain.max() < _RATE_CHANGE_THRESHOLD:
-            return start
-        start = float(np.floor(months[rises][gain.argmax()]))
-
-
-def _tidy(starts: Floats, levels: Floats) -> Completeness:
+def tidy(starts: Floats, levels: Floats) -> Completeness:
     """Rows from the lowest level up, without those that add no years."""
     _, first = np.unique(starts, return_index=True)
     return [(float(starts[row]), float(levels[row])) for row in np.sort(first)]

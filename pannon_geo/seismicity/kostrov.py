@@ -8,18 +8,17 @@ import numpy as np
 
 from pannon_geo.core import layers, strain
 from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.matching import match_events
-from pannon_geo.core.results import DRAWS, Interval, bulk, generator
-from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.units import Floats, moment_from_magnitude
-from pannon_geo.core.zones import Zone, each_zone
-from pannon_geo.seismicity import selection
-from pannon_geo.seismicity.completeness import rounding_step
-from pannon_geo.seismicity.mechanisms import MeanMechanism, from_stated, mean_mechanism
-from pannon_geo.seismicity.recurrence import Recurrence, Truncation, moment_rate, weichert
-
-_NO_MECHANISM = "The zone has no mechanism, so there is a moment rate but no strain tensor."
+from pannon_geo.core.zones import Zone
+from pannon_geo.seismicity.completeness import Record
+from pannon_geo.seismicity.depths import SeismogenicLayer
+from pannon_geo.seismicity.detection import CompletenessEstimate
+from pannon_geo.seismicity.laws import Truncation, moment_rate
+from pannon_geo.seismicity.maximum import MaximumMagnitude
+from pannon_geo.seismicity.mechanisms import MeanMechanism
+from pannon_geo.seismicity.recurrence import Estimator, Recurrence
 
 
 @dataclass(frozen=True)
@@ -67,6 +66,8 @@ class SeismicStrain(KostrovRate):
     b: float = nan
     b_sigma: float = nan
     ab_correlation: float = nan
+    estimator: Estimator = "weichert"
+    prior_weight: float = nan
     n_events: int = 0
     n_in_zone: int = 0
     largest_magnitude: float = nan
@@ -75,8 +76,14 @@ class SeismicStrain(KostrovRate):
     end_year: float = nan
     completeness: tuple[tuple[float, float], ...] = ()
     completeness_source: str | None = None
+    completeness_estimate: CompletenessEstimate | None = None
     mmax: tuple[float, ...] = ()
     mmax_source: str | None = None
+    mmax_estimate: MaximumMagnitude = field(default_factory=MaximumMagnitude)
+    n_mainshocks: int = 0
+    mainshocks: Recurrence | None = None
+    mainshocks_reason: str | None = None
+    layer: SeismogenicLayer = field(default_factory=SeismogenicLayer)
     truncation: Truncation = "density"
     by_mmax: tuple[MmaxRate, ...] = ()
     direct_sum: DirectSum = field(default_factory=DirectSum)
@@ -87,6 +94,11 @@ class SeismicStrain(KostrovRate):
     reason: str | None = None
     zone: Zone = bulk()
     recurrence: Recurrence | None = bulk()
+    events: gpd.GeoDataFrame = bulk()
+
+    @property
+    def record(self) -> Record:
+        return Record.of(self.completeness, self.end_year, self.magnitude_step)
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats, Floats]:
         """Draws of the moment rate (n_mmax, draws), of 2 μ V, and of F's horizontal part."""
@@ -99,119 +111,7 @@ class SeismicStrain(KostrovRate):
         return moment, stiffness, mt.horizontal(self.mechanism.draw(rng, draws))
 
 
-def zone_strain(
-    catalogue: gpd.GeoDataFrame,
-    zones: gpd.GeoDataFrame,
-    mechanisms: gpd.GeoDataFrame | None = None,
-    *,
-    end_year: float | None = None,
-    max_depth_km: float = selection.MAX_DEPTH_KM,
-    magnitude_step: float | None = None,
-    truncation: Truncation = "density",
-    seed: int = 0,
-) -> dict[str, SeismicStrain]:
-    """The seismic strain rate of each zone, by zone id.
-
-    Kostrov (1974): strain rate = Σ Mij / (2 μ V T). As catalogues are short, the main result
-    replaces the sum by Ṁ0 F, with Ṁ0 from the Gutenberg-Richter law and F the zone's mean unit
-    tensor; the plain sum is in `direct_sum`. Magnitudes are taken as Mw, and aftershocks count.
-
-    Thickness, rigidity, Mmax, completeness and a stated mechanism come from the columns of
-    `zones`. A stated mechanism is used unless the zone has more mechanisms than it rests on.
-
-    Parameters
-    ----------
-    end_year
-        When the record ends, as a decimal year; by default at the catalogue's last event.
-    max_depth_km
-        Deeper events are left out. Those of unknown depth stay.
-    magnitude_step, truncation
-        As in `weichert` and `moment_rate`.
-    seed
-        For the draws behind the intervals.
-    """
-    layers.require(catalogue, "epicentres")
-    if mechanisms is not None:
-        layers.require(mechanisms, "mechanisms")
-    check_choice("truncation", truncation, Truncation)
-    check_range("max_depth_km", max_depth_km, 0, 1000)
-    years = catalogue["decimal_year"]
-    record = (float(np.floor(years.min())), float(years.max() if end_year is None else end_year))
-    # A few events may all fall on a coarse grid by chance, so the step is the catalogue's.
-    if magnitude_step is None:
-        magnitude_step = rounding_step(catalogue["magnitude"].to_numpy(float))
-    blank = SeismicStrain(
-        end_year=record[1],
-        magnitude_step=magnitude_step,
-        truncation=truncation,
-        synthetic=layers.is_synthetic(catalogue, mechanisms),
-    )
-    results = {}
-    for zone in each_zone(zones):
-        chosen = selection.select(catalogue, zone, max_depth_km, sized=True)
-        left_out = {f"events {reason}": count for reason, count in chosen.left_out.items()}
-        own = None
-        if mechanisms is not None:
-            solved = selection.select(mechanisms, zone, max_depth_km, sized=False)
-            left_out |= {f"mechanisms {reason}": count for reason, count in solved.left_out.items()}
-            own = None if solved.events.empty else solved.events
-        result = replace(
-            blank,
-            zone=zone,
-            n_in_zone=len(chosen.events),
-            mechanism=_mechanism(zone, own),
-            left_out=tuple(left_out.items()),
-        )
-        results[zone.id] = _estimate(result, chosen.events, own, record[0], generator(seed))
-    return results
-
-
-def _mechanism(zone: Zone, own: gpd.GeoDataFrame | None) -> MeanMechanism | None:
-    stated = zone.parameters.mechanism
-    if stated is not None and (own is None or len(own) <= stated.n_mechanisms):
-        return from_stated(stated)
-    return None if own is None else mean_mechanism(own)
-
-
-def _estimate(
-    result: SeismicStrain,
-    events: gpd.GeoDataFrame,
-    own: gpd.GeoDataFrame | None,
-    record_start: float,
-    rng: np.random.Generator,
-) -> SeismicStrain:
-    if events.empty:
-        return replace(result, reason="no event of the catalogue lies in the zone")
-    zone, end, step = result.zone, result.end_year, result.magnitude_step
-    mmax, mmax_source = selection.settle_mmax(events, zone)
-    table, table_source = selection.settle_completeness(events, zone, step, record_start, end)
-    notes = selection.cautions(events, mmax) + ([] if result.mechanism else [_NO_MECHANISM])
-    start = min(year for year, _ in table)
-    if start < record_start - 0.2 * (end - start):
-        notes.append(
-            f"The completeness table starts in {start:g} but the catalogue in {record_start:g}; "
-            "the years between count as quiet."
-        )
-    result = replace(
-        result,
-        largest_magnitude=float(events["magnitude"].max()),
-        start_year=start,
-        completeness=tuple(table),
-        completeness_source=table_source,
-        mmax=tuple(mmax),
-        mmax_source=mmax_source,
-        notes=tuple(notes),
-    )
-    result = replace(result, direct_sum=_direct_sum(result, events, own))
-    try:
-        years, magnitudes = events["decimal_year"], events["magnitude"]
-        law = weichert(years, magnitudes, table, end_year=end, mmax=max(mmax), magnitude_step=step)
-    except InsufficientDataError as error:
-        return replace(result, reason=str(error))
-    return _from_recurrence(replace(result, recurrence=law), law, rng)
-
-
-def _direct_sum(
+def direct_sum(
     result: SeismicStrain, events: gpd.GeoDataFrame, own: gpd.GeoDataFrame | None
 ) -> DirectSum:
     """Each event of the period adds its moment, with its own mechanism or else the zone's mean."""
@@ -229,13 +129,14 @@ def _direct_sum(
     return DirectSum(**figures, n_events=len(events), n_own_mechanisms=len(rows))
 
 
-def _from_recurrence(
-    result: SeismicStrain, law: Recurrence, rng: np.random.Generator
+def from_recurrence(
+    result: SeismicStrain, law: Recurrence, rng: np.random.Generator, draws: int
 ) -> SeismicStrain:
+    result = replace(result, recurrence=law)
     zone, shape = result.zone, _mean_tensor(result)
     rates = moment_rate(law.a, law.b, result.mmax, truncation=result.truncation)
     mean = _figures(float(rates.mean()), rates.mean() * shape, zone)
-    moment, stiffness, horizontal = result.draw(rng, DRAWS)
+    moment, stiffness, horizontal = result.draw(rng, draws)
     e_min, e_max, _ = strain.principal(horizontal)
     return replace(
         result,

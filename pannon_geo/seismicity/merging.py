@@ -1,30 +1,47 @@
 """Several catalogues as one."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import geopandas as gpd
 import pandas as pd
 
 from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.matching import match_events
+from pannon_geo.core.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE, match_events
+from pannon_geo.core.settings import check_range
 
 
-def merge_catalogues(catalogues: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+def merge_catalogues(
+    catalogues: Sequence[gpd.GeoDataFrame],
+    *,
+    match_seconds: float = MODERN_TOLERANCE[0],
+    match_km: float = MODERN_TOLERANCE[1],
+    match_magnitude: float = MAGNITUDE_TOLERANCE,
+) -> gpd.GeoDataFrame:
     """Several catalogues as one, in time order, with no earthquake counted twice.
 
     They come in order of preference: an event is dropped if an earlier catalogue has it. The
-    column `catalogue` numbers each event's source from 1, and `duplicate_ids` names the events
-    that it replaced. Events within one catalogue are never merged, since they may be aftershocks.
+    column `catalogue` numbers each event's source from 1, `catalogue_file` names it, and
+    `duplicate_ids` names the events that it replaced. Events within one catalogue are never merged,
+    since they may be aftershocks.
+
+    Two events are one if they agree within all three `match_*` tolerances; before 1964 those are
+    at least 2 hours and 100 km. A partial date stands for its whole day, month or year.
     """
+    check_range("match_seconds", match_seconds, 0.001, 1e7)
+    check_range("match_km", match_km, 0.001, 5000)
+    check_range("match_magnitude", match_magnitude, 0.001, 20)
     if not catalogues:
         raise InputError("there is no catalogue to merge")
     merged = None
     for number, catalogue in enumerate(catalogues, start=1):
         layers.require(catalogue, "epicentres")
-        added = catalogue.assign(catalogue=number, duplicate_ids="").reset_index(drop=True)
+        file = PurePath(catalogue.attrs.get("provenance", {}).get("file", "")).name
+        added = catalogue.assign(catalogue=number, catalogue_file=file, duplicate_ids="")
+        added = added.reset_index(drop=True)
         if merged is not None:
-            kept, repeated = match_events(merged, added)
+            kept, repeated = match_events(merged, added, match_magnitude, (match_seconds, match_km))
             replaced = (
                 merged["duplicate_ids"].iloc[kept] + " " + added["event_id"].to_numpy()[repeated]
             )

@@ -1,19 +1,46 @@
-"""The earthquakes of one zone, and the parameters that are settled from them when not given."""
+"""Which earthquakes count: crustal, tectonic, each once, and within a zone."""
 
+import re
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from pannon_geo.core import layers, polygons
+from pannon_geo.core.errors import PannonGeoWarning
 from pannon_geo.core.provenance import counted
+from pannon_geo.core.settings import check_range
 from pannon_geo.core.zones import Zone
-from pannon_geo.seismicity import completeness
-from pannon_geo.seismicity.completeness import Completeness
 
 MAX_DEPTH_KM = 40.0
-MMAX_INCREMENT = 0.5
-_LARGEST_MMAX = 9.6
+# Words of QuakeML's event types. Any other type stays, so an unknown one cannot empty a catalogue.
+NOT_TECTONIC = (
+    "blast",
+    "explosion",
+    "quarry",
+    "mining",
+    "burst",
+    "collapse",
+    "induced",
+    "anthropogenic",
+    "injection",
+    "extraction",
+    "reservoir",
+    "slide",
+    "avalanche",
+    "ice",
+    "eruption",
+    "sonic",
+    "acoustic",
+    "atmospheric",
+    "thunder",
+    "meteor",
+    "crash",
+    "not existing",
+)
 
 
 @dataclass(frozen=True)
@@ -23,61 +50,60 @@ class ZoneEvents:
     """How many of the zone's events are not used, by reason."""
 
 
-def select(layer: gpd.GeoDataFrame, zone: Zone, max_depth_km: float, *, sized: bool) -> ZoneEvents:
-    """The zone's crustal events, each once; if `sized`, only those with a magnitude and a date."""
-    events = layer[polygons.contains(zone.outline, *layers.positions(layer))]
+def filter_events(
+    catalogue: gpd.GeoDataFrame,
+    *,
+    max_depth_km: float = MAX_DEPTH_KM,
+    exclude_types: Sequence[str] = NOT_TECTONIC,
+) -> gpd.GeoDataFrame:
+    """The crustal, tectonic events, each once. A warning counts the others by reason.
+
+    Parameters
+    ----------
+    max_depth_km
+        Deeper events, such as Vrancea's, are left out. Those of unknown depth stay.
+    exclude_types
+        An event is left out if its `event_type` holds one of these words. By default those are
+        blasts, induced events and other sources that release no tectonic strain.
+    """
+    layers.require(catalogue, "epicentres")
+    why = reasons(catalogue, max_depth_km, exclude_types, sized=False)
+    for reason, count in _tally(why).items():
+        message = f"{counted(count, 'event')} left out: {reason}"
+        warnings.warn(message, PannonGeoWarning, stacklevel=2)
+    return catalogue[why == ""]
+
+
+def reasons(
+    events: gpd.GeoDataFrame, max_depth_km: float, exclude_types: Sequence[str], *, sized: bool
+) -> np.ndarray:
+    """Why each event does not count, or "". If `sized`, it also needs a magnitude and a date."""
+    check_range("max_depth_km", max_depth_km, 0, 1000)
+    why = np.full(len(events), "", dtype=object)
+    if sized:
+        incomplete = events[["magnitude", "decimal_year"]].isna().any(axis=1).to_numpy()
+        why[incomplete] = "without a magnitude or a date"
     # Some catalogues list a quick and a final solution of one event under one id.
-    identity = events[["event_id"]].assign(day=np.floor(events["decimal_year"] * 365.25))
-    unwanted = {
-        f"deeper than {max_depth_km:g} km": events["depth_km"] > max_depth_km,
-        "repeating the id and the date of another": identity.duplicated(),
-        "without a magnitude or a date": sized
-        & events[["magnitude", "decimal_year"]].isna().any(axis=1),
-    }
-    kept, left_out = np.ones(len(events), dtype=bool), {}
-    for reason, rows in unwanted.items():
-        if count := int((rows.to_numpy() & kept).sum()):
-            left_out[reason] = count
-            kept &= ~rows.to_numpy()
-    return ZoneEvents(events[kept], left_out)
+    identity = events[[name for name in ("event_id", "catalogue") if name in events]]
+    identity = identity.assign(day=np.floor(events["decimal_year"] * 365.25))
+    why[identity.duplicated().to_numpy()] = "repeating the id and the date of another"
+    why[events["depth_km"].to_numpy(float) > max_depth_km] = f"deeper than {max_depth_km:g} km"
+    words = [exclude_types] if isinstance(exclude_types, str) else exclude_types
+    if "event_type" in events and words:
+        codes, kinds = pd.factorize(events["event_type"])
+        # A word may end another (landslide) or begin one (icequake), but not lie inside it.
+        listed = "|".join(re.escape(word.lower()) for word in words)
+        for code, kind in enumerate(kinds):
+            if re.search(rf"\b({listed})|({listed})\b", str(kind).lower().replace("_", " ")):
+                why[codes == code] = f"of type {kind}"
+    return why
 
 
-def settle_mmax(events: gpd.GeoDataFrame, zone: Zone) -> tuple[list[float], str]:
-    """The zone's Mmax values and where they come from."""
-    if zone.parameters.mmax:
-        return zone.parameters.mmax, "given"
-    mmax = min(round(float(events["magnitude"].max()) + MMAX_INCREMENT, 1), _LARGEST_MMAX)
-    return [mmax], f"the largest observed magnitude plus {MMAX_INCREMENT}"
+def select(layer: gpd.GeoDataFrame, zone: Zone, why: np.ndarray) -> ZoneEvents:
+    """The zone's events against which there is no reason."""
+    inside = np.flatnonzero(polygons.contains(zone.outline, *layers.positions(layer)))
+    return ZoneEvents(layer.iloc[inside[why[inside] == ""]], _tally(why[inside]))
 
 
-def settle_completeness(
-    events: gpd.GeoDataFrame, zone: Zone, step: float, start_year: float, end_year: float
-) -> tuple[Completeness, str]:
-    """The zone's completeness table and where it comes from."""
-    if zone.parameters.completeness:
-        return zone.parameters.completeness, "given"
-    years = events["decimal_year"].to_numpy(float)
-    if "completeness_magnitude" in events:
-        thresholds = events["completeness_magnitude"].to_numpy(float)
-        if (known := np.isfinite(thresholds)).mean() >= 0.5:
-            table = completeness.from_event_thresholds(years[known], thresholds[known])
-            return table, "the catalogue's own completeness magnitudes"
-    table = completeness.estimate(
-        years, events["magnitude"].to_numpy(float), step, start_year, end_year
-    )
-    return table, "estimated from the zone's events"
-
-
-def cautions(events: gpd.GeoDataFrame, mmax: list[float]) -> list[str]:
-    """What a reader of the results should know about these events."""
-    notes = []
-    largest = events["magnitude"].max()
-    if exceeded := [f"{value:g}" for value in mmax if value < largest]:
-        notes.append(f"The largest event, M {largest:.1f}, exceeds Mmax {' and '.join(exceeded)}.")
-    kinds = events["magnitude_type"].dropna().astype("str")
-    if len(other := kinds[~kinds.str.lower().str.startswith("mw")]):
-        listed = ", ".join(other.value_counts().index[:5])
-        notes.append(
-            f"Taken as Mw without conversion: {counted(len(other), 'magnitude')} of type {listed}."
-        )
-    return notes
+def _tally(why: np.ndarray) -> dict[str, int]:
+    return {str(key): int(count) for key, count in pd.Series(why[why != ""]).value_counts().items()}

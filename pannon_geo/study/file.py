@@ -1,24 +1,32 @@
 """The study file: its keys, their defaults, and reading it."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from pannon_geo.core.conversions import conversion
+from pannon_geo.core.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE
 from pannon_geo.core.results import DRAWS
 from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import Settings, validated
-from pannon_geo.core.zones import ZoneParameters, as_list
+from pannon_geo.core.zones import Prior, ZoneParameters, as_list
+from pannon_geo.deformation.hazard_sources import MIN_MAGNITUDE
 from pannon_geo.deformation.ratio import MAX_DRAWS, MIN_DRAWS
 from pannon_geo.geodesy.frames import PlateModel
 from pannon_geo.geodesy.profiles import MARGIN_KM
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
 from pannon_geo.io.dates import DateOrder
+from pannon_geo.io.source_model import TECTONIC_REGION
 from pannon_geo.io.toml import read_toml
 from pannon_geo.report.content import Reference
-from pannon_geo.seismicity.recurrence import Truncation
-from pannon_geo.seismicity.selection import MAX_DEPTH_KM
+from pannon_geo.seismicity.declustering import Window
+from pannon_geo.seismicity.detection import ThresholdMethod
+from pannon_geo.seismicity.laws import Truncation
+from pannon_geo.seismicity.recurrence import Estimator
+from pannon_geo.seismicity.selection import MAX_DEPTH_KM, NOT_TECTONIC
+from pannon_geo.seismicity.zones import MmaxMethod
 
 STUDY_VERSION = 1
 
@@ -34,6 +42,7 @@ class Inputs(Settings):
     readings: Name | None = None
     stations: Name | None = None
     regions: Name | None = None
+    other_velocities: Names | None = None
     date_order: DateOrder | None = None
 
 
@@ -53,11 +62,63 @@ class Geodesy(Settings):
         return self
 
 
+class OwnConversion(Settings):
+    from_type: Name
+    to_type: Name = "Mw"
+    slope: float = Field(gt=0)
+    intercept: float
+    curvature: float = 0.0
+    scatter: float = Field(ge=0)
+    valid_range: tuple[float, float] = (-10.0, 20.0)
+
+
+class Catalogue(Settings):
+    conversions: Annotated[list[Name | OwnConversion], BeforeValidator(as_list)] = []
+    match_seconds: float = Field(default=MODERN_TOLERANCE[0], ge=0.001, le=1e7)
+    match_km: float = Field(default=MODERN_TOLERANCE[1], ge=0.001, le=5000)
+    match_magnitude: float = Field(default=MAGNITUDE_TOLERANCE, ge=0.001, le=20)
+    window: Literal[Window, "none"] = "gardner-knopoff"
+    foreshocks: float = Field(default=1.0, ge=0, le=1)
+
+    @field_validator("conversions", mode="before")
+    @classmethod
+    def _known(cls, given: Any) -> Any:
+        """Checked one by one, so that the message speaks of the form that was meant."""
+        for each in as_list(given):
+            conversion(each) if isinstance(each, str) else validated(OwnConversion, each, "")
+        return given
+
+
 class Seismicity(Settings):
+    start_year: float | None = Field(default=None, ge=-9999, le=9999)
     end_year: float | None = Field(default=None, ge=-9999, le=9999)
     max_depth_km: float = Field(default=MAX_DEPTH_KM, ge=0, le=1000)
+    exclude_types: Annotated[list[Name], BeforeValidator(as_list)] = list(NOT_TECTONIC)
     magnitude_step: float | None = Field(default=None, ge=0, le=1)
+    completeness_method: ThresholdMethod = "max-curvature"
+    estimator: Estimator = "weichert"
+    b_prior: Prior | None = None
+    mmax_method: MmaxMethod = "increment"
     truncation: Truncation = "density"
+
+    def as_arguments(self) -> dict[str, Any]:
+        prior = self.b_prior and (self.b_prior.mean, self.b_prior.sigma)
+        return self.model_dump() | {"b_prior": prior}
+
+
+class Budget(Settings):
+    smoothing_km: float | None = Field(default=None, ge=1, le=2000)
+    alternatives: bool = True
+
+
+class SourceModel(Settings):
+    rates: Annotated[list[Literal["catalogue", "geodesy"]], BeforeValidator(as_list)] = [
+        "catalogue",
+        "geodesy",
+    ]
+    min_magnitude: float = Field(default=MIN_MAGNITUDE, ge=0.1, le=9)
+    coupling: float = Field(default=1.0, ge=0.001, le=10)
+    tectonic_region: Name = TECTONIC_REGION
 
 
 class Magnitudes(Settings):
@@ -92,7 +153,10 @@ class Study(Settings):
     notes: Annotated[list[str], BeforeValidator(as_list)] = []
     inputs: Inputs
     geodesy: Geodesy = Geodesy()
+    catalogue: Catalogue = Catalogue()
     seismicity: Seismicity = Seismicity()
+    budget: Budget = Budget()
+    source_model: SourceModel = SourceModel()
     magnitude: Magnitudes = Magnitudes()
     monte_carlo: MonteCarlo = MonteCarlo()
     output: Output = Output()

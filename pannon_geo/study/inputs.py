@@ -15,7 +15,7 @@ from pannon_geo.geodesy import to_plate_frame, to_station_frame
 from pannon_geo.io import datasets, read_layer, read_readings, read_scale
 from pannon_geo.io.scales import built_in_name
 from pannon_geo.report import Source
-from pannon_geo.seismicity import merge_catalogues
+from pannon_geo.study.catalogue import merged, prepared
 from pannon_geo.study.file import Study
 from pannon_geo.study.sources import source_of
 
@@ -31,6 +31,9 @@ class StudyInputs:
     mechanisms: gpd.GeoDataFrame | None
     sources: list[Source]
     synthetic: bool
+    catalogues: list[gpd.GeoDataFrame]
+    """As they were before merging."""
+    other_velocities: dict[str, gpd.GeoDataFrame]
 
 
 def read_inputs(study: Study, path: Path) -> StudyInputs:
@@ -38,18 +41,27 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     named = study.inputs
     zones, zone_source = read_study_zones(study, path)
     velocities, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
-    catalogue, sources = _read_events(study, path, "catalogue", "epicentres", named.catalogue)
+    catalogues, sources = _read_each(study, path, "catalogue", "epicentres", named.catalogue)
+    catalogue = prepared(catalogues, study)
+    sources = _with_duplicates(sources, catalogue)
     mechanisms = None
     if named.mechanisms:
-        mechanisms, more = _read_events(study, path, "mechanisms", "mechanisms", named.mechanisms)
-        sources += more
+        read, more = _read_each(study, path, "mechanisms", "mechanisms", named.mechanisms)
+        mechanisms = merged(read, study)
+        sources += _with_duplicates(more, mechanisms)
+    others, more = _read_each(
+        study, path, "other_velocities", "velocities", named.other_velocities or []
+    )
     velocities = _in_frame(velocities, study, path)
     # One synthetic input makes every result synthetic, and so every map.
     if synthetic := study.synthetic or layers.is_synthetic(velocities, catalogue, mechanisms):
         velocities, catalogue = velocities.assign(synthetic=True), catalogue.assign(synthetic=True)
         mechanisms = None if mechanisms is None else mechanisms.assign(synthetic=True)
-    sources = [velocity_source, *sources, zone_source]
-    return StudyInputs(zones, velocities, catalogue, mechanisms, sources, synthetic)
+    sources = [velocity_source, *more, *sources, zone_source]
+    by_name = {source.path.name: layer for source, layer in zip(more, others, strict=True)}
+    return StudyInputs(
+        zones, velocities, catalogue, mechanisms, sources, synthetic, catalogues, by_name
+    )
 
 
 def locate(path: Path, key: str, name: str) -> Path:
@@ -95,13 +107,16 @@ def read_magnitude_inputs(study: Study, path: Path) -> tuple[dict[str, Any], lis
     return found, [source_of(readings, "readings", named.readings), *sources]
 
 
-def _read_events(
+def _read_each(
     study: Study, path: Path, role: str, kind: LayerKind, names: list[str]
-) -> tuple[gpd.GeoDataFrame, list[Source]]:
-    read, sources = zip(*(_read(study, path, role, kind, name) for name in names), strict=True)
-    merged = merge_catalogues(read)
-    return merged, [
-        replace(source, n_duplicates=source.rows - int((merged["catalogue"] == number).sum()))
+) -> tuple[list[gpd.GeoDataFrame], list[Source]]:
+    read = [_read(study, path, role, kind, name) for name in names]
+    return [layer for layer, _ in read], [source for _, source in read]
+
+
+def _with_duplicates(sources: list[Source], events: gpd.GeoDataFrame) -> list[Source]:
+    return [
+        replace(source, n_duplicates=source.rows - int((events["catalogue"] == number).sum()))
         for number, source in enumerate(sources, start=1)
     ]
 
@@ -128,10 +143,10 @@ def read_study_zones(study: Study, path: Path) -> tuple[gpd.GeoDataFrame, Source
             raise InputError(f"{path}: zones.{key}: there is no such zone; {suggest(key, rows)}")
         stated = section.as_columns()
         rows[key] |= {name: value for name, value in stated.items() if name != "reference"}
-    merged = gpd.GeoDataFrame(list(rows.values()), crs=zones.crs)
+    joined = gpd.GeoDataFrame(list(rows.values()), crs=zones.crs)
     mixed = [
         name
         for name in ZoneParameters.model_fields
-        if name in merged and merged[name].dtype == object
+        if name in joined and joined[name].dtype == object
     ]
-    return merged.astype(dict.fromkeys(mixed, "str")), source
+    return joined.astype(dict.fromkeys(mixed, "str")), source

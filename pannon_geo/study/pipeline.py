@@ -1,16 +1,21 @@
 """From a study file to its report."""
 
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from pannon_geo import deformation, geodesy, seismicity
-from pannon_geo.core.errors import InputError
+from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.resources import data_path
 from pannon_geo.io.read import FilePath
-from pannon_geo.report import StudyResults, write_report
+from pannon_geo.io.source_model import check_sources
+from pannon_geo.report import SourceModel, StudyResults, write_report
+from pannon_geo.study.alternatives import Alternatives, geodetic_strain
+from pannon_geo.study.catalogue import with_thickness
 from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.field_run import field_around
-from pannon_geo.study.file import read_study
+from pannon_geo.study.file import Study, read_study
 from pannon_geo.study.inputs import read_inputs, read_magnitude_inputs
 from pannon_geo.study.residual_run import run_residuals
 from pannon_geo.study.resolved import resolve
@@ -41,28 +46,31 @@ def run_study(
 
     announce("Estimating strain rates")
     chosen, seed = settings.geodesy, settings.monte_carlo.seed
-    floor = chosen.sigma_floor_mm_yr
-    geodetic = geodesy.zone_strain(
-        inputs.velocities,
-        inputs.zones,
-        buffer_km=chosen.buffer_km,
-        sigma_floor_mm_yr=floor,
-        seed=seed,
-    )
+    zones, from_depths = with_thickness(inputs.zones, inputs.catalogue, settings)
+    inputs = replace(inputs, zones=zones)
+    geodetic = geodetic_strain(inputs.velocities, zones, settings)
     profiles = geodesy.zone_profiles(
-        inputs.velocities, inputs.zones, margin_km=chosen.profile_margin_km, sigma_floor_mm_yr=floor
+        inputs.velocities,
+        zones,
+        margin_km=chosen.profile_margin_km,
+        sigma_floor_mm_yr=chosen.sigma_floor_mm_yr,
     )
     seismic = seismicity.zone_strain(
-        inputs.catalogue,
-        inputs.zones,
-        inputs.mechanisms,
-        seed=seed,
-        **settings.seismicity.model_dump(),
+        inputs.catalogue, zones, inputs.mechanisms, seed=seed, **settings.seismicity.as_arguments()
     )
     ratios = deformation.zone_ratios(geodetic, seismic, draws=settings.monte_carlo.draws, seed=seed)
 
     announce("Fitting the strain field")
-    field = field_around(inputs.velocities, inputs.zones, chosen.field_spacing_deg, seed)
+    field = field_around(inputs.velocities, zones, chosen.field_spacing_deg, seed)
+    if field.grid is not None:
+        smoothing_km = settings.budget.smoothing_km
+        field = replace(
+            field, ratio_grid=deformation.ratio_grid(field.grid, seismic, smoothing_km=smoothing_km)
+        )
+    announce("Trying the alternatives")
+    others = {}
+    if settings.budget.alternatives:
+        others = Alternatives(settings, inputs, geodetic, seismic, field.zones).ratios()
     residuals, scale_files = None, []
     if settings.inputs.readings:
         announce("Analysing magnitude residuals")
@@ -74,14 +82,24 @@ def run_study(
         )
 
     folder = Path(out or ".").expanduser()
-    resolved, defaults = resolve(settings, path, seismic, profiles, field.spacing_deg, folder)
+    resolved, defaults = resolve(
+        settings, path, seismic, profiles, field.spacing_deg, from_depths, folder
+    )
     results = StudyResults(
         title=settings.title,
-        **vars(inputs),
+        synthetic=inputs.synthetic,
+        zones=zones,
+        velocities=inputs.velocities,
+        catalogue=inputs.catalogue,
+        mechanisms=inputs.mechanisms,
+        sources=inputs.sources,
         geodetic=geodetic,
         profiles=profiles,
         seismic=seismic,
         ratios=ratios,
+        budgets=deformation.zone_budgets(geodetic, seismic, seed=seed),
+        sensitivity=deformation.zone_sensitivity(ratios, others) if others else {},
+        source_models=_source_models(settings, seismic, geodetic),
         settings=resolved,
         defaults=defaults,
         field=field,
@@ -103,6 +121,26 @@ def run_demo(out: FilePath, *, progress: Callable[[str], None] | None = None) ->
     return run_study(
         write_demo_study(Path(out).expanduser() / "synthetic-inputs"), out, progress=progress
     )
+
+
+def _source_models(
+    study: Study,
+    seismic: dict[str, seismicity.SeismicStrain],
+    geodetic: dict[str, geodesy.GeodeticStrain],
+) -> dict[str, SourceModel]:
+    options, models = study.source_model.model_dump(include={"min_magnitude", "coupling"}), {}
+    for rates in study.source_model.rates:
+        try:
+            # The report lists the zones that are left out.
+            with warnings.catch_warnings(action="ignore", category=PannonGeoWarning):
+                sources = deformation.area_sources(
+                    seismic, geodetic if rates == "geodesy" else None, **options
+                )
+            check_sources(sources)
+            models[str(rates)] = SourceModel(sources, sources.attrs["left_out"])
+        except (InputError, InsufficientDataError) as error:
+            models[rates] = SourceModel(reason=str(error))
+    return models
 
 
 def _study_file(path: Path) -> Path:

@@ -11,7 +11,15 @@ from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.study.file import Study, ZoneSection
 from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX, locate
 
-_SECTIONS = ("geodesy", "seismicity", "monte_carlo", "output")
+_SECTIONS = (
+    "geodesy",
+    "catalogue",
+    "seismicity",
+    "budget",
+    "source_model",
+    "monte_carlo",
+    "output",
+)
 
 
 def resolve(
@@ -20,12 +28,14 @@ def resolve(
     seismic: dict[str, SeismicStrain],
     profiles: dict[str, VelocityProfile],
     field_spacing_deg: float | None,
+    thickness_from_depths: list[str],
     folder: Path,
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """A study that repeats this run from inside `folder`, and the defaults by their keys."""
     settings = study.model_dump(exclude_none=True)
     for role in (
         "velocities",
+        "other_velocities",
         "catalogue",
         "mechanisms",
         "zones",
@@ -79,6 +89,8 @@ def resolve(
                 origin = (
                     "from the zones layer" if in_layer else origins.get(name, "built-in default")
                 )
+                if name == "thickness_km" and key in thickness_from_depths:
+                    origin = "from the located depths"
                 defaults[f"zones.{key}.{name}"] = f"{_text(values[name])} ({origin})"
     return settings, defaults
 
@@ -111,5 +123,7 @@ def _text(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key} {_text(item)}" for key, item in value.items() if item != "")
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_text, value))}]"
+        return f"[{', '.join(map(_text, value))}]" if value else "none"
+    if isinstance(value, bool):
+        return str(value).lower()
     return f"{value:g}" if isinstance(value, float) else str(value)

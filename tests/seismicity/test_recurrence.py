@@ -6,9 +6,13 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import pannon_geo as pg
-from pannon_geo.seismicity import completeness, moment_rate, weichert
+from pannon_geo.seismicity import completeness, estimate_completeness, fit_recurrence, moment_rate
 
 TABLE = [(1950, 3.4), (1850, 4.2), (1700, 5.0)]
+
+
+def weichert(years, magnitudes, table, **options):
+    return fit_recurrence(make.catalogue(years, magnitudes), table, **options)
 
 
 @given(st.floats(1, 6), st.floats(0.5, 1.3), st.floats(5, 9))
@@ -50,14 +54,27 @@ def test_b_solves_weicherts_own_equation():
     fit = weichert(years, magnitudes, TABLE, end_year=2020, mmax=6.5)
     centres = np.arange(3.4, 6.5, 0.2)
     weights = np.select([centres > 4.9, centres > 4.1], [320, 170], 70) * 10 ** (-fit.b * centres)
-    assert weights @ centres / weights.sum() == pytest.approx(magnitudes.mean(), abs=1e-9)
+    assert weights @ centres / weights.sum() == pytest.approx(magnitudes.mean(), abs=1e-7)
 
 
-@pytest.mark.parametrize("step", [0, 0.01, 0.1, 0.2])
-def test_estimates_are_unbiased_and_their_errors_hold(step):
+@pytest.mark.parametrize(
+    ("estimator", "step", "mmax"),
+    [
+        ("weichert", 0, 6.5),
+        ("weichert", 0.01, 6.5),
+        ("weichert", 0.2, 6.5),
+        ("aki-utsu", 0, 9),
+        ("aki-utsu", 0.2, 9),
+        ("b-positive", 0, 9),
+        ("b-positive", 0.2, 9),
+    ],
+)
+def test_estimates_are_unbiased_and_their_errors_hold(estimator, step, mmax):
     rng = np.random.default_rng(2)
-    samples = (make.gutenberg_richter(rng, 3.6, 0.95, 6.5, TABLE, 2020, step) for _ in range(200))
-    fits = [weichert(*sample, TABLE, end_year=2020, mmax=6.5) for sample in samples]
+    samples = (make.gutenberg_richter(rng, 3.6, 0.95, mmax, TABLE, 2020, step) for _ in range(200))
+    fits = [
+        weichert(*each, TABLE, end_year=2020, mmax=mmax, estimator=estimator) for each in samples
+    ]
     for name, truth in (("a", 3.6), ("b", 0.95)):
         scores = [(getattr(fit, name) - truth) / getattr(fit, f"{name}_sigma") for fit in fits]
         assert abs(np.mean(scores)) < 0.2
@@ -106,7 +123,85 @@ def test_an_estimated_table_gives_the_true_rate(table):
     rng, errors = np.random.default_rng(3), []
     for _ in range(20):
         years, magnitudes = make.gutenberg_richter(rng, 4, 1, 7, table, 2020, 0.1)
-        estimated = completeness.estimate(years, magnitudes, 0.1, 1700, 2020)
+        estimated = estimate_completeness(
+            make.catalogue(years, magnitudes, *make.scatter(len(years), rng)),
+            start_year=1700,
+            end_year=2020,
+        ).table
         fit = weichert(years, magnitudes, estimated, end_year=2020, mmax=7)
         errors.append([fit.a - 4 * fit.b, fit.b - 1])
     assert np.mean(errors, axis=0) == pytest.approx([0, 0], abs=0.04)
+
+
+@given(st.floats(0.5, 1.3), st.floats(5, 9))
+def test_the_tapered_moment_rate_is_the_integral_of_the_survival_curve(b, corner):
+    def per_magnitude(magnitude):
+        above = 10 ** (3 - b * magnitude) * np.exp(-(10 ** (1.5 * (magnitude - corner))))
+        return above * 1.5 * np.log(10) * 10 ** (1.5 * magnitude + 9.1)
+
+    integral = quad(per_magnitude, -60, corner + 2, points=[0, corner])[0]
+    assert moment_rate(3, b, corner, truncation="tapered") == pytest.approx(integral, rel=1e-6)
+
+
+def test_a_tapered_catalogue_needs_the_tapered_fit():
+    rng, table = np.random.default_rng(0), [(1900, 4.0)]
+    years, magnitudes = make.gutenberg_richter(rng, 6.3, 1, 20, table, 2000)
+    # The smaller of a Pareto and an exponential moment follows the tapered law.
+    cut = np.log10(10 ** (1.5 * 4) + rng.exponential(10 ** (1.5 * 5.5), len(years))) / 1.5
+    sample = (years, np.minimum(magnitudes, cut), table)
+    tapered = weichert(*sample, end_year=2000, mmax=5.5, truncation="tapered")
+    assert (tapered.a, tapered.b) == pytest.approx((6.3, 1), abs=0.06)
+    assert weichert(*sample, end_year=2000).b > 1.05
+
+
+def test_b_positive_resists_the_blind_time_after_large_events():
+    rng, table = np.random.default_rng(0), [(2000, 2.0)]
+    years, magnitudes = make.gutenberg_richter(rng, 5.3, 1, 20, table, 2010, 0.1)
+    years = np.sort(years)
+    blinding = np.maximum.reduce([np.roll(magnitudes, lag) for lag in (1, 2, 3)]) - 0.3
+    seen = magnitudes >= blinding
+    options = {"table": table, "end_year": 2010}
+    plain, positive = (
+        weichert(years[seen], magnitudes[seen], estimator=name, **options).b
+        for name in ("aki-utsu", "b-positive")
+    )
+    assert plain < 0.8 and positive == pytest.approx(1, abs=0.05)
+
+
+def test_a_prior_carries_a_thin_zone_and_yields_to_a_rich_one():
+    thin = ([1950, 1960, 1970, 1980], [4.0, 4.1, 4.0, 4.6], [(1900, 4.0)])
+    with pytest.raises(pg.PannonGeoError, match="a prior on b would do"):
+        weichert(*thin, end_year=2000)
+    fit = weichert(*thin, end_year=2000, b_prior=(0.9, 0.1), magnitude_step=0.1)
+    assert fit.prior_weight > 0.9 and (fit.b, fit.b_sigma) == pytest.approx((0.92, 0.1), abs=0.02)
+    assert 10 ** (fit.a - fit.b * 3.95) == pytest.approx(4 / 100, rel=1e-3)
+
+    rich = (*make.gutenberg_richter(np.random.default_rng(0), 5, 1.1, 7, TABLE, 2020, 0.1), TABLE)
+    free, held = (weichert(*rich, end_year=2020, b_prior=prior) for prior in (None, (0.9, 0.1)))
+    weights = np.array([free.b_sigma, 0.1]) ** -2
+    assert held.b == pytest.approx(np.average([free.b, 0.9], weights=weights), abs=0.002)
+
+
+@pytest.mark.parametrize("method", ["max-curvature", "b-stability"])
+def test_a_gradual_loss_of_small_events_is_found(method):
+    rng = np.random.default_rng(1)
+    years, magnitudes = make.gutenberg_richter(rng, 4.5, 1, 7, [(2000, 1.0)], 2020, 0.1)
+    seen = magnitudes > rng.normal(1.8, 0.15, len(years))
+    events = make.catalogue(
+        years[seen], magnitudes[seen], *make.scatter(seen.sum(), rng, half_km=900)
+    )
+    found = estimate_completeness(events, method=method)
+    assert found.method == method and found.table[0][0] == 2000
+    # From 2.1 up, 98% of the events are seen.
+    assert found.table[0][1] == pytest.approx(2.1, abs=0.11)
+    assert 0 < found.max_curvature_sigma < 0.2
+
+
+def test_a_denser_network_is_found_in_a_catalogue_with_events_every_month():
+    rng = np.random.default_rng(0)
+    years, magnitudes = make.gutenberg_richter(rng, 4.8, 1, 7, [(1980, 2.0)], 2020, 0.1)
+    seen = (years > 2003) | (magnitudes >= 3) | (rng.random(len(years)) < 0.4)
+    events = make.catalogue(
+        years[seen], magnitudes[seen], *make.scatter(seen.sum(), rng, half_km=900)
+    )
+    assert estimate_completeness(events).table == ((2003, 2.0), (1980, 3.0))

@@ -74,6 +74,8 @@ def test_the_frame_changes_only_the_rotation(study):
         (INPUTS + "[geodesy]\nframe = 'europe'", "geodesy.frame: .*no plate 'europe'"),
         (INPUTS + "[monte_carlo]\ndraws = 10000000000", "monte_carlo.draws: should be less than"),
         (INPUTS + "mechanisms = 'lost.ndk'", "inputs.mechanisms: there is no file .*lost.ndk"),
+        (INPUTS + "[catalogue]\nconversions = 'ML_to_Mw'", "catalogue.conversions: no conversion"),
+        (INPUTS + "[catalogue]\nconversions = {from_type = 'Md'}", "catalogue.conversions: slope: is req"),
         ("title = 'x'", "inputs: is required"),
         ("format_version = 2\nnovelty = 1\n" + INPUTS, "format_version 2 is newer"),
         (INPUTS + "zones = ", r"not valid TOML: .*\(at"),
@@ -125,3 +127,41 @@ def test_a_report_never_overwrites_an_input(study, tmp_path):
     with pytest.raises(pg.PannonGeoError, match=r"zones\.csv: this is an input"):
         pg.run_study(study(INPUTS + "zones = 'zones.csv'\n"), tmp_path)
     assert (tmp_path / "zones.csv").read_bytes() == before
+
+
+def test_raw_catalogues_go_through_every_step(study, demo, tmp_path):
+    clean = pg.read_epicentres(tmp_path / "synthetic_catalogue.csv")
+    # The second agency has every event as a duration magnitude 1.5 too low, and some blasts.
+    second = clean.assign(magnitude=clean["magnitude"] - 1.5, magnitude_type="Md", event_type="earthquake")
+    blasts = make.catalogue(2001.5 + np.arange(9), 4.0, event_type="quarry blast")
+    pg.write_layer(clean[::2], tmp_path / "first.csv")
+    pg.write_layer(pd.concat([second, blasts]), tmp_path / "second.csv")
+    pg.write_layer(pg.load_zones()[["zone", "name", "geometry"]], tmp_path / "bare.gpkg")
+    results = pg.run_study(
+        study("""
+            [inputs]
+            velocities = "synthetic_velocities.csv"
+            catalogue = ["first.csv", "second.csv"]
+            zones = "bare.gpkg"
+            [catalogue]
+            conversions = [{ from_type = "Md", slope = 1, intercept = 1.5, scatter = 0.3 }]
+            [seismicity]
+            end_year = 2025
+            mmax_method = "kijko-sellevoll"
+            [budget]
+            alternatives = false
+            [zones.CP]
+            completeness = [[1950, 3.2], [1850, 4.0], [1700, 5.0]]
+            mmax = 6.3
+            [zones.MM]
+            thickness_km = 9
+        """)
+    )
+    assert results.catalogue["catalogue_file"].value_counts()["second.csv"] == len(clean) // 2 + 9
+    central, mur = results.seismic.values()
+    assert central.b == pytest.approx(demo[1].seismic["CP"].b)
+    assert dict(central.left_out) == {"events of type quarry blast": 9}
+    # The generated depths are even from 3 to 15 km.
+    assert central.zone.parameters.thickness_km.mean == pytest.approx(13.8, abs=0.4)
+    assert "located depths" in results.defaults["zones.CP.thickness_km"]
+    assert mur.zone.parameters.thickness_km.mean == 9 and "Kijko" in mur.mmax_source

@@ -1,0 +1,45 @@
+"""The command that declusters a catalogue."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import pannon_geo as pg
+from pannon_geo.cli.options import AsJson, DateOrder, choice, file, protect
+from pannon_geo.cli.output import print_json
+
+
+def decluster(
+    catalogue: Annotated[Path, typer.Argument(metavar="CATALOGUE", help="Any readable catalogue.")],
+    out: Annotated[Path, file("In any format of `convert`.")],
+    window: Annotated[
+        Any, choice("W", "gardner-knopoff, gruenthal or uhrhammer.")
+    ] = "gardner-knopoff",
+    foreshocks: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="The window before a mainshock over that after it."),
+    ] = 1.0,
+    date_order: DateOrder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Mark each event of a catalogue as a mainshock or a member of its cluster."""
+    protect([out], [catalogue])
+    events = pg.read_epicentres(catalogue, date_order=date_order)
+    events = pg.seismicity.decluster(events, window=window, foreshocks=foreshocks)
+    pg.write_layer(events, out)
+    counts = {
+        "n_events": len(events),
+        "n_mainshocks": int(events["mainshock"].sum()),
+        "n_clusters": int(events.loc[~events["mainshock"], "cluster"].nunique()),
+    }
+    if as_json:
+        print_json({"window": window, "foreshocks": foreshocks, **counts})
+        return
+    text = (
+        "{n_events:,} events, {n_mainshocks:,} mainshocks, {n_clusters:,} of them with a cluster."
+    )
+    print(f"Wrote {out}: {text.format(**counts)}")
+
+
+COMMANDS = (decluster,)

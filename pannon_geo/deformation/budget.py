@@ -1,0 +1,212 @@
+"""The moment budget: what the earthquakes have released against what the strain has loaded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import nan
+
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core import strain
+from pannon_geo.core.formatting import number, percent
+from pannon_geo.core.results import Interval, bulk, generator
+from pannon_geo.core.units import Floats, magnitude_from_moment, moment_from_magnitude
+from pannon_geo.core.zones import Zone
+from pannon_geo.deformation.pairs import paired, why_missing
+from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.seismicity import SeismicStrain, laws
+from pannon_geo.seismicity.completeness import Record
+from pannon_geo.seismicity.homogenising import magnitude_sigmas
+
+_CATALOGUES = 4000
+_BIN_WIDTH, _LARGEST_SIMULATED = 0.05, 10.0
+# The errors of all smaller events average out.
+_EVENTS_WITH_ERRORS = 200
+
+
+@dataclass(frozen=True)
+class MomentBudget:
+    """A zone's budget over the years of its completeness table, in N·m.
+
+    `released_nm` is the sum of the complete events, `recorded_nm`, plus what the law puts below the
+    thresholds. `deficit_nm` is loaded less released, and one event of `deficit_magnitude` would
+    repay it. At `closing_mmax`, the fitted a and b release what is loaded.
+
+    The two `chance_*` fields are the share of simulated catalogues, as long and as complete as this
+    one, that record no more moment than it does although all strain is seismic: in the long run
+    through more events at the stated Mmax, or through the closing Mmax at the observed a and b.
+    Where GNSS cannot tell the strain from zero, `is_upper_limit` marks the loading and all that
+    follows from it.
+    """
+
+    finding: str
+    start_year: float = nan
+    end_year: float = nan
+    recorded_nm: float = nan
+    released_nm: Interval = field(default_factory=Interval)
+    loaded_nm: Interval = field(default_factory=Interval)
+    deficit_nm: Interval = field(default_factory=Interval)
+    deficit_probability: float = nan
+    deficit_magnitude: Interval = field(default_factory=Interval)
+    closing_mmax: Interval = field(default_factory=Interval)
+    chance_at_mmax: float = nan
+    chance_at_closing_mmax: float = nan
+    is_upper_limit: bool = False
+    synthetic: bool = False
+    reason: str | None = None
+    zone: Zone = bulk()
+    history: pd.DataFrame = bulk()
+    """By `year`: the `magnitude` of each event, and the cumulative `recorded_nm`, `released_nm`."""
+
+
+def zone_budgets(
+    geodetic: Mapping[str, GeodeticStrain], seismic: Mapping[str, SeismicStrain], *, seed: int = 0
+) -> dict[str, MomentBudget]:
+    """The moment budget of each zone, by zone id. Aftershocks count.
+
+    It takes today's strain rate to have held throughout, and no moment to be owed at the start.
+    Each of 4,000 draws takes a geodetic tensor, a thickness, a and b, an Mmax and the errors of the
+    magnitudes, and simulates one Poisson catalogue for each way of being fully seismic.
+    """
+    return {
+        key: replace(
+            _budget(ground, events, generator(seed)),
+            zone=events.zone,
+            synthetic=ground.synthetic or events.synthetic,
+        )
+        for key, ground, events in paired(geodetic, seismic)
+    }
+
+
+def _budget(
+    geodetic: GeodeticStrain, seismic: SeismicStrain, rng: np.random.Generator
+) -> MomentBudget:
+    if reason := why_missing(geodetic, seismic):
+        return MomentBudget(
+            f"There is no budget for {seismic.zone.id}: it has {reason}.", reason=reason
+        )
+    assert seismic.recurrence is not None
+    zone, record, truncation = seismic.zone, seismic.record, seismic.truncation
+    events = seismic.events.sort_values("decimal_year", kind="stable")
+    events = events[record.holds(*events[["decimal_year", "magnitude"]].to_numpy(float).T)]
+    years, magnitudes = events[["decimal_year", "magnitude"]].to_numpy(float).T
+    moments = moment_from_magnitude(magnitudes)
+
+    a, b = seismic.recurrence.draw(rng, _CATALOGUES)
+    mmax = rng.choice(seismic.mmax, _CATALOGUES)
+    stiffness = zone.moment_per_nanostrain(zone.draw_thickness(rng, _CATALOGUES))
+    loading = stiffness * strain.largest_rate(geodetic.draw(rng, _CATALOGUES))
+    loaded = loading * (seismic.end_year - seismic.start_year)
+    recorded = _draw_recorded(moments, magnitude_sigmas(events), rng)
+    released = recorded + _unrecorded(record, a, b, mmax, np.array([record.end_year]))[:, 0]
+    deficit = loaded - released
+    repaying = np.where(deficit > 0, magnitude_from_moment(np.maximum(deficit, 1)), -np.inf)
+    closing = laws.mmax_releasing(loading, a, b, truncation)
+    busier = laws.a_releasing(loading, b, mmax, truncation)
+
+    # The unrecorded moment grows steadily between the table's rows.
+    marks = np.append(record.starts[record.starts < record.end_year], record.end_year)
+    history = pd.DataFrame({"year": np.append(marks, years)})
+    history["magnitude"] = np.append(np.full(len(marks), nan), magnitudes)
+    history = history.sort_values("year", kind="stable", ignore_index=True)
+    history["recorded_nm"] = np.nancumsum(moment_from_magnitude(history["magnitude"]))
+    best_a, best_b, top = np.array([[seismic.a], [seismic.b], [max(seismic.mmax)]])
+    history["released_nm"] = (
+        history["recorded_nm"]
+        + _unrecorded(record, best_a, best_b, top, history["year"].to_numpy())[0]
+    )
+    budget = MomentBudget(
+        "",
+        start_year=seismic.start_year,
+        end_year=seismic.end_year,
+        recorded_nm=float(moments.sum()),
+        released_nm=Interval.of(released),
+        loaded_nm=Interval.of(loaded),
+        deficit_nm=Interval.of(deficit),
+        deficit_probability=float(np.mean(deficit > 0)),
+        deficit_magnitude=Interval.of(repaying),
+        closing_mmax=Interval.of(closing),
+        chance_at_mmax=float(np.mean(_simulate(seismic, busier, b, mmax, rng) <= recorded)),
+        chance_at_closing_mmax=float(np.mean(_simulate(seismic, a, b, closing, rng) <= recorded)),
+        is_upper_limit=not geodetic.is_resolved,
+        history=history,
+    )
+    return replace(budget, finding=_finding(budget, zone.id))
+
+
+def _draw_recorded(moments: Floats, sigmas: Floats, rng: np.random.Generator) -> Floats:
+    """The summed moment under the magnitudes' errors, which leave its mean as it is."""
+    largest = np.argsort(moments, kind="stable")[-_EVENTS_WITH_ERRORS:]
+    spread = 1.5 * np.log(10) * sigmas[largest]
+    factors = rng.lognormal(-(spread**2) / 2, spread, (_CATALOGUES, len(largest)))
+    return moments.sum() + (factors - 1) @ moments[largest]
+
+
+def _unrecorded(record: Record, a: Floats, b: Floats, mmax: Floats, until: Floats) -> Floats:
+    """The moment of the events below the thresholds, for each law (rows) and year (columns)."""
+    # The table runs from its latest row back, so each row ends where the one before it starts.
+    ends = np.minimum(np.append(record.end_year, record.starts[:-1]), record.end_year)
+    elapsed = np.maximum(np.minimum(until[:, None], ends) - record.starts, 0)
+    return (
+        laws.moment_rate(a[:, None], b[:, None], np.minimum(record.edges, mmax[:, None]))
+        @ elapsed.T
+    )
+
+
+def _simulate(
+    seismic: SeismicStrain, a: Floats, b: Floats, mmax: Floats, rng: np.random.Generator
+) -> Floats:
+    """The moment that a catalogue would record under each law, from Poisson counts in fine bins."""
+    record = seismic.record
+    edges = np.union1d(
+        np.arange(record.edges.min(), _LARGEST_SIMULATED, _BIN_WIDTH).round(6), record.edges
+    )
+    above = laws.exceedance(edges, a[:, None], b[:, None], mmax[:, None], seismic.truncation)
+    counts = rng.poisson(np.maximum(-np.diff(above), 0) * record.years_at(edges[:-1]))
+    sizes = (edges[:-1] + edges[1:]) / 2
+    if seismic.truncation != "tapered":
+        # The last bin of a law is cut short, and events may pile up at its end.
+        piles_up = (seismic.truncation == "cumulative") & (edges[1:] >= mmax[:, None])
+        sizes = np.where(piles_up, mmax[:, None], np.minimum(sizes, mmax[:, None]))
+    return (counts * moment_from_magnitude(sizes)).sum(axis=-1)
+
+
+def chance(share: float) -> str:
+    """A simulated share, which is never exactly none."""
+    return "under 0.1%" if share < 0.001 else percent(share)
+
+
+def magnitude_range(interval: Interval) -> str:
+    """`6.7 (6.3 to 7.0)`. An end without a deficit reads as none."""
+    low, middle, high = (
+        number(value) if np.isfinite(value) else "none"
+        for value in (interval.p05, interval.median, interval.p95)
+    )
+    return f"{middle} ({low} to {high})"
+
+
+def _finding(budget: MomentBudget, zone: str) -> str:
+    since, most = f"Since {budget.start_year:.0f}", number(budget.deficit_magnitude.p95)
+    if budget.deficit_nm.p95 <= 0:
+        return (
+            f"{since}, earthquakes in {zone} have released more moment than today's strain loads."
+        )
+    if budget.is_upper_limit:
+        return (
+            f"{since}, {zone} has a moment deficit of at most one M {most} "
+            "earthquake, and may have none."
+        )
+    if budget.deficit_nm.p05 <= 0:
+        return (
+            f"{since}, the moment released in {zone} matches the moment loaded within their "
+            f"errors; any deficit is at most one M {most} earthquake."
+        )
+    closing = f"The budget closes at Mmax {magnitude_range(budget.closing_mmax)}"
+    if budget.closing_mmax.median > laws.LARGEST_MMAX:
+        closing = "No earthquake on record is as large as the Mmax that closes the budget"
+    return (
+        f"{since}, {zone} has a moment deficit of one M "
+        f"{magnitude_range(budget.deficit_magnitude)} earthquake. {closing}. If all strain were "
+        f"seismic, {chance(budget.chance_at_closing_mmax)} of such catalogues would be this quiet "
+        f"with that Mmax, and {chance(budget.chance_at_mmax)} with the Mmax assumed."
+    )

@@ -1,0 +1,108 @@
+"""Zones as the area sources of a hazard model."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from pannon_geo.core import layers
+from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core.errors import InsufficientDataError, PannonGeoWarning
+from pannon_geo.core.settings import check_range
+from pannon_geo.deformation.pairs import paired
+from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.seismicity import SeismicStrain, laws
+
+MIN_MAGNITUDE = 4.5
+# Vertical strike-slip faults at right angles, for a zone whose mechanism is unknown.
+_UNKNOWN_PLANES = [[0.0, 90.0, 0.0], [90.0, 90.0, 0.0]]
+
+
+def area_sources(
+    seismic: Mapping[str, SeismicStrain],
+    geodetic: Mapping[str, GeodeticStrain] | None = None,
+    *,
+    min_magnitude: float = MIN_MAGNITUDE,
+    coupling: float = 1.0,
+) -> gpd.GeoDataFrame:
+    """A row for each zone and each of its Mmax values, for `write_source_model`.
+
+    a and b are those of the mainshocks. With `geodetic`, b stays, and a is such that each row's
+    law releases `coupling` times the geodetic moment rate. The law's density is cut at Mmax, as in
+    OpenQuake. The planes are those of the mean mechanism, and the hypocentre lies at the median
+    located depth, or else half-way down the layer.
+
+    A zone without such rates is left out with a warning, and `attrs["left_out"]` gives the reason.
+    """
+    check_range("min_magnitude", min_magnitude, 0.1, 9)
+    check_range("coupling", coupling, 0.001, 10)
+    pairs = {key: ground for key, ground, _ in paired(geodetic, seismic)} if geodetic else {}
+    rows, left_out = [], {}
+    for key, each in seismic.items():
+        if reason := _why_no_source(each, pairs.get(key), min_magnitude):
+            left_out[key] = reason
+        else:
+            rows += _rows(each, pairs.get(key), min_magnitude, coupling)
+    basis = "geodesy" if geodetic else "catalogue"
+    if not rows:
+        listed = "; ".join(f"{key}: {reason}" for key, reason in left_out.items())
+        raise InsufficientDataError(f"no zone has rates from the {basis} ({listed})")
+    for key, reason in left_out.items():
+        message = f"the source model from the {basis} lacks zone {key}: {reason}"
+        warnings.warn(message, PannonGeoWarning, stacklevel=2)
+    sources = gpd.GeoDataFrame(rows, crs=layers.CRS).assign(rates=basis)
+    sources.attrs["left_out"] = left_out
+    return sources
+
+
+def _why_no_source(
+    seismic: SeismicStrain, geodetic: GeodeticStrain | None, min_magnitude: float
+) -> str | None:
+    if seismic.mainshocks is None:
+        return seismic.mainshocks_reason
+    if min(seismic.mmax) < min_magnitude + 0.2:
+        return (
+            f"its Mmax of {min(seismic.mmax):g} is too near the least magnitude, {min_magnitude:g}"
+        )
+    if geodetic is None:
+        return None
+    if geodetic.reason or not geodetic.is_resolved:
+        return geodetic.reason or "GNSS cannot tell its strain from zero"
+    if seismic.mainshocks.b >= laws.B_RANGE[1]:
+        return f"no moment rate follows from its b of {seismic.mainshocks.b:.2f}"
+    return None
+
+
+def _rows(
+    seismic: SeismicStrain, geodetic: GeodeticStrain | None, min_magnitude: float, coupling: float
+) -> list[dict[str, Any]]:
+    zone, law, mean = seismic.zone, seismic.mainshocks, seismic.mechanism
+    assert law is not None
+    thickness, depth = zone.parameters.thickness_km.mean, seismic.layer.median_depth_km
+    planes = mt.nodal_planes(np.array(mean.tensor)).tolist() if mean else _UNKNOWN_PLANES
+    rate = coupling * geodetic.moment_rate_nm_yr if geodetic else None
+    shared = {
+        "b": law.b,
+        "b_sigma": law.b_sigma,
+        "min_magnitude": min_magnitude,
+        "thickness_km": thickness,
+        "hypocentre_depth_km": depth if 0 < depth < thickness else thickness / 2,
+        **dict(zip(("strike", "dip", "rake"), planes[0], strict=True)),
+        **dict(zip(("strike_2", "dip_2", "rake_2"), planes[1], strict=True)),
+        "planes_assumed": mean is None,
+        "synthetic": seismic.synthetic or bool(geodetic and geodetic.synthetic),
+        "geometry": zone.outline,
+    }
+    return [
+        {
+            "zone": zone.id,
+            "name": zone.name,
+            "mmax": mmax,
+            "weight": 1 / len(seismic.mmax),
+            "a": law.a if rate is None else float(laws.a_releasing(rate, law.b, mmax, "density")),
+            **shared,
+        }
+        for mmax in seismic.mmax
+    ]
