@@ -21,5 +21,8 @@ def test_decluster_marks_every_row(run, saved):
 
 def test_decluster_refuses_plainly(run, saved):
     path = saved(CATALOGUE)
-    assert "did you mean 'gruenthal'" in run("decluster", path, "--out", "a.csv", "--window", "grunthal")[2]
+    assert (
+        "did you mean 'gruenthal'"
+        in run("decluster", path, "--out", "a.csv", "--window", "grunthal")[2]
+    )
     assert "is an input" in run("decluster", path, "--out", path)[2]

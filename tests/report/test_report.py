@@ -59,12 +59,16 @@ def test_the_demo_recovers_what_it_was_generated_from(summary):
 def test_the_report_has_the_budget_the_alternatives_and_the_hazard_sources(demo, summary):
     zone, page = summary["zones"]["MM"], (demo[0] / "report.html").read_text(encoding="utf-8")
     assert zone["budget"]["finding"] in page and zone["sensitivity"]["finding"] in page
-    by_name = {each["name"]: each["moment_ratio"]["median"] for each in zone["sensitivity"]["alternatives"]}
+    by_name = {
+        each["name"]: each["moment_ratio"]["median"] for each in zone["sensitivity"]["alternatives"]
+    }
     assert len(by_name) >= 12
     # Cutting the cumulative curve instead multiplies the moment rate by 1.5 / b.
     gain = by_name["Cumulative curve cut at Mmax"] / zone["moment_ratio"]["median"]
     assert gain == pytest.approx(1.5 / zone["seismic"]["b"], rel=0.05)
-    assert {f"openquake/{rates}/logic_tree.xml" for rates in ("catalogue", "geodesy")} < set(summary["files"])
+    assert {f"openquake/{rates}/logic_tree.xml" for rates in ("catalogue", "geodesy")} < set(
+        summary["files"]
+    )
     assert pg.read_grid(demo[0] / "ratio.nc").attrs["synthetic"]
 
 

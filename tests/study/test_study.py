@@ -75,7 +75,10 @@ def test_the_frame_changes_only_the_rotation(study):
         (INPUTS + "[monte_carlo]\ndraws = 10000000000", "monte_carlo.draws: should be less than"),
         (INPUTS + "mechanisms = 'lost.ndk'", "inputs.mechanisms: there is no file .*lost.ndk"),
         (INPUTS + "[catalogue]\nconversions = 'ML_to_Mw'", "catalogue.conversions: no conversion"),
-        (INPUTS + "[catalogue]\nconversions = {from_type = 'Md'}", "catalogue.conversions: slope: is req"),
+        (
+            INPUTS + "[catalogue]\nconversions = {from_type = 'Md'}",
+            "catalogue.conversions: slope: is req",
+        ),
         ("title = 'x'", "inputs: is required"),
         ("format_version = 2\nnovelty = 1\n" + INPUTS, "format_version 2 is newer"),
         (INPUTS + "zones = ", r"not valid TOML: .*\(at"),
@@ -132,7 +135,9 @@ def test_a_report_never_overwrites_an_input(study, tmp_path):
 def test_raw_catalogues_go_through_every_step(study, demo, tmp_path):
     clean = pg.read_epicentres(tmp_path / "synthetic_catalogue.csv")
     # The second agency has every event as a duration magnitude 1.5 too low, and some blasts.
-    second = clean.assign(magnitude=clean["magnitude"] - 1.5, magnitude_type="Md", event_type="earthquake")
+    second = clean.assign(
+        magnitude=clean["magnitude"] - 1.5, magnitude_type="Md", event_type="earthquake"
+    )
     blasts = make.catalogue(2001.5 + np.arange(9), 4.0, event_type="quarry blast")
     pg.write_layer(clean[::2], tmp_path / "first.csv")
     pg.write_layer(pd.concat([second, blasts]), tmp_path / "second.csv")
