@@ -6,23 +6,21 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, DateOrder, choice, file
+from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
 from pannon_geo.cli.output import print_json
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="Any readable layer.")]
 Kind = Annotated[
-    Any, choice("KIND", "Such as epicentres, readings or zones. [default: by content]")
+    Any, choice("KIND", "Such as epicentres, picks, faults or zones. [default: by content]")
 ]
 Stations = Annotated[Path | None, file("Station coordinates, for readings and picks.")]
-Layer = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which layer of a GIS file that has several.")
-]
 
 
 def inspect(
     file: File,
     kind: Kind = None,
     layer: Layer = None,
+    columns: Columns = None,
     date_order: DateOrder = None,
     stations: Stations = None,
     as_json: AsJson = False,
@@ -30,13 +28,13 @@ def inspect(
     """Show what is read from a file, and what is left out and why."""
     from pannon_geo.io.description import as_lines, describe
 
-    description = describe(
-        pg.read_layer(file, kind, layer=layer, date_order=date_order, stations=stations)
+    read = pg.read_layer(
+        file, kind, layer=layer, columns=columns, date_order=date_order, stations=stations
     )
     if as_json:
-        print_json(description)
+        print_json(describe(read))
     else:
-        print("\n".join(as_lines(description)))
+        print("\n".join(as_lines(describe(read))))
 
 
 def convert(
@@ -44,16 +42,20 @@ def convert(
     out: Annotated[
         Path,
         typer.Argument(
-            metavar="OUT", help="Ends in .gpkg, .geojson, .shp, .parquet, .kml or .csv."
+            metavar="OUT", help="Ends in .gpkg, .geojson, .shp, .parquet, .kml, .csv or .xlsx."
         ),
     ],
     kind: Kind = None,
     layer: Layer = None,
+    columns: Columns = None,
     date_order: DateOrder = None,
     stations: Stations = None,
 ) -> None:
     """Write a layer in the format of OUT's extension."""
-    read = pg.read_layer(file, kind, layer=layer, date_order=date_order, stations=stations)
+    protect([out], [file, stations])
+    read = pg.read_layer(
+        file, kind, layer=layer, columns=columns, date_order=date_order, stations=stations
+    )
     print(f"Wrote {len(read):,} {read.attrs['provenance']['layer']} to {pg.write_layer(read, out)}")
 
 

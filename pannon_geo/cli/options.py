@@ -21,6 +21,17 @@ def file(help: str) -> Any:
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 DateOrder = Annotated[Any, choice("dmy|mdy", "Settles dates such as 03/04/1956.")]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME=HEADER[:UNIT],…",
+        help="For a table whose headers are not recognised, as lon=X,lat=Y,depth=Z:m. "
+        "Without a header, give the names in order: lon,lat,-,time.",
+    ),
+]
+Layer = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which layer or sheet of a file with several.")
+]
 
 
 def numbers(text: str, option: str, form: str) -> list[float]:

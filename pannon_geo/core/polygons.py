@@ -1,4 +1,4 @@
-"""Zone outlines on the globe. Edges are straight in longitude and latitude, as a GIS draws them."""
+"""Outlines on the globe. Edges are straight in longitude and latitude, as a GIS draws them."""
 
 import numpy as np
 import pyproj
@@ -31,6 +31,19 @@ def normalise(geometry: BaseGeometry) -> tuple[BaseGeometry, bool]:
     return polygonal(pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)), repaired
 
 
+def normalise_lines(geometry: BaseGeometry) -> BaseGeometry:
+    """A geometry's lines within ±180°, each going the short way and cut at the antimeridian."""
+    pieces: list[BaseGeometry] = []
+    for part in shapely.get_parts(shapely.get_parts(geometry)):
+        lon, lat = shapely.get_coordinates(part).T
+        if len(lon) < 2:
+            continue
+        line = shapely.LineString(np.column_stack([np.unwrap(lon, period=360), lat]))
+        pieces += shapely.get_parts(_within_world(line)).tolist()
+    lines = [piece for piece in pieces if piece.length > 0]
+    return lines[0] if len(lines) == 1 else shapely.MultiLineString(lines)
+
+
 def _unwrapped(ring: shapely.LinearRing) -> shapely.Polygon:
     """The ring with each edge going the short way round, closed over the pole if it circles one."""
     lon, lat = shapely.get_coordinates(ring).T
@@ -46,12 +59,16 @@ def _unwrapped(ring: shapely.LinearRing) -> shapely.Polygon:
 
 
 def _folded(geometry: BaseGeometry) -> BaseGeometry:
+    return polygonal(_within_world(geometry))
+
+
+def _within_world(geometry: BaseGeometry) -> BaseGeometry:
     west, _, east, _ = geometry.bounds
     if geometry.is_empty or (west >= -180 and east <= 180):
         return geometry
     world = shapely.box(-180, -90, 180, 90)
     shifted = [translate(geometry, shift) & world for shift in (-720, -360, 0, 360, 720)]
-    return polygonal(shapely.union_all(shifted))
+    return shapely.union_all(shifted)
 
 
 def area_km2(zone: BaseGeometry) -> float:

@@ -21,6 +21,8 @@ class Provenance(TypedDict):
     rows: int
     left_out: list[LeftOut]
     notes: list[str]
+    read_as: dict[str, str]  # The header that each known column was read from.
+    source: str  # Where and when it was fetched, if that is on record.
 
 
 def counted(count: int, noun: str) -> str:

@@ -48,7 +48,11 @@ def to_degrees(text: pd.Series) -> Floats:
     """Angles as numbers, or as `47.5N` or `47°30'12"N`."""
     values = to_numbers(text)
     if (rest := np.isnan(values)).any():
-        parts = _plain(text[rest]).str.upper().str.replace("D", "d").str.extract(_ANGLE)
+        angles = _plain(text[rest]).str.upper().str.replace("D", "d")
+        # North and east in Hungarian and German, and HYPO71's 47N30.5.
+        angles = angles.str.replace("É$", "N", regex=True).str.replace("[KO]$", "E", regex=True)
+        angles = angles.str.replace(r"^(\d+)([NSEW]) ?(\d+\.\d*)$", r"\1 \3\2", regex=True)
+        parts = angles.str.extract(_ANGLE)
         minutes, seconds = (parts[key].astype(float).fillna(0) for key in ("minutes", "seconds"))
         size = parts["degrees"].astype(float) + minutes / 60 + seconds / 3600
         negative = parts[["before", "sign", "after"]].isin(["S", "W", "-"]).any(axis=1)

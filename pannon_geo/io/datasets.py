@@ -1,18 +1,23 @@
 """Public data sets by name: from `$PANNON_GEO_DATA`, the cache, or a checked download."""
 
-import hashlib
 import os
+import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
-import pooch
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
-from pannon_geo.core.errors import DatasetError, suggest
+from pannon_geo.core.errors import DatasetError, InputError, suggest
 from pannon_geo.core.resources import data_table
+from pannon_geo.io.download import DownloadError, cache_folder, check_allowed, download
+from pannon_geo.io.read import FilePath, read_velocities
+from pannon_geo.io.receipts import checksum, write_receipt
+from pannon_geo.io.staging import staged
 
-_CONNECT_SECONDS, _READ_SECONDS = 5, 30
+MIDAS_URL = "https://geodesy.unr.edu/gps_timeseries/IGS20/midas/midas.{frame}.txt"
+_MIDAS_CREDIT = "Nevada Geodetic Laboratory; Blewitt et al. (2016), doi:10.1002/2015JB012552"
 
 
 @dataclass(frozen=True)
@@ -27,21 +32,8 @@ def registry() -> dict[str, Dataset]:
     return {name: Dataset(**entry) for name, entry in data_table("datasets.toml").items()}
 
 
-def checksum(path: Path) -> str:
-    """SHA-256 of a file, or of a folder's files in the order of their names."""
-    digest = hashlib.sha256()
-    for file in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
-        digest.update(file.read_bytes())
-    return digest.hexdigest()
-
-
-def dataset_path(name: str) -> Path:
-    """The local file of a named data set, such as `gnss/pinavaldes2022_itrf.vel`.
-
-    It is looked for under `$PANNON_GEO_DATA`, then in the cache (`$PANNON_GEO_CACHE`, or the
-    user's cache folder), and is otherwise downloaded into the cache, unless `$PANNON_GEO_OFFLINE`
-    is set. Its SHA-256 is checked in every case.
-    """
+def local_path(name: str) -> Path | None:
+    """A named data set's file, if it is on this machine already."""
     datasets = registry()
     if name not in datasets:
         raise DatasetError(f"no data set is called {name!r}; {suggest(name, datasets)}")
@@ -52,55 +44,78 @@ def dataset_path(name: str) -> Path:
                 f"{given}: the checksum is wrong; replace the file with {dataset.url}"
             )
         return given
-    cached = Path(os.environ.get("PANNON_GEO_CACHE") or pooch.os_cache("pannon_geo"), name)
-    if cached.is_file() and checksum(cached) == dataset.sha256:
-        return cached
-    cause = "PANNON_GEO_OFFLINE is set"
-    if os.environ.get("PANNON_GEO_OFFLINE", "0") in ("", "0"):
+    cached = cache_folder() / name
+    return cached if cached.is_file() and checksum(cached) == dataset.sha256 else None
+
+
+def dataset_path(name: str) -> Path:
+    """The local file of a named data set, such as `gnss/pinavaldes2022_itrf.vel`.
+
+    It is looked for under `$PANNON_GEO_DATA`, then in the cache (`$PANNON_GEO_CACHE`, or the
+    user's cache folder), and is otherwise downloaded into the cache, unless `$PANNON_GEO_OFFLINE`
+    is set. Its SHA-256 is checked in every case.
+    """
+    if found := local_path(name):
+        return found
+    dataset, cached = registry()[name], cache_folder() / name
+    try:
+        check_allowed(dataset.url)
+        with staged(cached.parent) as scratch:
+            file = _download_with_bar(dataset.url, scratch / cached.name)
+            if checksum(file) != dataset.sha256:
+                raise DownloadError(dataset.url, "the download has the wrong checksum")
+            write_receipt(file, dataset.url, credit=dataset.credit, licence=dataset.licence)
+    except DownloadError as error:
+        raise DatasetError(
+            f"{name} is not on this machine, and {error.cause}; save {dataset.url} as {cached}, "
+            f"or as {name} under the folder that PANNON_GEO_DATA names"
+        ) from None
+    return cached
+
+
+def fetch_midas(out: FilePath | None = None, *, frame: str = "IGS", url: str = MIDAS_URL) -> Path:
+    """Download today's MIDAS velocities of the Nevada Geodetic Laboratory, as they are published.
+
+    Parameters
+    ----------
+    out
+        The file to write. By default it is in the cache, with the date in its name.
+    frame
+        `IGS` for the global frame, or a plate's code, such as `EU`.
+    url
+        Another address, should the laboratory move the files.
+    """
+    if not re.fullmatch(r"\w{2,6}", frame := frame.upper()):
+        raise InputError(f"the frame is IGS or a plate's code such as EU, not {frame!r}")
+    address = url.replace("{frame}", frame)
+    dated = f"gnss/midas_{frame}_{datetime.now(UTC):%Y-%m-%d}.txt"
+    target = cache_folder() / dated if out is None else Path(out).expanduser()
+    check_allowed(address)
+    with staged(target.parent) as scratch:
+        file = _download_with_bar(address, scratch / target.name)
         try:
-            _download(dataset, cached)
-            return cached
-        except ValueError:
-            cause = "the download has the wrong checksum"
-        except OSError as error:
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            cause = f"the download failed ({f'HTTP {status}' if status else type(error).__name__})"
-    raise DatasetError(
-        f"{name} is not on this machine, and {cause}; save {dataset.url} as {cached}, "
-        f"or as {name} under the folder that PANNON_GEO_DATA names"
-    )
+            stations = len(read_velocities(file))
+        except InputError as error:
+            cause = str(error).removeprefix(str(file)).lstrip(":, ")
+            raise DownloadError(address, f"the answer holds no velocities ({cause})") from None
+        write_receipt(file, address, credit=_MIDAS_CREDIT, rows=stations)
+    return target
 
 
-def _download(dataset: Dataset, target: Path) -> None:
-    pooch.get_logger().setLevel("WARNING")
-    columns = (TextColumn("{task.description}"), BarColumn(), DownloadColumn())
-    with Progress(*columns, console=Console(stderr=True)) as progress:
-        downloader = pooch.HTTPDownloader(
-            progressbar=_Bar(progress, target.name), timeout=(_CONNECT_SECONDS, _READ_SECONDS)
-        )
-        pooch.retrieve(
-            dataset.url, dataset.sha256, target.name, target.parent, downloader=downloader
-        )
+def _download_with_bar(url: str, target: Path) -> Path:
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn())
+    bar = Progress(*columns, console=Console(stderr=True))
 
+    def show(label: str, done: int, total: int) -> None:
+        if not bar.task_ids:
+            bar.start()
+            bar.add_task(label)
+        bar.update(bar.task_ids[0], completed=done, total=total)
 
-class _Bar:
-    """A rich progress bar behind the tqdm-like interface that pooch drives."""
-
-    def __init__(self, progress: Progress, label: str) -> None:
-        self._progress, self._label = progress, label
-        self._done = 0
-        self.total = 0
-
-    def update(self, count: int) -> None:
-        if not self._progress.task_ids:
-            self._progress.add_task(self._label, total=None)
-        self._done += count
-        # A compressed transfer announces fewer bytes than it unpacks to.
-        total = max(self.total, self._done)
-        self._progress.update(self._progress.task_ids[0], total=total, completed=self._done)
-
-    def reset(self) -> None:
-        self._done = 0
-
-    def close(self) -> None:
-        """Nothing to do: the enclosing `Progress` closes the display."""
+    try:
+        if not download(url, target, show):
+            raise DownloadError(url, "the answer is empty")
+    finally:
+        if bar.task_ids:
+            bar.stop()
+    return target

@@ -53,6 +53,7 @@ def as_lines(description: dict[str, Any]) -> list[str]:
         ("File", description["file"]),
         ("Layer", f"{kind}, {counted(description['rows'], 'row')}"),
         ("Format", description["format"]),
+        ("Source", description["source"]),
         (
             "Extent",
             ", ".join(
@@ -63,6 +64,14 @@ def as_lines(description: dict[str, Any]) -> list[str]:
         ),
         *((name, " to ".join(map(shown, ends))) for name, ends in description["ranges"].items()),
         ("Units", "; ".join(f"{names} in {unit}" for names, unit in description["units"].items())),
+        (
+            "Read as",
+            ", ".join(
+                f"{header} → {name}"
+                for name, header in description["read_as"].items()
+                if header != name
+            ),
+        ),
         ("Columns", brief(", ".join(description["columns"]), 24)),
         *(
             ("Left out", f"{counted(e['count'], 'row')}: {e['reason']}; {brief(e['where'])}")

@@ -10,8 +10,16 @@ from pannon_geo.core.layers import LayerKind
 # Spellings without case, accents, units and punctuation; the first one that a file has wins.
 _SPELLINGS = {
     "lon": "lon longitude long lng longorig eqlon eventlon eventlongitude evlo "
-    "hosszusag lange laenge x",
-    "lat": "lat latitude latorig eqlat eventlat eventlatitude evla szelesseg breite y",
+    "hosszusag lange laenge londeg "
+    "foldrajzihosszusag geographischelange x",
+    "lat": "lat latitude latorig eqlat eventlat eventlatitude evla szelesseg breite latdeg "
+    "foldrajziszelesseg geographischebreite y",
+    "lon_minutes": "lonmin longmin lonminutes longitudemin longitudeminutes",
+    "lat_minutes": "latmin latminutes latitudemin latitudeminutes",
+    "lon_seconds": "lonsec longsec lonseconds longitudesec longitudeseconds",
+    "lat_seconds": "latsec latseconds latitudesec latitudeseconds",
+    "lon_hemisphere": "ew lonhemisphere",
+    "lat_hemisphere": "ns lathemisphere",
     "wkt": "wkt geometry geom",
     "event_id": "eventid evid eqid event id azonosito",
     "date": "date origindate eventdate datum",
@@ -23,15 +31,24 @@ _SPELLINGS = {
     "month": "month mon mo ho honap monat",
     "day": "day dy da nap tag",
     "hour": "hour hr ora stunde",
-    "minute": "minute min mi perc",
+    "minute": "minute min mi mn perc",
     "second": "second sec seconds masodperc sekunde",
     "depth_km": "depth dep focaldepth eqdep eventdepth evdp melyseg tiefe",
-    "magnitude": "magnitude mag eqmag magnitudo m",
+    "magnitude": "magnitude mag eqmag eqprimary magnitudo m",
     "magnitude_type": "magnitudetype magtype",
     "mw": "mw eqmagmw",
     "ms": "ms eqmagms",
     "ml": "ml eqmagml",
     "mb": "mb eqmagmb",
+    "md": "md",
+    "felt_area_magnitude": "eqmagmfa",
+    "untyped_magnitude": "eqmagunk",
+    "magnitude_sigma": "magnitudesigma sigmamagnitude magsigma magerror magerr magnitudeerror "
+    "magnitudeuncertainty magunc mwunc mwsigma sigmamw stdm",
+    "event_type": "eventtype evtype etype esemenytipus ereignistyp",
+    "type": "type typ tipus",
+    "depth_fixed": "depthfixed fixeddepth depfix",
+    "depth_type": "depthtype",
     "completeness_magnitude": "completenessmagnitude mccurrent",
     "mrr": "mrr",
     "mtt": "mtt mss",
@@ -55,6 +72,7 @@ _SPELLINGS = {
     "corr": "corr correlation rho corren rhoen sne sen",
     "zone": "zone zoneid zona id code",
     "name": "name zonename nev",
+    "fault": "name faultname fault fzname nev idfs faultid id",
     "amplitude": "amplitude amp ampl amplitudo a20 amplitudewa halfamph",
     "moment": "moment m0 scalarmoment",
     "period_s": "period per periods periodus periode t",
@@ -84,8 +102,8 @@ _SPELLINGS = {
 ALIASES = {column: spellings.split() for column, spellings in _SPELLINGS.items()}
 
 _UNIT = re.compile(
-    r"[\s_/(\[]+(?P<unit>(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)|mm|km|nm|um|m|deg(?:rees?)?"
-    r"|utc|gmt)[)\]]?$"
+    r"[\s_/(\[]+(?P<unit>dyne?[\s*_.-]*cm|n[\s*_.]m|(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)"
+    r"|mm|km|nm|um|m|deg(?:rees?)?|utc|gmt)[)\]]?$"
 )
 _BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
 
@@ -97,7 +115,8 @@ def split_header(header: str) -> tuple[str, str]:
     text = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode().lower().strip()
     unit = _UNIT.search(text)
     name = text[: unit.start()] if unit else _BRACKETS.sub("", text)
-    length = re.match(r"mm|cm|km|nm|um|m|deg", unit["unit"]) if unit else None
+    plain = re.sub(r"^dyn.*", "dyne cm", re.sub(r"^n.m$", "nm", unit["unit"])) if unit else ""
+    length = re.match(r"dyne cm|mm|cm|km|nm|um|m|deg", plain)
     return re.sub(r"[^a-z0-9]", "", name), length[0] if length else ""
 
 

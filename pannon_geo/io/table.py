@@ -1,7 +1,7 @@
 """A file's rows on their way to a layer, with an account of every row left out and every guess."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,7 +17,9 @@ from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.core.layers import CRS, LayerKind
 from pannon_geo.core.provenance import LeftOut, Provenance, brief, counted, list_places
 from pannon_geo.core.units import Floats, Mask
-from pannon_geo.io import cells, names
+from pannon_geo.io import cells, mapping, names, receipts
+
+SWAPPED = "longitude and latitude look swapped; --columns lon=HEADER,lat=HEADER sets them right"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Request:
     layer: str | None = None
     agency: str | None = None
     magnitude_type: str | None = None
+    columns: tuple[mapping.Choice, ...] = ()
+
+    @property
+    def by_position(self) -> int:
+        """The last column chosen, if all are chosen by their number; else 0."""
+        numbers = [each.source for each in self.columns if isinstance(each.source, int)]
+        return max(numbers, default=0) if len(numbers) == len(self.columns) else 0
 
 
 @dataclass
@@ -47,10 +56,30 @@ class Table:
         limits.check_rows(self.path, len(self.cells))
         self.kept: Mask = np.ones(len(self.cells), dtype=bool)
         self._used: set[str] = set()
+        self._read_as: dict[str, str] = {}
+        self._chosen: dict[str, str] = {}
 
     @cached_property
     def columns(self) -> dict[str, str]:
-        return names.match_columns(self.cells.columns)
+        return names.match_columns(self.cells.columns) | names.match_columns(self._chosen)
+
+    def set_headers(self, headers: Sequence[str]) -> None:
+        self.cells.columns = names.unique(headers)
+        vars(self).pop("columns", None)
+        vars(self).pop("_decimal_mark", None)
+
+    def choose(self, choices: Sequence[mapping.Choice]) -> None:
+        """Let the user's columns take the place of those that their headers suggest."""
+        old = list(self.cells.columns)
+        try:
+            new = mapping.renamed(choices, old)
+        except LookupError as error:
+            self.fail(str(error))
+        others = [place for place in range(len(old)) if place not in new]
+        unique = names.unique([*new.values(), *(old[place] for place in others)])
+        headers = dict(zip([*new, *others], unique, strict=True))
+        self._chosen = {headers[place]: old[place] for place in new}
+        self.set_headers([headers[place] for place in range(len(old))])
 
     @cached_property
     def _decimal_mark(self) -> str:
@@ -75,7 +104,7 @@ class Table:
         if missing := [column for column in columns if not self.has(column)]:
             self.fail(
                 f"no column for {' or '.join(missing)} among {brief(', '.join(self.cells), 14)}; "
-                "add or rename it"
+                f"add it, or name it with --columns {missing[0]}=HEADER"
             )
 
     def unit(self, column: str) -> str:
@@ -90,7 +119,9 @@ class Table:
         return text.mask(cells.is_missing(text), "")
 
     def text(self, column: str) -> pd.Series:
-        self._used.add(self.columns.get(column, ""))
+        if (header := self.columns.get(column)) is not None:
+            self._used.add(header)
+            self._read_as[column] = self._chosen.get(header, header)
         return self.peek(column)
 
     def pass_through(self, column: str) -> None:
@@ -106,20 +137,40 @@ class Table:
         """A column of ids, without the `.0` that whole numbers gain on their way through floats."""
         return self.label(column).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
 
+    def flags(self, column: str) -> pd.Series:
+        return self.text(column).str.lower().isin(["true", "t", "1", "1.0", "yes", "y"])
+
     def numbers(self, column: str, *, required: bool = False) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""
         text = self.text(column)
         if column.endswith(("_km", "_s")):
             text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()
-        if column not in ("lon", "lat"):
+        if not (is_angle := column.endswith(("lon", "lat"))):
             text = cells.without_grouping(text, self._decimal_mark)
-        values = cells.to_degrees(text) if column in ("lon", "lat") else cells.to_numbers(text)
+        values = self._degrees(column, text) if is_angle else cells.to_numbers(text)
         header, blank = self.columns.get(column, column), (text == "").to_numpy()
+        header = self._chosen.get(header, header)
         if required:
             self.drop(blank, f"no {header}")
             self.drop(np.isnan(values), f"{header} is not a number", text)
         else:
             self.note(np.isnan(values) & ~blank, f"{header} is not a number and left empty", text)
+        return values
+
+    def _degrees(self, column: str, text: pd.Series) -> Floats:
+        """Angles from one column, or from whole degrees with their minutes and seconds beside."""
+        values = cells.to_degrees(text)
+        letters = "NS" if column.endswith("lon") else "EW"
+        crossed = text.str.contains(f"^[{letters}]|[{letters}]$", case=False).to_numpy()
+        if (crossed := crossed & ~np.isnan(values)).any():
+            self.fail(f"{text[crossed].iloc[0]!r} under {self.columns[column]}; {SWAPPED}", crossed)
+        if self.has(f"{column}_minutes") and not (values % 1 > 0).any():
+            minutes, seconds = self.numbers(f"{column}_minutes"), self.numbers(f"{column}_seconds")
+            share = np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
+            values += np.copysign(np.where((share >= 0) & (share <= 1), share, np.nan), values)
+        if self.has(f"{column}_hemisphere"):
+            side = self.text(f"{column}_hemisphere").str.upper().isin(["S", "W"])
+            values = np.where(side, -np.abs(values), values)
         return values
 
     def drop(self, rows: Mask, reason: str, values: pd.Series | None = None) -> None:
@@ -153,7 +204,7 @@ class Table:
             self.fail(f"no usable row; {brief(worst['where'])}: {worst['reason']}")
         own = dict(columns)
         for flag in filter(self.has, ("synthetic", "approximate")):
-            own[flag] = self.text(flag).str.lower().isin(["true", "t", "1", "1.0", "yes"])
+            own[flag] = self.flags(flag)
         others = [header for header in self.cells if header not in self._used]
         headers = names.unique(["geometry", *own, *others])[1:]
         values = [*own.values(), *(cells.typed(self.cells[header]) for header in others)]
@@ -167,6 +218,8 @@ class Table:
             rows=len(layer),
             left_out=self.left_out,
             notes=self.notes,
+            read_as=self._read_as,
+            source=receipts.origin_of(self.path),
         )
         self._warn()
         return layer

@@ -1,12 +1,16 @@
 """Bytes to text, whatever the encoding."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
 
+_GZIP = b"\x1f\x8b"
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,6 +38,8 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 def read_text(path: Path) -> tuple[str, list[str]]:
     """The text with Unix line ends, and a note if its encoding was a guess."""
     content, notes = read_bytes(path), []
+    if content.startswith(_GZIP):
+        content = _unpacked(path, content)
     encoding = _marked_encoding(content) or "utf-8"
     try:
         text = content.decode(encoding)
@@ -55,6 +61,17 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return re.sub(r"\r+\n?", "\n", text), notes
+
+
+def _unpacked(path: Path, packed: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(packed)) as stream:
+            # Measured first, so that what is refused never fills the memory.
+            size = stream.seek(limits.MAX_FILE_BYTES + 1)
+            limits.check_size(f"{path}, unpacked", size)
+        return gzip.decompress(packed)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: broken gzip data; the file may be cut short") from None
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -1,4 +1,4 @@
-"""Layers to GIS files and CSV."""
+"""Layers to GIS files, and layers and plain tables to CSV and xlsx."""
 
 import json
 import warnings
@@ -17,29 +17,46 @@ from pannon_geo.io import cells, names
 from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX, GEOPACKAGE_VERSION, VERSION_KEY
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.staging import staged
+from pannon_geo.io.workbook import write_workbook
+
+Writer = Callable[[gpd.GeoDataFrame, Path], None]
 
 _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
 
-def write_layer(layer: gpd.GeoDataFrame, path: FilePath) -> Path:
+def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
     """Write a layer in the format of the path's extension.
 
     The formats are GeoPackage (.gpkg), GeoJSON (.geojson), Shapefile (.shp), GeoParquet
-    (.parquet), KML (.kml) and CSV (.csv). Times are ISO 8601 text in all but GeoParquet, because
-    the date types of GIS formats lose the time of day or the early centuries. The file that the
-    layer was read from is never overwritten.
+    (.parquet), KML (.kml), CSV (.csv) and Excel (.xlsx); a table without geometry can take the
+    last two. Times are ISO 8601 text in all but GeoParquet, because the date types of the others
+    lose the time of day or the early centuries. The file that the layer was read from is never
+    overwritten.
     """
     path = Path(path).expanduser()
-    writer = _WRITERS.get(path.suffix.lower())
-    if writer is None:
-        raise OutputError(f"{path}: unknown format; end the name in {', '.join(_WRITERS)}")
+    writer = writer_for(path)
+    if isinstance(layer, gpd.GeoDataFrame):
+        layer = layer if layer.crs is None else layer.to_crs(CRS)
+    elif writer not in (_to_csv, _to_xlsx):
+        raise OutputError(f"{path}: the table has no geometry; end the name in .csv or .xlsx")
     source = layer.attrs.get("provenance", {}).get("file")
     with staged(path.parent, [Path(source)] if source else []) as scratch:
         try:
-            writer(layer if layer.crs is None else layer.to_crs(CRS), scratch / path.name)
+            writer(layer, scratch / path.name)
         except (DataSourceError, DataLayerError) as error:
             raise OutputError(f"{path}: cannot be written ({error})") from error
     return path
+
+
+def writer_for(path: Path) -> Writer:
+    if path.suffix.lower() not in _WRITERS:
+        raise OutputError(f"{path}: unknown format; end the name in {', '.join(_WRITERS)}")
+    return _WRITERS[path.suffix.lower()]
+
+
+def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """A sheet for each table or layer, in which no text is taken for a formula or a number."""
+    write_workbook({name: _with_text_times(_flat(table)) for name, table in tables.items()}, path)
 
 
 def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
@@ -124,18 +141,29 @@ def _to_kml(layer: gpd.GeoDataFrame, path: Path) -> None:
     pyogrio.write_dataframe(frame, path, _layer_name(layer, path), "KML")
 
 
-def _to_csv(layer: gpd.GeoDataFrame, path: Path) -> None:
-    if layer.geometry.isna().all():
+def _to_csv(layer: pd.DataFrame, path: Path) -> None:
+    write_csv(_flat(layer), path)
+
+
+def _to_xlsx(layer: pd.DataFrame, path: Path) -> None:
+    write_xlsx({layer.attrs.get("provenance", {}).get("layer", "table"): layer}, path)
+
+
+def _flat(layer: pd.DataFrame) -> pd.DataFrame:
+    """A layer with its geometry as `lon` and `lat`, or as `wkt`."""
+    if not isinstance(layer, gpd.GeoDataFrame):
+        return layer
+    if len(layer) and layer.geometry.isna().all():
         place = {}
     elif (layer.geom_type == "Point").all():
         place = {"lon": layer.geometry.x, "lat": layer.geometry.y}
     else:
         place = {"wkt": layer.geometry.to_wkt(rounding_precision=-1)}
     table = pd.DataFrame(layer.drop(columns=[layer.geometry.name, *place], errors="ignore"))
-    write_csv(pd.concat([pd.DataFrame(place), table], axis=1), path)
+    return pd.concat([pd.DataFrame(place), table], axis=1)
 
 
-_WRITERS: dict[str, Callable[[gpd.GeoDataFrame, Path], None]] = {
+_WRITERS: dict[str, Writer] = {
     ".gpkg": _to_geopackage,
     ".geojson": _to_geojson,
     ".json": _to_geojson,
@@ -144,4 +172,5 @@ _WRITERS: dict[str, Callable[[gpd.GeoDataFrame, Path], None]] = {
     ".geoparquet": _to_parquet,
     ".kml": _to_kml,
     ".csv": _to_csv,
+    ".xlsx": _to_xlsx,
 }

@@ -1,8 +1,6 @@
 """Downloads are tried against a server of our own on the loopback interface, and nowhere else."""
 
 import hashlib
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -13,42 +11,27 @@ CONTENT = b"lon,lat,time\n19,47,2001\n" * 500
 NAME = "catalogues/test.csv"
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests += 1
-        behaviour = self.server.behaviour
-        if behaviour == "hang up":
-            return
-        self.send_response(404 if behaviour == "missing" else 200)
-        self.send_header("Content-Length", str(len(CONTENT)))
-        self.end_headers()
-        self.wfile.write({"cut": CONTENT[:100], "changed": CONTENT[::-1]}.get(behaviour, CONTENT))
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server(monkeypatch, tmp_path):
-    with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.requests, running.behaviour = 0, "serve"
-        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
-        url = f"http://127.0.0.1:{running.server_port}/test.csv"
-        entry = datasets.Dataset("credit", "licence", url, hashlib.sha256(CONTENT).hexdigest())
-        monkeypatch.setattr(datasets, "registry", lambda: {NAME: entry})
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setenv("PANNON_GEO_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("PANNON_GEO_DATA", str(tmp_path / "data"))
-        monkeypatch.delenv("PANNON_GEO_OFFLINE")
-        yield running
-        running.shutdown()
+def server(loopback, monkeypatch):
+    def answer(request):
+        body = {"cut": CONTENT[:100], "changed": CONTENT[::-1]}.get(loopback.behaviour, CONTENT)
+        if loopback.behaviour != "hang up":
+            request.reply(404 if loopback.behaviour == "missing" else 200, body, len(CONTENT))
+
+    loopback.answer, loopback.behaviour = answer, "serve"
+    url, digest = f"{loopback.url}/test.csv", hashlib.sha256(CONTENT).hexdigest()
+    entry = datasets.Dataset("credit", "licence", url, digest)
+    monkeypatch.setattr(datasets, "registry", lambda: {NAME: entry})
+    return loopback
 
 
 def test_a_file_is_downloaded_once_with_progress_on_standard_error(server, capsys):
     assert pg.dataset_path(NAME).read_bytes() == pg.dataset_path(NAME).read_bytes() == CONTENT
-    assert server.requests == 1
+    assert len(server.asked) == 1
     printed = capsys.readouterr()
     assert printed.out == "" and "test.csv" in printed.err
+    source = pg.read_layer(pg.dataset_path(NAME)).attrs["provenance"]["source"]
+    assert source.startswith(f"{server.url}/test.csv, fetched 2")
 
 
 def test_a_damaged_cache_is_fetched_again(server):
@@ -64,7 +47,7 @@ def test_the_data_folder_comes_first_and_is_checked(server, tmp_path):
     given.write_bytes(b"edited")
     with pytest.raises(pg.PannonGeoError, match="checksum is wrong"):
         pg.dataset_path(NAME)
-    assert server.requests == 0
+    assert len(server.asked) == 0
 
 
 @pytest.mark.parametrize(
@@ -91,7 +74,7 @@ def test_offline_nothing_is_asked_for(server, monkeypatch):
     monkeypatch.setenv("PANNON_GEO_OFFLINE", "1")
     with pytest.raises(pg.PannonGeoError, match="PANNON_GEO_OFFLINE is set"):
         pg.dataset_path(NAME)
-    assert server.requests == 0
+    assert len(server.asked) == 0
 
 
 def test_the_registry_matches_the_real_files(data):

@@ -35,7 +35,7 @@ class Bulletin:
     """Records of text. Each has its `line`, and `event`, its event's position in `events`.
 
     events: event_id, time, lon, lat, depth_km, agency, and anything else.
-    magnitudes: magnitude, magnitude_type, agency, is_preferred.
+    magnitudes: magnitude, magnitude_type, magnitude_sigma, agency, is_preferred.
     amplitudes: station, phase, amplitude_nm, period_s, a distance, and anything else.
     picks: station, phase, arrival_time or travel_time_s, and anything else.
     """
@@ -48,16 +48,24 @@ class Bulletin:
     picks: list[Record] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     usual_kind: LayerKind | None = None
+    has_lines: bool = True
 
     def add(self, records: list[Record], line: int, **values: Any) -> None:
         """Add a magnitude, an amplitude or a pick to the latest event."""
         records.append({"event": len(self.events) - 1, "line": line, **values})
 
     def add_magnitude(
-        self, line: int, value: str | None, kind: str, agency: str, *, is_preferred: bool
+        self,
+        line: int,
+        value: str | None,
+        kind: str,
+        agency: str,
+        *,
+        is_preferred: bool,
+        sigma: str | None = None,
     ) -> None:
         values = {"magnitude": value, "magnitude_type": kind, "agency": agency}
-        self.add(self.magnitudes, line, **values, is_preferred=is_preferred)
+        self.add(self.magnitudes, line, **values, is_preferred=is_preferred, magnitude_sigma=sigma)
 
     def as_table(self, request: Request) -> Table:
         if not self.events:
@@ -68,11 +76,8 @@ class Bulletin:
         if request.kind == "readings":
             return self._table(self._readings(events, magnitudes))
         chosen = self._chosen(magnitudes, request).drop_duplicates("event").set_index("event")
-        table = self._table(
-            events.join(
-                chosen[["magnitude", "magnitude_type"]].assign(magnitude_agency=chosen["agency"])
-            )
-        )
+        sizes = chosen[["magnitude", "magnitude_type", "magnitude_sigma"]]
+        table = self._table(events.join(sizes.assign(magnitude_agency=chosen["agency"])))
         if request.agency or request.magnitude_type:
             table.drop(
                 ~events.index.isin(chosen.index), "no magnitude of the chosen agency and type"
@@ -86,7 +91,7 @@ class Bulletin:
     def _table(self, frame: pd.DataFrame, *, share_lines: bool = False) -> Table:
         lines = frame.pop("line").to_numpy()
         # XML on one long line gives no usable line numbers.
-        by_line = share_lines or len(np.unique(lines)) == len(lines)
+        by_line = self.has_lines and (share_lines or len(np.unique(lines)) == len(lines))
         frame = frame.astype("str").set_axis(lines if by_line else range(1, len(lines) + 1))
         return Table(
             self.path, self.format, frame, "line" if by_line else "record", notes=self.notes
@@ -116,7 +121,14 @@ class Bulletin:
 
     def _ranked_magnitudes(self) -> pd.DataFrame:
         """The preferred ones first; then Mw, Ms, mb and ML, each before its variants."""
-        columns = ["event", "magnitude", "magnitude_type", "agency", "is_preferred"]
+        columns = [
+            "event",
+            "magnitude",
+            "magnitude_type",
+            "agency",
+            "is_preferred",
+            "magnitude_sigma",
+        ]
         found = pd.DataFrame(self.magnitudes, columns=columns)
         found["family"] = found["magnitude_type"].map(magnitude_family)
         rank = found["family"].map({name: place for place, name in enumerate(_PREFERRED_FAMILIES)})

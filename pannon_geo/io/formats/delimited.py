@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,56 +13,104 @@ import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io import cells, names
+from pannon_geo.io.mapping import Choice
 from pannon_geo.io.table import Table
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
-_LINES_BEFORE_HEADER = 300
-_UNIT = r"\b(deg|degrees?|[mck]?m)\b|°"
+Row = tuple[int, list[str]]
+HeaderTest = Callable[[Sequence[str]], bool]
+
+LINES_BEFORE_HEADER = 300
 COMMENT_MARKS = ("#", "*", "%", "!", ">")
+NO_HEADER = (
+    "no known format, and no header that names lon and lat; add a header line, or name the "
+    "columns with --columns, as in lon=X,lat=Y,time=T or, without a header, lon,lat,time,magnitude"
+)
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_UNIT = r"\b(deg|degrees?|[mck]?m)\b|°"
+_LABEL = "delimited text"
 
 # A zone's outline is one long cell.
 csv.field_size_limit(2**31 - 1)
 
 
-def read(path: Path, content: str) -> Table | None:
-    """The table, if some line near the top names the columns of a layer."""
-    return _read_below(
-        path, content, lambda known: _is_placed(known) and bool(names.layer_kind(known))
-    )
+def is_layer_header(header: Sequence[str]) -> bool:
+    known = names.match_columns(header)
+    return _is_placed(header) and bool(names.layer_kind(known))
 
 
-def read_unrecognised(path: Path, content: str) -> Table:
-    """A table with part of a known header, so that the error can say which column it lacks."""
-    table = _read_below(path, content, _is_placed) or _read_below(
-        path, content, lambda known: len(set(known.values())) >= 3
-    )
-    if table is None:
-        raise InputError(
-            f"{path}, line 1: no known format, and no header that names lon and lat; "
-            "add a header line, such as lon,lat,time,magnitude"
-        )
-    return table
-
-
-def _is_placed(known: dict[str, str]) -> bool:
+def _is_placed(header: Sequence[str]) -> bool:
+    known = names.match_columns(header)
     by_distance = "intensity" in known and ("distance" in known or "nearest" in known)
     return by_distance or "wkt" in known or ("lon" in known and "lat" in known)
 
 
-def _read_below(path: Path, content: str, suits: Callable[[dict[str, str]], bool]) -> Table | None:
-    lines = content.split("\n", _LINES_BEFORE_HEADER)
-    for index, line in enumerate(lines[:_LINES_BEFORE_HEADER]):
+def partial_header_tests(choices: Sequence[Choice] = ()) -> list[HeaderTest]:
+    """Ever laxer tests for a header, so that an error can say which column the table lacks."""
+    named = [choice for choice in choices if isinstance(choice.source, str)]
+
+    def has_at_least(count: int) -> HeaderTest:
+        return lambda header: sum(each.place(header) is not None for each in named) >= count
+
+    return [
+        *map(has_at_least, range(len(named), 0, -1)),
+        _is_placed,
+        lambda header: len(set(names.match_columns(header).values())) >= 3,
+    ]
+
+
+def read(path: Path, content: str) -> Table | None:
+    """The table, if some line near the top names the columns of a layer."""
+    return _read_below(path, content, is_layer_header)
+
+
+def read_unrecognised(path: Path, content: str, choices: Sequence[Choice] = ()) -> Table | None:
+    """A table with the headers that the user named, or with part of a known header."""
+    tables = (_read_below(path, content, suits) for suits in partial_header_tests(choices))
+    return next(filter(None, tables), None)
+
+
+def read_by_position(path: Path, content: str, least_width: int) -> Table:
+    """A table whose columns the user numbered. Whatever stands above its numbers is a title."""
+    lines = data_lines("\n".join(content.split("\n", LINES_BEFORE_HEADER)[:LINES_BEFORE_HEADER]))
+    # Commas come late, and after spaces where they are decimal commas.
+    is_decimal = lines.str.contains(r"\d,\d+\s+-?\d+,\d+(?:\s|$)").mean() > 0.5
+    for delimiter in ("\t", ";", "|", *(" " if is_decimal else ", ")):
+        rows = {number: _split(line, delimiter) for number, line in lines.items()}
+        rows = {number: row for number, row in rows.items() if _holds_data(row, least_width)}
+        if 2 * len(rows) >= max(lines.loc[min(rows, default=0) :].size, 1):
+            width = Counter(map(len, rows.values())).most_common(1)[0][0]
+            start = min(rows)
+            body = content.split("\n", start - 1)[-1]
+            table = from_rows(path, _LABEL, _numbered(width), body, delimiter, start)
+            if lines.index[0] < start:
+                table.notes.append(f"the text above line {start} is taken for a title")
+            return table
+    raise InputError(f"{path}: --columns names {least_width} columns, but the rows have fewer")
+
+
+def _holds_data(row: Sequence[str], least_width: int) -> bool:
+    numbers = sum(bool(re.match(r"\s*[NSEW]?\s*[+−-]?\.?\d", cell)) for cell in row)
+    return len(row) >= least_width and numbers >= 2
+
+
+def _numbered(width: int) -> list[str]:
+    return [f"column_{place}" for place in range(1, width + 1)]
+
+
+def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
+    lines = content.split("\n", LINES_BEFORE_HEADER)
+    for index, line in enumerate(lines[:LINES_BEFORE_HEADER]):
         title = re.sub(r"^\s*[#*%!]+\s*(\w+:\s+)?", "", line[:20_000])
         for delimiter in filter(title.__contains__, _DELIMITERS):
             # Prose can mention lon, lat and time; a header has them as its only separator.
             if delimiter == " " and re.search(r"[,;|]", title):
                 continue
             header = _split(title, delimiter)
-            if not suits(names.match_columns(header)):
+            if not suits(header):
                 continue
             body = "\n".join(lines[index + 1 :])
             if delimiter != " " or _fits(body, len(header)):
-                return from_rows(path, "delimited text", header, body, delimiter, index + 2)
+                return from_rows(path, _LABEL, header, body, delimiter, index + 2)
     return None
 
 
@@ -91,9 +140,7 @@ def data_lines(content: str) -> pd.Series:
     return lines[(start != "") & ~start.str.startswith(COMMENT_MARKS)]
 
 
-def _records(
-    path: Path, body: str, delimiter: str, first_line: int
-) -> Iterator[tuple[int, list[str]]]:
+def _records(path: Path, body: str, delimiter: str, first_line: int) -> Iterator[Row]:
     if delimiter == " ":
         for number, line in enumerate(body.split("\n"), start=first_line):
             if is_data(line):
@@ -108,8 +155,7 @@ def _records(
             "\n" in cell and cell.count(delimiter) >= 3 * (spanned - 1) for cell in row
         ):
             raise InputError(f"{path}, line {number}: a quote opens and does not close; remove it")
-        if any(map(str.strip, row)):
-            yield number, row
+        yield number, row
         number += spanned
 
 
@@ -117,44 +163,69 @@ def from_rows(
     path: Path, label: str, header: Sequence[str], body: str, delimiter: str, first_line: int
 ) -> Table:
     """The rows of `body` under `header`. Those of another width are left out, never shifted."""
+    table = from_records(path, label, header, _records(path, body, delimiter, first_line))
+    last = body[body.rfind("\n") + 1 :]
+    if is_data(last):
+        number = first_line + body.count("\n")
+        fields = len(_split(last, delimiter))
+        # One of several short rows is no sign, and a lone cell may be a footnote.
+        is_short = fields > 1 or bool(re.match(r'\s*"?[+-]?\d', last))
+        is_short &= any(
+            entry["where"] == f"line {number}" and fields < table.cells.shape[1]
+            for entry in table.left_out
+        )
+        in_quotes = last.count('"') % 2 and re.search(rf'(^|[{delimiter}])\s*"[^"]+$', last)
+        if is_short or in_quotes:
+            raise InputError(
+                f"{path}, line {number}: the file ends inside a row; it looks cut short"
+            )
+    if len(table.cells):
+        table.cells = table.cells.apply(cells.unguard_formulas)
+    return table
+
+
+def from_records(
+    path: Path, label: str, header: Sequence[str], records: Iterable[Row], place: str = "line"
+) -> Table:
     header = list(header)
     while header and not header[-1]:
         header.pop()
-    width = len(header)
-    rows, numbers = [], []
     misfits: dict[str, list[int]] = defaultdict(list)
-    ends_short = False
-    for number, row in _records(path, body, delimiter, first_line):
-        is_comment = row[0].startswith("#") and len(row) != width
-        if is_comment or (
-            row[0].strip() == header[0] and [cell.strip() for cell in row[:width]] == header
-        ):
-            continue
-        ends_short = len(row) < width
-        if ends_short or any(map(str.strip, row[width:])):
-            misfits[f"{len(row)} fields where the header has {width}"].append(number)
-        else:
-            rows.append(row[:width])
-            numbers.append(number)
-    if (
-        ends_short
-        and len(misfits[f"{len(row)} fields where the header has {width}"]) == 1
-        and not body.endswith("\n")
-        and len(row) > 1
-    ):
-        raise InputError(f"{path}, line {number}: the file ends inside a row; it looks cut short")
-
+    fitting = _fitting(records, header, misfits)
+    first = list(islice(fitting, 1))
     # A second header line that holds the units.
-    if rows and not re.search(r"\d", "".join(rows[0])) and re.search(_UNIT, " ".join(rows[0])):
-        units = (unit.strip(" ()[]") for unit in rows.pop(0))
+    if first and not re.search(r"\d", line := " ".join(first[0][1])) and re.search(_UNIT, line):
+        units = (unit.strip(" ()[]") for unit in first.pop()[1])
         header = [
             f"{name} ({unit})" if re.match(_UNIT, unit) else name
             for name, unit in zip(header, units, strict=True)
         ]
-        del numbers[0]
-    headers = names.unique(name or f"column_{place}" for place, name in enumerate(header, start=1))
-    frame = pd.DataFrame(rows, columns=headers, index=numbers, dtype="str")
-    table = Table(path, label, frame.apply(cells.unguard_formulas) if len(frame) else frame)
+    headers = names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))
+    # In blocks, since a Python string for every cell would take ten times the memory.
+    blocks = [_frame(first + list(islice(fitting, 20_000)), headers)]
+    while block := list(islice(fitting, 20_000)):
+        blocks.append(_frame(block, headers))
+    table = Table(path, label, pd.concat(blocks), place)
     for reason, places in misfits.items():
         table.leave_out(np.array(places), reason)
     return table
+
+
+def _frame(rows: list[Row], headers: list[str]) -> pd.DataFrame:
+    return pd.DataFrame([row for _, row in rows], [at for at, _ in rows], headers, dtype="str")
+
+
+def _fitting(
+    records: Iterable[Row], header: list[str], misfits: dict[str, list[int]]
+) -> Iterator[Row]:
+    """The rows as wide as the header, without blank ones, comments and repeats of the header."""
+    width = len(header)
+    for number, row in records:
+        if not any(map(str.strip, row)) or (row[0].startswith("#") and len(row) != width):
+            continue
+        if row[0].strip(" #") == header[0] and [cell.strip(" #") for cell in row[:width]] == header:
+            continue
+        if len(row) < width or any(map(str.strip, row[width:])):
+            misfits[f"{len(row)} fields where the header has {width}"].append(number)
+        else:
+            yield number, row[:width]

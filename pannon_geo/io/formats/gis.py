@@ -3,17 +3,19 @@
 import json
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyarrow
+import pyarrow.parquet
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError
 from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
-from pannon_geo.core import times
+from pannon_geo.core import limits, times
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.layers import LayerKind
 from pannon_geo.io import names, text
@@ -27,7 +29,15 @@ _PARQUET = b"PAR1"
 _SIGNATURES = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"PK\x03\x04", b"fgb\x03", _PARQUET)
 _TEXT_FORMATS_BY_NAME = {".mif", ".tab", ".dxf"}
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
-_FAILURES = (DataSourceError, DataLayerError, GEOSException, CRSError, pyarrow.ArrowException)
+_FAILURES = (
+    DataSourceError,
+    DataLayerError,
+    FeatureError,
+    FieldError,
+    GEOSException,
+    CRSError,
+    pyarrow.ArrowException,
+)
 
 
 def is_binary_gis(path: Path) -> bool:
@@ -47,12 +57,12 @@ def read(
     """A layer of a GIS file; `content` is its decoded text, where it is JSON or XML."""
     try:
         if path.is_file() and text.read_bytes(path, 4) == _PARQUET:
-            frame, label = gpd.read_parquet(path), "GeoParquet"
+            frame, label = _read_parquet(path)
         else:
             frame, label = _read_gdal(path, kind, layer, content)
     except InputError:
         raise
-    except (*_FAILURES, ValueError) as error:
+    except (*_FAILURES, ValueError, OSError) as error:
         cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).splitlines()[0])
         raise InputError(f"{path}: not a readable GIS layer ({cause})") from None
     geometry = frame.geometry if isinstance(frame, gpd.GeoDataFrame) else None
@@ -65,6 +75,27 @@ def read(
     if cells.index.empty:
         raise InputError(f"{path}: the layer has no features")
     return Table(path, label, cells, place="feature", geometry=geometry)
+
+
+def _read_parquet(path: Path) -> tuple[pd.DataFrame, str]:
+    description = pyarrow.parquet.read_metadata(path)
+    limits.check_rows(path, description.num_rows)
+    if b"geo" in (description.metadata or {}):
+        return gpd.read_parquet(path), "GeoParquet"
+    return pd.read_parquet(path), "Parquet"
+
+
+@contextmanager
+def _without_traces() -> Iterator[None]:
+    """Left to itself, GDAL remarks on file names, and saves an .aux.xml file beside an input."""
+    before = pyogrio.get_gdal_config_option("GDAL_PAM_ENABLED")
+    pyogrio.set_gdal_config_options({"GDAL_PAM_ENABLED": False})
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)
+            yield
+    finally:
+        pyogrio.set_gdal_config_options({"GDAL_PAM_ENABLED": before})
 
 
 def _read_gdal(
@@ -81,12 +112,12 @@ def _read_gdal(
             content = re.sub(r"^\s*<\?xml[^>]*\?>", "", content)
         # A GML file needs the schema beside it.
         source = path if path.suffix.lower() == ".gml" else content.lstrip().encode()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks, such as on file names.
+    with _without_traces():
         listed = pyogrio.list_layers(source)
         # By position: a layer read from memory may get a new name each time.
         index = list(listed[:, 0]).index(_choose_layer(path, listed, kind, layer))
         info = pyogrio.read_info(source, layer=index)
+        limits.check_rows(path, info["features"])
         # GDAL would take GeoJSON's text for dates, and lose those before the year 0.
         options = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
         frame = pyogrio.read_dataframe(
@@ -99,16 +130,32 @@ def _read_gdal(
         frame = frame.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
         if "zone" in frame or "station" in frame or "event_id" in frame:
             frame = frame.drop(columns="id", errors="ignore")
+    if info["driver"] == "ESRI Shapefile" and path.suffix.lower() == ".shp":
+        _check_shapefile(path)
     return frame, info["driver"].removeprefix("LIB")
+
+
+def _check_shapefile(path: Path) -> None:
+    """GDAL reads what is left of a cut shapefile without complaint."""
+    stated_bytes = 2 * int.from_bytes(text.read_bytes(path, 28)[24:], "big")
+    table = next(filter(Path.is_file, map(path.with_suffix, (".dbf", ".DBF"))), None)
+    head = text.read_bytes(table, 12) if table else b""
+    rows, start, width = (
+        int.from_bytes(head[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
+    )
+    for part, size in ((path, stated_bytes), (table, start + rows * width)):
+        if part and part.stat().st_size < size:
+            raise InputError(f"{part}: shorter than its header says; the file is cut short")
 
 
 def _choose_layer(path: Path, listed: list, kind: LayerKind | None, wanted: str | None) -> str:
     available = {str(name): str(shape) for name, shape in listed if name != "layer_styles"}
     if wanted is not None and wanted not in available:
         raise InputError(f"{path}: no layer {wanted!r}; {suggest(wanted, available)}")
-    shape = "Polygon" if kind == "zones" else "Point"
+    shape = {"zones": "Polygon", "faults": "LineString"}.get(kind or "", "Point")
     for candidates in (
         [name for name in available if name == (wanted or kind)],
+        [name for name in available if (kind, name) == ("epicentres", "mechanisms")],
         list(available),
         [name for name in available if kind and shape in available[name]],
     ):

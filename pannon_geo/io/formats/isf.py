@@ -16,14 +16,14 @@ _STATION_MAGNITUDE = re.compile(r"([A-Za-z]\w*?)?\s*[<>]?\s*(-?\d+\.\d+)(?:\s|$)
 
 
 def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
-    if not _ORIGIN_HEADER.search(content[:50_000]):
+    if not _ORIGIN_HEADER.search(content[:50_000]) or "BULLETIN GSE2" in content[:5000]:
         return None
     bulletin, block = Bulletin(path, "ISF"), ""
     lines = content.split("\n")
     has_prime = is_stopped = False
     for number, line in enumerate(lines, start=1):
         stripped = line.strip()
-        if stripped == "STOP" or not stripped:
+        if stripped.upper() == "STOP" or not stripped:
             block, is_stopped = "", is_stopped or bool(stripped)
         elif event := _EVENT.match(line):
             # A line of prose may start with the same word; an event has an origin block below.
@@ -46,7 +46,10 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
         elif block == "Magnitude" and (found := _MAGNITUDE.match(line)):
             agency = "".join(line[19:].split()[:1])
             is_own = agency == bulletin.events[-1].get("agency")
-            bulletin.add_magnitude(number, found[2], found[1], agency, is_preferred=is_own)
+            sigma = "".join(re.findall(r"\d*\.\d+", line[found.end() : 15])[:1])
+            bulletin.add_magnitude(
+                number, found[2], found[1], agency, is_preferred=is_own, sigma=sigma
+            )
         elif block == "Sta" and kind == "picks":
             seconds = travel_time(line[27:41], bulletin.events[-1].get("time", ""))
             bulletin.add(bulletin.picks, number, travel_time_s=seconds, **_arrival(line))
@@ -61,6 +64,12 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
         ):
             raise InputError(
                 f"{path}, line {len(lines)}: the file ends inside a line; it looks cut short"
+            )
+        # One event on its own is how people cut an excerpt.
+        if len(bulletin.events) > 1 or re.search(r"^DATA_TYPE", content[:50_000], re.MULTILINE):
+            raise InputError(
+                f"{path}, line {len(lines)}: no STOP line ends the bulletin, so it looks cut "
+                "short; if it is whole, add a last line that reads STOP"
             )
         bulletin.notes.append("there is no STOP line, so the bulletin may be cut short")
     return bulletin
@@ -85,6 +94,8 @@ def _origin(line: str) -> Record:
         "lat": _field(line, 36, 44),
         "lon": _field(line, 45, 54),
         "depth_km": _field(line, 71, 76),
+        "depth_fixed": "f" in line[75:78],
+        "event_type": line[115:117].strip(),
         "agency": "".join(line[117:].split()[:1]),
     }
 

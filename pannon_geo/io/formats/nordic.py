@@ -9,6 +9,14 @@ from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
 
 _HEADER = re.compile(r"^ [ \d]{3}\d [ \d]{4}[ F][ \d]{4} [ \d.]{4}.[LRD]", re.MULTILINE)
 _TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "mbLg", "C": "Mc"}
+_EVENT_TYPES = {
+    "Q": "earthquake",
+    "E": "explosion",
+    "P": "explosion",
+    "I": "induced",
+    "L": "landslide",
+    "V": "volcanic",
+}
 # A phase line of the new layout has its seconds in columns 32 to 37.
 _NEW_LAYOUT = re.compile(r".{26}[ \d]{4} [ \d]\d\.\d{3}")
 
@@ -40,8 +48,10 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
                 bulletin.add(bulletin.picks, number, **pick)
         elif line[79] in " 4" and (reading := _reading(line))["amplitude_nm"]:
             bulletin.add(bulletin.amplitudes, number, **reading)
-    if in_event and raw.strip() and len(raw) < 75:
+    if raw.strip() and len(raw) < 79:
         raise InputError(f"{path}, line {number}: the file ends inside a line; it looks cut short")
+    if len(bulletin.events) > 1 and not is_compact and all(map(str.strip, lines[-2:-1])):
+        bulletin.notes.append("no blank line ends the last event, so the file may be cut short")
     return bulletin
 
 
@@ -57,6 +67,8 @@ def _origin(line: str, number: int) -> Record:
         "lat": line[23:30].strip(),
         "lon": line[30:38].strip(),
         "depth_km": line[38:43].strip(),
+        "depth_fixed": line[43] == "F",
+        "event_type": _EVENT_TYPES.get(line[22], line[22].strip(" *")),
         "agency": line[45:48].strip(),
     }
 

@@ -53,7 +53,12 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
         for magnitude in parts["magnitude"]:
             value, scale = magnitude.get("mag/value"), magnitude.get("type", "")
             bulletin.add_magnitude(
-                0, value, scale, _agency(magnitude), is_preferred=magnitude is preferred
+                0,
+                value,
+                scale,
+                _agency(magnitude),
+                is_preferred=magnitude is preferred,
+                sigma=magnitude.get("mag/uncertainty"),
             )
         (_add_picks if kind == "picks" else _add_amplitudes)(bulletin, parts, origin)
     return bulletin
@@ -81,6 +86,7 @@ def _origin(origin: Flat) -> Record:
         "lon": origin.get("longitude/value"),
         "lat": origin.get("latitude/value"),
         "depth_km": _scaled(origin.get("depth/value"), 1e-3),
+        "depth_type": origin.get("depthType"),
         "agency": _agency(origin),
     }
 

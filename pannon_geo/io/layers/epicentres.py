@@ -9,16 +9,28 @@ import pandas as pd
 from pannon_geo.core import times
 from pannon_geo.core.units import Floats
 from pannon_geo.io.dates import DateOrder, read_times
+from pannon_geo.io.layers.event_types import read_event_types
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.table import Table
 
-_SCALES = {"mw": "Mw", "ms": "Ms", "ml": "ML", "mb": "mb"}
+_SCALES = {
+    "mw": "Mw",
+    "ms": "Ms",
+    "ml": "ML",
+    "mb": "mb",
+    "md": "Md",
+    "felt_area_magnitude": "Mfa",
+    "untyped_magnitude": "",
+}
+_FIXED_DEPTHS = ("operator assigned", "f", "fix", "fixed")
 _DEEPEST_KM = 800
 
 
 def build_epicentres(table: Table, date_order: DateOrder | None) -> gpd.GeoDataFrame:
     points = read_points(table)
     if not any(map(table.has, ("date", "year", "decimal_year"))):
+        if table.format == "GMT psmeca":
+            table.fail("psmeca has no times, so it reads as mechanisms but not as a catalogue")
         table.need("time")
     columns = event_columns(table, date_order)
     table.drop(np.isnat(columns["time"]), "no date")
@@ -43,6 +55,7 @@ def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
         "magnitude": magnitude,
         "magnitude_type": magnitude_type.where(magnitude_type != ""),
     }
+    columns |= _qualities(table)
     if table.has("completeness_magnitude"):
         columns["completeness_magnitude"] = table.numbers("completeness_magnitude").round(10)
         if table.columns["completeness_magnitude"] != "completeness_magnitude":
@@ -50,8 +63,26 @@ def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
     return columns
 
 
+def _qualities(table: Table) -> dict[str, Any]:
+    """The event's type, its magnitude's sigma and whether its depth was fixed, where given."""
+    found: dict[str, Any] = {}
+    if (kinds := read_event_types(table)) is not None:
+        found["event_type"] = kinds
+    sigma = table.numbers("magnitude_sigma")
+    filler = (sigma <= 0) | (sigma > 3)
+    remark = "the magnitude's sigma is a filler and left empty"
+    table.note(filler, remark, table.peek("magnitude_sigma"))
+    if not np.isnan(sigma).all():
+        found["magnitude_sigma"] = np.where(filler, np.nan, sigma)
+    if table.has("depth_fixed"):
+        found["depth_fixed"] = table.flags("depth_fixed")
+    elif table.has("depth_type") and table.text("depth_type").any():
+        found["depth_fixed"] = table.text("depth_type").str.lower().isin(_FIXED_DEPTHS)
+    return found
+
+
 def _magnitudes(table: Table) -> tuple[Floats, pd.Series]:
-    """The `magnitude` column, or else the first of Mw, Ms, ML and mb that each row has."""
+    """The `magnitude` column, or else the first of Mw, Ms, ML, mb, … that each row has."""
     magnitude, kind = read_magnitudes(table, "magnitude"), table.text("magnitude_type")
     for column in () if table.has("magnitude") else filter(table.has, _SCALES):
         values = read_magnitudes(table, column)

@@ -79,6 +79,8 @@ def _tensors(table: Table, magnitude: Floats) -> Floats:
     moment = mt.scalar_moment(tensor)
     if np.isnan(moment).all():
         return tensor
+    if stated := {table.unit(name) for name in mt.COMPONENTS} & {"nm", "dyne cm"}:
+        return tensor * (NM_PER_DYNE_CM if "dyne cm" in stated else 1)
     excess = np.log10(moment / moment_from_magnitude(magnitude))
     if np.isnan(excess).all():
         in_dyne_cm = table.has("exponent") or np.nanmedian(moment) > _LIKELY_DYNE_CM

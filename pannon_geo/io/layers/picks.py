@@ -45,6 +45,7 @@ def build_picks(
     first_p = arrivals.groupby([event_id.to_numpy(), station.to_numpy()]).transform("min")
     table.drop(is_direct & ~is_p & (time <= first_p.to_numpy()), "S is not after P", station)
 
+    table.note(time < origin_time, "the arrival is before the origin time")
     table.text("source_line")  # That of an earlier file.
     columns = {
         "event_id": event_id,

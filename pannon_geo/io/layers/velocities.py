@@ -26,6 +26,9 @@ def build_velocities(table: Table) -> gpd.GeoDataFrame:
     table.drop(np.abs(corr) > 1, "the correlation is beyond ±1", table.peek("corr"))
     table.note(np.abs(corr) == 1, "a correlation of ±1 is a filler and read as 0")
     station = table.label("station")
+    repeated = station.where(table.kept & (station != "")).dropna().duplicated()
+    remark = "the station's name is repeated, and each row is kept"
+    table.note(station.index.isin(repeated.index[repeated]), remark, station)
     numbered = "station-" + pd.RangeIndex(1, len(station) + 1).astype("str")
     columns = {
         "station": station.where(station != "", numbered.to_numpy()),
