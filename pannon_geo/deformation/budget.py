@@ -35,8 +35,8 @@ class MomentBudget:
     The two `chance_*` fields are the share of simulated catalogues, as long and as complete as this
     one, that record no more moment than it does although all strain is seismic: in the long run
     through more events at the stated Mmax, or through the closing Mmax at the observed a and b.
-    Where GNSS cannot tell the strain from zero, `is_upper_limit` marks the loading and all that
-    follows from it.
+    Where GNSS cannot tell the strain from zero, `is_upper_limit` is set: only the upper ends of the
+    intervals hold, and the chances are lower limits.
     """
 
     finding: str
@@ -123,7 +123,7 @@ def _budget(
         released_nm=Interval.of(released),
         loaded_nm=Interval.of(loaded),
         deficit_nm=Interval.of(deficit),
-        deficit_probability=float(np.mean(deficit > 0)),
+        deficit_probability=float(np.mean(deficit > 0)) if geodetic.is_resolved else nan,
         deficit_magnitude=Interval.of(repaying),
         closing_mmax=Interval.of(closing),
         chance_at_mmax=float(np.mean(_simulate(seismic, busier, b, mmax, rng) <= recorded)),
@@ -172,8 +172,8 @@ def _simulate(
 
 
 def chance(share: float) -> str:
-    """A simulated share, which is never exactly none."""
-    return "under 0.1%" if share < 0.001 else percent(share)
+    """A simulated share, which is never quite none or all."""
+    return "under 0.1%" if share < 0.001 else "over 99%" if share > 0.99 else percent(share)
 
 
 def magnitude_range(interval: Interval) -> str:

@@ -12,7 +12,7 @@ from pannon_geo.core.formatting import (
 )
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.results import Interval
-from pannon_geo.deformation import MomentBudget
+from pannon_geo.deformation import MomentBudget, Sensitivity
 from pannon_geo.deformation.budget import chance, magnitude_range
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.tables import Rows
@@ -59,23 +59,38 @@ def gaps(strain: SeismicStrain) -> list[str]:
 
 def budget_rows(budget: MomentBudget) -> Rows:
     exponent = math.floor(math.log10(max(budget.loaded_nm.median, budget.released_nm.median)))
+    is_limit = budget.is_upper_limit
 
-    def moment(interval: Interval) -> str:
+    def moment(interval: Interval, is_limit: bool = is_limit) -> str:
         median, low, high = (significant(each / 10**exponent) for each in vars(interval).values())
-        return f"{median} ({low} to {high})"
+        return f"at most {high}" if is_limit else f"{median} ({low} to {high})"
 
-    unit, limit = f"{power_of_ten(exponent)} N·m", " †" if budget.is_upper_limit else ""
+    def magnitude(interval: Interval) -> str:
+        is_open = is_limit and math.isfinite(interval.p95)
+        return f"at most {number(interval.p95)}" if is_open else magnitude_range(interval)
+
+    def quiet(share: float) -> str:
+        return f"at least {percent(share)}" if is_limit else chance(share)
+
     return [
-        (f"Loaded since {budget.start_year:.0f}, {unit}", moment(budget.loaded_nm) + limit),
-        ("Released", moment(budget.released_nm)),
-        ("Deficit", moment(budget.deficit_nm) + limit),
-        ("Its probability", percent(budget.deficit_probability) + limit),
-        ("Magnitude that repays it", magnitude_range(budget.deficit_magnitude) + limit),
-        ("Mmax that closes the budget", magnitude_range(budget.closing_mmax) + limit),
-        ("So quiet by chance, at that Mmax", chance(budget.chance_at_closing_mmax) + limit),
-        ("The same at the assumed Mmax", chance(budget.chance_at_mmax) + limit),
-        *([("† The strain may be zero: only upper ends hold", "")] if limit else []),
+        (
+            f"Loaded since {budget.start_year:.0f}, {power_of_ten(exponent)} N·m",
+            moment(budget.loaded_nm),
+        ),
+        ("Released", moment(budget.released_nm, is_limit=False)),
+        ("Deficit", moment(budget.deficit_nm)),
+        ("Its probability", chance(budget.deficit_probability)),
+        ("Magnitude that repays it", magnitude(budget.deficit_magnitude)),
+        ("Mmax that closes the budget", magnitude(budget.closing_mmax)),
+        ("So quiet by chance, at that Mmax", quiet(budget.chance_at_closing_mmax)),
+        ("The same at the assumed Mmax", quiet(budget.chance_at_mmax)),
     ]
+
+
+def support(tried: Sensitivity) -> str:
+    """The sensitivity in a few words, for the findings."""
+    agrees = [each.agrees for each in tried.alternatives if each.conclusion]
+    return f"That holds under {sum(agrees)} of {counted(len(agrees), 'alternative choice')}."
 
 
 def source_rows(results: StudyResults) -> Rows:
