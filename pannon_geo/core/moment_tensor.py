@@ -103,3 +103,27 @@ def kagan_angle(first: Floats, second: Floats) -> Floats:
     half_turns = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
     trace = (cosines @ half_turns.T).max(axis=-1)
     return np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1)))
+
+
+def decompose(tensor: Floats) -> Floats:
+    """The isotropic, double-couple and CLVD shares, shape (..., 3) (Vavryčuk 2015).
+
+    The first and the last are signed: positive for expansion and for a tensile axis. Their sizes
+    add up to one.
+    """
+    least, middle, most = np.moveaxis(principal_axes(tensor)[0], -1, 0)
+    skew = most + least - 2 * middle
+    parts = [(most + middle + least) / 3, (most - least - np.abs(skew)) / 2, 2 * skew / 3]
+    return np.stack(parts, axis=-1) / np.abs(parts).sum(axis=0)[..., None]
+
+
+def radiation(tensor: Floats, azimuth: ArrayLike, takeoff: ArrayLike) -> tuple[Floats, Floats]:
+    """The signed P and the total S radiation coefficient of rays from one source.
+
+    With γ the ray and M the unit tensor, they are γᵀMγ and |Mγ − (γᵀMγ) γ| (Aki and Richards 2002,
+    eq. 4.29). The take-off angle is measured from straight down.
+    """
+    ray = axis_vector(azimuth, 90 - np.asarray(takeoff, dtype=float))
+    traction = ray @ to_matrix(unit(tensor))
+    along = (traction * ray).sum(axis=-1)
+    return along, np.linalg.norm(traction - along[..., None] * ray, axis=-1)
