@@ -1,3 +1,17 @@
 """Source parameters from waveforms: spectra and moment tensors."""
 
-__all__: list[str] = []
+from pannon_geo.core.waveforms import Waveforms
+from pannon_geo.source.population import SourceScaling, scaling, station_kappa
+from pannon_geo.source.spectra import SpectralSource, fit_spectra
+from pannon_geo.source.tensor import TensorSolution, invert_tensor
+
+__all__ = [
+    "SourceScaling",
+    "SpectralSource",
+    "TensorSolution",
+    "Waveforms",
+    "fit_spectra",
+    "invert_tensor",
+    "scaling",
+    "station_kappa",
+]

@@ -1,0 +1,244 @@
+"""The moment tensor of a local earthquake, from its whole waveforms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from pannon_geo.core import moment_tensor
+from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.core.results import bulk, generator
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import Floats, magnitude_from_moment
+from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.core.waveforms import Origin, Waveforms
+from pannon_geo.source import appraisal, hypocentre, records, solver
+from pannon_geo.source.appraisal import Axis, Geometry, Plane, Share
+from pannon_geo.source.greens import Cache
+from pannon_geo.source.outcome import (
+    Centroid,
+    TimeFunction,
+    WaveformFit,
+    cautions,
+    centroid_of,
+    station_table,
+    time_function,
+    waveform_fit,
+)
+from pannon_geo.source.paths import rays, station_paths
+from pannon_geo.source.screening import checked_band, report, too_little
+from pannon_geo.source.solver import Progress, TensorMethod
+from pannon_geo.source.summary import WithStations
+from pannon_geo.source.synthetics import Synthetics
+
+_LEAST_SIGNAL_TO_NOISE = 1.7
+_WORST_CONDITION = 1e4
+
+
+@dataclass(frozen=True)
+class TensorSolution(WithStations):
+    """A moment tensor in N·m, up-south-east. Ranges and cones hold 95% of the Monte Carlo draws.
+
+    Attributes
+    ----------
+    kagan_95_deg
+        The rotation from the best double couple within which 95% of the draws lie.
+    isotropic_significant
+        Whether the range of the isotropic part excludes 0.
+    duration_s
+        NaN where the band does not resolve it; `duration_range_s` then still bounds it.
+    variance_reduction
+        The share of the weighted data's energy that the solution explains.
+    n_polarities, n_polarities_agreeing
+        The picked first motions, which play no part in the inversion.
+    stations
+        A layer with each station's delay, fit, ray and polarities.
+    draws
+        The Monte Carlo tensors, shape (draws, 6).
+    """
+
+    origin: Origin
+    mw: float
+    mw_sigma: float
+    moment_nm: float
+    tensor: dict[str, float]
+    tensor_sigma: dict[str, float]
+    planes: tuple[Plane, ...]
+    axes: dict[str, Axis]
+    kagan_95_deg: float
+    isotropic: Share
+    double_couple: Share
+    clvd: Share
+    isotropic_significant: bool
+    centroid: Centroid
+    duration_s: float
+    duration_range_s: tuple[float, float]
+    variance_reduction: float
+    condition_number: float
+    n_stations: int
+    n_polarities: int
+    n_polarities_agreeing: int
+    geometry: Geometry
+    settings: dict[str, Any]
+    left_out: dict[str, str]
+    notes: tuple[str, ...]
+    synthetic: bool
+    stations: gpd.GeoDataFrame = bulk()
+    draws: Floats = bulk()
+    time_function: TimeFunction | None = bulk()
+    fit: WaveformFit = bulk()
+
+    @property
+    def components(self) -> Floats:
+        """The tensor as an array."""
+        return np.array(list(self.tensor.values()))
+
+
+def invert_tensor(
+    waveforms: Waveforms,
+    model: VelocityModel | None = None,
+    *,
+    band: Sequence[float] | None = None,
+    method: TensorMethod = "rate-functions",
+    search_km: float | None = None,
+    longest_s: float | None = None,
+    draws: int = 200,
+    seed: int = 0,
+    cache: Cache | None = None,
+    progress: Progress | None = None,
+) -> TensorSolution:
+    """Invert the waveforms for the hypocentre, the tensor and its source time function.
+
+    The method is that of Wéber, Gráczer and Süle (2011): a search over the hypocentre, six
+    independent moment-tensor rate functions, their L1 factorisation into one tensor and a
+    non-negative time function, and Monte Carlo errors over noise and location. It assumes a point
+    source in flat layers, and needs the extra `waveforms`.
+
+    Parameters
+    ----------
+    model
+        The Hungarian model by default.
+    band
+        In Hz. By default the lowest band in which most stations are clear of the noise.
+    method
+        `linear` takes the moment for a step, which holds at periods far above the duration.
+    search_km
+        How far the depth may move. By default three wavelengths, from 3 to 10 km; 0 fixes the
+        hypocentre.
+    longest_s
+        The span of the rate functions. By default it follows from the moment.
+    cache
+        Keeps Green's functions between runs: a `pannon_geo.GreensCache`, or a dict.
+    progress
+        Called with a step's name, the work done and its total.
+    """
+    check_choice("method", method, TensorMethod)
+    check_range("draws", draws, 20, 100_000)
+    if search_km is not None:
+        check_range("search_km", search_km, 0, 50)
+    if longest_s is not None:
+        check_range("longest_s", longest_s, 0.01, 100)
+    rng, model, notes = generator(seed), model or hungarian_model(), list[str]()
+    progress = progress or (lambda step, done, total: None)
+    paths = station_paths(waveforms, model, notes)
+    origin = waveforms.origin
+    speed = float(model.vs_km_s[model.layer_at(origin.depth_km)])
+    if band is None:
+        data = records.choose_band(waveforms, paths, speed)
+    else:
+        data = records.prepare(waveforms, paths, checked_band(band))
+    if (clear := int((data.signal_to_noise() >= _LEAST_SIGNAL_TO_NOISE).sum())) < 2:
+        need = "the signal is above the noise at {} stations from {:g} to {:g} Hz; try another band"
+        raise too_little(need.format(clear, *data.band), data.left_out)
+
+    wavelength = speed / data.band[1]
+    reach = float(np.clip(3 * wavelength, 3, 10)) if search_km is None else search_km
+    priors = [
+        hypocentre.prior_of(
+            origin.depth_km, reach, data.paths["s_s"].to_numpy(), data.band[1], each
+        )
+        for each in _starting_delays(data.paths, model, origin, data.band[1])
+    ]
+    # The matrices are small, and threads would only wait for each other.
+    with threadpool_limits(1):
+        synthetics = Synthetics(data, origin, model, cache)
+        solution = solver.solve(synthetics, priors, wavelength, method, longest_s, progress)
+        condition = _condition(solution)
+        tensor, shares = solution.source(solution.location.trial, data.data)
+        trials, drawn, drawn_shares = solver.simulate(solution, rng, draws, progress)
+
+    pulse = time_function(solution, shares, drawn_shares)
+    fit = waveform_fit(solution, tensor, shares)
+    stations = station_table(solution, model, tensor, fit)
+    isotropic, double_couple, clvd = appraisal.shares(tensor, drawn)
+    moment = float(moment_tensor.scalar_moment(tensor))
+    agreement = (stations["polarity"] * stations["predicted_polarity"]).to_numpy()
+    notes += cautions(solution, fit, pulse)
+    report(notes, data.left_out)
+    return TensorSolution(
+        origin,
+        mw=float(magnitude_from_moment(moment)),
+        mw_sigma=float(magnitude_from_moment(moment_tensor.scalar_moment(drawn)).std(ddof=1)),
+        moment_nm=moment,
+        tensor=dict(zip(moment_tensor.COMPONENTS, tensor.tolist(), strict=True)),
+        tensor_sigma=dict(
+            zip(moment_tensor.COMPONENTS, drawn.std(axis=0, ddof=1).tolist(), strict=True)
+        ),
+        planes=appraisal.planes(tensor, drawn),
+        axes=appraisal.axes(tensor, drawn),
+        kagan_95_deg=float(np.quantile(moment_tensor.kagan_angle(drawn, tensor), 0.95)),
+        isotropic=isotropic,
+        double_couple=double_couple,
+        clvd=clvd,
+        isotropic_significant=isotropic.range[0] > 0 or isotropic.range[1] < 0,
+        centroid=centroid_of(solution, trials),
+        duration_s=pulse.duration_s if pulse else math.nan,
+        duration_range_s=pulse.duration_range_s if pulse else (math.nan, math.nan),
+        variance_reduction=fit.variance_reduction,
+        condition_number=condition,
+        n_stations=len(stations),
+        n_polarities=int((stations["polarity"] != 0).sum()),
+        n_polarities_agreeing=int((agreement > 0).sum()),
+        geometry=appraisal.geometry(stations),
+        settings={
+            "method": method,
+            "model": model.name,
+            "band_hz": data.band,
+            "search_km": reach,
+            "longest_s": None if pulse is None else float(np.ptp(pulse.times_s)),
+            "draws": draws,
+            "seed": seed,
+        },
+        left_out=data.left_out,
+        notes=(*waveforms.notes, *notes),
+        synthetic=waveforms.synthetic,
+        stations=stations,
+        draws=drawn,
+        time_function=pulse,
+        fit=fit,
+    )
+
+
+def _starting_delays(
+    paths: pd.DataFrame, model: VelocityModel, origin: Origin, highest_hz: float
+) -> list[Floats]:
+    """None; and those that align the synthetics with the P picks, where that could matter."""
+    predicted, _ = rays(model, "P", paths["distance_km"].to_numpy(), origin.depth_km)
+    late = (paths["p_s"] - predicted).where(paths["p_picked"]).fillna(0).to_numpy()
+    return [np.zeros(len(paths)), *([late] if np.ptp(late) > 0.1 / highest_hz else [])]
+
+
+def _condition(solution: solver.Solution) -> float:
+    """The ratio of the best to the worst determined combination of tensor components."""
+    kernels = solution.synthetics.at(solution.location.trial) * solution.weights[:, None]
+    condition = float(np.linalg.cond(hypocentre.stacked(kernels) / np.sqrt([1, 1, 1, 2, 2, 2])))
+    if not condition < _WORST_CONDITION:
+        raise InsufficientDataError(
+            "these channels leave a part of the tensor undetermined; add stations or components"
+        )
+    return condition
