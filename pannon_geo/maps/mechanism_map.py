@@ -1,6 +1,7 @@
 """Beachballs with their P and T axes."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -19,8 +20,9 @@ from pannon_geo.seismicity import SeismicStrain
 
 MOST_BEACHBALLS = 80
 _MEAN_RADIUS = 0.04
-_P_MARK = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
-_T_MARK = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
+_LONGEST_CODE = 18
+P_MARK: dict[str, Any] = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
+T_MARK: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
 
 
 def mechanisms(
@@ -29,12 +31,14 @@ def mechanisms(
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
+    labels: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
 
     Crowded balls are moved apart and tied to their epicentres. Of more than 80, the largest are
-    drawn, and the title says so.
+    drawn, and the title says so. `labels` adds the events' codes. Events of a source database that
+    have no mechanism are passed over.
     """
     results = list((seismic or {}).values())
     canvas = Canvas(
@@ -44,17 +48,19 @@ def mechanisms(
     lon, lat = np.reshape([zone.centre for zone, _ in means], (-1, 2)).T
     tensors = np.reshape([mean.tensor for _, mean in means], (-1, 6))
     radii = np.full(len(means), _MEAN_RADIUS * min(1, 2 / np.sqrt(max(len(means), 1))))
-    title, entries = "Focal mechanisms", list[Artist]()
+    title, entries, codes = "Focal mechanisms", list[Artist](), list[str]()
 
     if solutions is not None:
         layers.require(solutions, "mechanisms")
         visible = solutions[canvas.in_view(canvas.project(*layers.positions(solutions)))]
+        visible = visible[np.isfinite(layers.unit_tensors(visible)).all(axis=1)]
         drawn = visible.sort_values("magnitude", ascending=False, kind="stable")[:MOST_BEACHBALLS]
         if len(drawn) < len(visible):
             title += f", the {len(drawn)} largest of {len(visible):,}"
         if len(drawn):
             lon, lat = np.hstack([[lon, lat], layers.positions(drawn)])
             tensors = np.vstack([tensors, layers.unit_tensors(drawn)])
+            codes = [str(name).rpartition("/")[2][-_LONGEST_CODE:] for name in drawn["event_id"]]
             radii = np.append(radii, _sizes(canvas, drawn["magnitude"].to_numpy(float)))
             entries.append(
                 style.swatch("Event", marker="o", ms=7, mfc=style.BLUE, mec=style.INK, mew=0.4)
@@ -63,6 +69,10 @@ def mechanisms(
     true = canvas.project(lon, lat)
     # A mean also needs room for its caption.
     room = radii * canvas.width * np.where(np.arange(len(radii)) < len(means), 1.55, 1.06)
+    if labels and codes:
+        room[len(means) :] = np.maximum(
+            1.6 * room[len(means) :], [0.004 * len(code) * canvas.width for code in codes]
+        )
     canvas.occupied += list(true[len(means) :])
     for row, (zone, _) in enumerate(means):
         true[row] = canvas.free_spot(zone, room[row] / canvas.width)
@@ -85,11 +95,14 @@ def mechanisms(
             fontweight="bold",
             bbox=style.PLATE,
         )
+    for row, code in enumerate(codes if labels else (), len(means)):
+        below = placed[row] - [0, (radii[row] + 0.008) * canvas.width]
+        canvas.text(below, code, fontsize=style.SMALL_SIZE - 1)
     if means:
         entries.append(
             style.swatch("Zone mean", marker="o", ms=9, mfc=style.SEISMIC, mec=style.INK, mew=0.4)
         )
-    entries += [style.swatch("P axis", ms=6, **_P_MARK), style.swatch("T axis", ms=5, **_T_MARK)]
+    entries += [style.swatch("P axis", ms=6, **P_MARK), style.swatch("T axis", ms=5, **T_MARK)]
     entries += canvas.draw_zones(labels=len(means) < len(canvas.zones))
     synthetic = layers.is_synthetic(solutions) or any(each.synthetic for each in results)
     return canvas.finish(title, entries, synthetic, columns=5)
@@ -152,5 +165,5 @@ def _beachball(
     distance = np.minimum(np.sqrt(2) * np.sin(np.radians(90 - plunge) / 2), 0.85)
     marks = xy + (distance[:, None] * sphere.heading(azimuth)) @ matrix.T
     size = 1.2 + 110 * radius
-    canvas.ax.plot(*marks[0], ms=1.25 * size, zorder=10, in_layout=False, **_P_MARK)
-    canvas.ax.plot(*marks[1], ms=size, zorder=10, in_layout=False, **_T_MARK)
+    canvas.ax.plot(*marks[0], ms=1.25 * size, zorder=10, in_layout=False, **P_MARK)
+    canvas.ax.plot(*marks[1], ms=size, zorder=10, in_layout=False, **T_MARK)

@@ -1,0 +1,159 @@
+"""A synthetic earthquake's records, for trying `fit_spectra` and `invert_tensor`."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from pannon_geo.core import layers, moment_tensor
+from pannon_geo.core.results import generator
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import Floats, moment_from_magnitude
+from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.core.waveforms import ELLIPSOID, Channel, Origin, PolesZeros, Waveforms, geodesics
+from pannon_geo.source.greens import ZETA, Cache, Sampling, excitation, greens_functions
+from pannon_geo.source.motion import ramp
+from pannon_geo.source.paths import WAVES, rays
+
+Purpose = Literal["spectra", "tensor"]
+
+_LON, _LAT = 19.0, 47.0
+_DISTANCES_KM = np.array([12.0, 18, 24, 30, 38, 47])
+_AZIMUTHS = np.array([35.0, 160, 275, 100, 335, 215])
+_COMPONENTS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+_BEFORE_S, _AFTER_S = 60, 40
+
+
+def synthetic_waveforms(
+    purpose: Purpose = "spectra",
+    *,
+    magnitude: float = 3.0,
+    mechanism: tuple[float, float, float] = (70.0, 65.0, 25.0),
+    depth_km: float = 9.0,
+    corner_hz: float = 5.0,
+    kappa_s: float = 0.03,
+    duration_s: float = 0.2,
+    highest_hz: float = 3.0,
+    noise: float = 0.01,
+    model: VelocityModel | None = None,
+    seed: int = 0,
+    cache: Cache | None = None,
+) -> Waveforms:
+    """Ground velocity at six stations 12 to 47 km from an event in central Hungary, with picks.
+
+    The arguments are the truth that an analysis should find. `mechanism` is strike, dip and rake,
+    and `noise` the white noise's sigma as a share of each station's peak.
+
+    Parameters
+    ----------
+    purpose
+        `spectra` gives direct P and S pulses of Brune's shape at 100 Hz, with `corner_hz`,
+        `kappa_s` and the model's Q. `tensor` gives whole waveforms of the layered model up to
+        `highest_hz`, for a triangle of `duration_s`; it needs the extra `waveforms`.
+    """
+    check_choice("purpose", purpose, Purpose)
+    check_range("magnitude", magnitude, -2, 7)
+    check_range("depth_km", depth_km, 0.5, 40)
+    check_range("corner_hz", corner_hz, 0.1, 1000)
+    check_range("kappa_s", kappa_s, 0, 0.5)
+    check_range("duration_s", duration_s, 0, 5)
+    check_range("highest_hz", highest_hz, 0.05, 10)
+    check_range("noise", noise, 0, 100)
+    rng, model = generator(seed), model or hungarian_model()
+    tensor = moment_tensor.from_plane(*mechanism) * moment_from_magnitude(magnitude)
+    lon, lat, _ = ELLIPSOID.fwd([_LON] * 6, [_LAT] * 6, _AZIMUTHS, 1000 * _DISTANCES_KM)
+    outward = geodesics((_LON, _LAT), lon, lat)[2]
+    (p_s, takeoff), (s_s, _) = (rays(model, w, _DISTANCES_KM, depth_km) for w in WAVES)
+    if purpose == "spectra":
+        delta, motion = _pulses(model, tensor, depth_km, corner_hz, kappa_s, outward)
+    else:
+        delta, motion = _layered(model, tensor, depth_km, duration_s, highest_hz, outward, cache)
+    motion += noise * np.abs(motion).max(axis=(1, 2), keepdims=True) * rng.normal(size=motion.shape)
+
+    names = [f"SYN{number}" for number in range(1, 7)]
+    polarity = np.sign(moment_tensor.radiation(tensor, _AZIMUTHS, takeoff)[0]).astype(int)
+    columns = {"station": names, "elevation_m": 0.0, "p_s": p_s, "s_s": s_s, "polarity": polarity}
+    channels = tuple(
+        Channel(
+            f"SY.{name}..HH{code}", name, -_BEFORE_S, delta, *angles, trace, PolesZeros(1, (0j,))
+        )
+        for name, traces in zip(names, motion, strict=True)
+        for (code, angles), trace in zip(_COMPONENTS.items(), traces, strict=True)
+    )
+    # An hour per seed keeps the events of a synthetic catalogue apart.
+    time = np.datetime64("2020-01-01T00:00:00") + np.timedelta64(seed % 100_000, "h")
+    return Waveforms(
+        Origin(f"SYN-{seed}", str(time), _LON, _LAT, depth_km),
+        layers.point_layer(columns | {"synthetic": True}, lon, lat),
+        channels,
+        synthetic=True,
+    )
+
+
+def _pulses(
+    model: VelocityModel,
+    tensor: Floats,
+    depth_km: float,
+    corner_hz: float,
+    kappa_s: float,
+    outward: Floats,
+) -> tuple[float, Floats]:
+    """The interval, and velocity (station, component, time). Rays arrive 20° from the vertical."""
+    sampling, layer = (
+        Sampling(-_BEFORE_S, 0.01, 100 * (_BEFORE_S + _AFTER_S)),
+        model.layer_at(depth_km),
+    )
+    frequency, length_m = sampling.frequency_hz, 1000 * np.hypot(_DISTANCES_KM, depth_km)
+    source = 2j * np.pi * frequency / (1 + 1j * frequency / corner_hz) ** 2
+    sensors = moment_tensor.axis_vector(*np.array(list(_COMPONENTS.values())).T)
+    spectra = np.zeros((6, 3, len(frequency)), dtype=complex)
+    for wave, quality in zip(WAVES, (model.qp[layer], model.qs[layer]), strict=True):
+        time, takeoff = rays(model, wave, _DISTANCES_KM, depth_km)
+        leaving, arriving = _ray_frame(_AZIMUTHS, takeoff), _ray_frame(outward, np.full(6, 160.0))
+        pattern = np.einsum(
+            "sai,ij,sj->sa", leaving, moment_tensor.to_matrix(tensor), leaving[:, 0]
+        )
+        pattern *= [wave == "P", wave == "S", wave == "S"]
+        speed = 1000 * model.velocities(wave)[layer]
+        level = np.einsum("sa,sai,ci->sc", pattern, arriving, sensors) / length_m[:, None]
+        level *= 2 / (4 * np.pi * 1000 * model.density_g_cm3[layer] * speed**3)
+        # Causal attenuation, with the highest frequency on time (Futterman 1962).
+        loss = -np.pi + 2j * np.log(np.maximum(frequency, 1e-9) / frequency[-1])
+        path = np.outer(kappa_s + time / quality, frequency * loss)
+        path = path - 2j * np.pi * np.outer(time + _BEFORE_S, frequency)
+        spectra += level[..., None] * (source * np.exp(path) * ramp(frequency, 50, 42))[:, None]
+    return sampling.delta_s, np.fft.irfft(spectra) / sampling.delta_s
+
+
+def _ray_frame(azimuth: Floats, takeoff: Floats) -> Floats:
+    """The directions of P, SV and SH, shape (station, 3, 3)."""
+    plunges = [(azimuth, 90 - takeoff), (azimuth, -takeoff), (azimuth + 90, 0 * takeoff)]
+    return np.stack([moment_tensor.axis_vector(*each) for each in plunges], axis=1)
+
+
+def _layered(
+    model: VelocityModel,
+    tensor: Floats,
+    depth_km: float,
+    duration_s: float,
+    highest_hz: float,
+    outward: Floats,
+    cache: Cache | None,
+) -> tuple[float, Floats]:
+    rate, lead = 2 * math.ceil(1.3 * highest_hz + 0.1), 10
+    sampling = Sampling(-lead, 1 / rate, rate * (lead + _AFTER_S))
+    (functions,) = greens_functions(model, [depth_km], _DISTANCES_KM, sampling, cache)
+    azimuth, dip = np.array(list(_COMPONENTS.values())).T
+    weights = [
+        excitation(np.full(3, a), azimuth - o, dip) for a, o in zip(_AZIMUTHS, outward, strict=True)
+    ]
+    motion = tensor @ np.array(weights) @ functions
+    # The triangle is applied at pygrt's complex frequencies, and the result sampled twice as fast.
+    growth = np.exp(ZETA * np.pi * np.arange(2 * sampling.count) / (2 * sampling.count))
+    frequency = sampling.frequency_hz
+    triangle = np.sinc((frequency - 0.5j * ZETA * frequency[1]) * duration_s / 2) ** 2
+    spectra = (
+        np.fft.rfft(motion / growth[::2]) * triangle * ramp(frequency, rate / 2, 1.05 * highest_hz)
+    )
+    motion = 2 * np.fft.irfft(spectra, len(growth)) * growth
+    return 0.5 / rate, np.pad(motion, [(0, 0), (0, 0), (2 * rate * (_BEFORE_S - lead), 0)])
