@@ -54,6 +54,21 @@ def test_inspect(run, saved):
     assert "0456-01-01" in run("inspect", saved(CATALOGUE))[1]
 
 
+def test_inspect_shows_how_the_columns_were_read(run, saved):
+    status, out, _ = run("inspect", saved("A,B,C\n19,47,2001\n"), "--columns", "lon=A,lat=B,time=C")
+    assert status == 0 and "A → lon, B → lat, C → time" in out
+
+
+def test_fetch_lists_the_data_sets(run):
+    assert "gnss/pinavaldes2022_itrf.vel" in json.loads(run("fetch", "--json")[1])["datasets"]
+
+
+def test_convert_spares_the_station_list(run, saved):
+    stations = saved("station,lon,lat\nAAA,19,47\n", "stations.csv")
+    status, _, err = run("convert", saved(CATALOGUE), stations, "--stations", stations)
+    assert status == 1 and "this is an input" in err
+
+
 def test_convert(run, saved, tmp_path):
     assert run("convert", saved(CATALOGUE), "out.gpkg")[0] == 0
     assert pg.read_layer(tmp_path / "out.gpkg")["decimal_year"].tolist() == [456]
@@ -64,6 +79,9 @@ def test_convert(run, saved, tmp_path):
     [
         (["inspect", "lost.csv"], "lost.csv: no such file"),
         (["inspect", "lost.csv", "--kind", "zone"], "did you mean 'zones'"),
+        (["fetch", "gnss/euref_all.vel"], "did you mean 'gnss/euref_all_eurasia.vel'"),
+        (["fetch", "events", "--start", "2020"], "events need --region"),
+        (["fetch", "all", "--frame", "EU"], "--frame goes with `fetch midas` only"),
         (["report", "lost.toml"], "lost.toml: no such study file"),
         (["report", "pannonian"], "pinavaldes2022_itrf.vel is not on this machine"),
     ],

@@ -1,5 +1,6 @@
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
@@ -46,3 +47,9 @@ def loopback(monkeypatch, tmp_path):
         monkeypatch.delenv("PANNON_GEO_OFFLINE")
         yield server
         server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of small made-up files, one for each format."""
+    return Path(__file__).with_name("samples")

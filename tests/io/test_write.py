@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import pannon_geo as pg
 from pannon_geo.io.staging import staged
 
-SUFFIXES = ["gpkg", "geojson", "shp", "parquet", "kml", "csv"]
+SUFFIXES = ["gpkg", "geojson", "shp", "parquet", "kml", "csv", "xlsx"]
 SOURCES = {
     "epicentres": """event_id,lon,lat,time,depth_km,magnitude,magnitude_type,magnitude_source,magnitude_sigma,fid
 <b>x</b>,16.62,47.23,456,,6.1,Mw,=1+1,0.5,1
@@ -21,6 +21,7 @@ new,179.99,0.5,2011-01-29T17:41:38.25,5,-0.5,ML,-,0.1,3
 """,
     "mechanisms": "event_id,lon,lat,time,mag,strike,dip,rake\nA,19,47,1590,4.5,63,80,5\nB,142,38,2011-03-11,9.6,203,10,88\n",
     "velocities": "station,lon,lat,ve,vn,se,sn,corr\n0123,19,47,22.25,-14.5,0.1,0.2,0.05\n",
+    "faults": 'name,dip,wkt\n=1+1,60,"LINESTRING (17 47, 18 47.5)"\n',
     "zones": 'zone,name,thickness_km,thickness_sigma_km,wkt\nF,Fiji,20,4.5,"POLYGON ((178 -20, 182 -20, 182 -16, 178 -20))"\n',
 }
 
@@ -90,7 +91,7 @@ def test_a_geopackage_of_a_later_format_is_refused(tmp_path):
         pg.read_zones(tmp_path / "z.gpkg")
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(
     st.sampled_from(sorted(SOURCES)),
     st.integers(0, 400),

@@ -128,8 +128,9 @@ def _read_gdal(
         raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
     if "KML" in info["driver"]:
         frame = frame.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
-        if "zone" in frame or "station" in frame or "event_id" in frame:
-            frame = frame.drop(columns="id", errors="ignore")
+        # GDAL numbers the placemarks that it writes, as `zones.1`.
+        if "id" in frame and frame["id"].astype("str").str.fullmatch(r".*\D\.\d+").all():
+            frame = frame.drop(columns="id")
     if info["driver"] == "ESRI Shapefile" and path.suffix.lower() == ".shp":
         _check_shapefile(path)
     return frame, info["driver"].removeprefix("LIB")

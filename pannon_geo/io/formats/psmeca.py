@@ -75,7 +75,8 @@ def _layout(rows: Rows, kind: LayerKind | None) -> tuple[str, list[str]] | None:
             and np.mean(dips > 85) > 0.8
         ):
             return "c", [*place, *_PLANES]
-        if ends_in_exponent(at + 7) and not rows.fit(r"n{12}t") and _has_both_signs(rows, at):
+    for place in _PLACES:
+        if ends_in_exponent(len(place) + 7) and _has_both_signs(rows, len(place)):
             return "m", [*place, *mt.COMPONENTS, "exponent"]
     if rows.fit(r"n{7}(n?|nnn?|(nn)?t.*)") and is_plane(3) and rows.within(6, -5, 10):
         # psvelo has as many columns, with a sigma for the dip and a correlation for the magnitude.

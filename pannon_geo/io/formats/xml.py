@@ -11,7 +11,11 @@ from pannon_geo.core.errors import InputError
 
 
 def root_name(path: Path, content: str) -> str:
-    if "<!ENTITY" in content:
+    # An entity that an outside DTD defines would silently drop out of the text.
+    uses_outside = re.search(r"<!DOCTYPE (?!html)", content[:20_000], re.IGNORECASE) and re.search(
+        r"&(?!(?:lt|gt|amp|quot|apos);)\w+;", content
+    )
+    if "<!ENTITY" in content or uses_outside:
         raise InputError(f"{path}: XML with entity definitions is not read; save it without them")
     start = re.search(
         r"<(?:[\w.-]+:)?([\w.-]+)[\s/>]",

@@ -79,7 +79,14 @@ def _times(table: Table, date_order: DateOrder | None) -> tuple[times.Times, tim
     if not table.has("travel_time_s"):
         table.need("arrival_time")
     origin = _column_times(table, "origin_time", date_order)
-    arrival = _column_times(table, "arrival_time", date_order)
+    is_dated = any(map(table.has, _DATE_PARTS))
+    is_clock = table.peek("arrival_time").str.fullmatch(r"\d\d?:\d\d:\d\d([.,]\d+)?")
+    if by_clock := not is_dated and is_clock.mean() > 0.5:
+        clock = table.text("arrival_time").where(is_clock).str.replace(",", ".")
+        elapsed = pd.to_timedelta(clock, errors="coerce").to_numpy("timedelta64[us]")
+        arrival = origin.astype("datetime64[D]") + elapsed
+    else:
+        arrival = _column_times(table, "arrival_time", date_order)
     if table.has("travel_time_s"):
         seconds = table.numbers("travel_time_s")
         table.drop(np.abs(seconds) > _LONGEST_TRAVEL_S, "the travel time is over a day")
@@ -88,7 +95,7 @@ def _times(table: Table, date_order: DateOrder | None) -> tuple[times.Times, tim
             origin[:] = _EPOCH
         elapsed = np.round(np.where(table.kept, seconds, np.nan) * 1e6).astype("timedelta64[us]")
         arrival = np.where(np.isnat(arrival), origin + elapsed, arrival)
-    if any(map(table.has, _DATE_PARTS)):
+    if is_dated or by_clock:
         # One date serves both clocks, and midnight may fall between them.
         arrival[arrival < origin - _HALF_DAY] += 2 * _HALF_DAY
     table.drop(np.isnat(arrival), "no arrival time")
