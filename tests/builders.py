@@ -1,5 +1,7 @@
 """Synthetic layers for tests, built without the package's own geometry."""
 
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -152,3 +154,8 @@ def clustered(rng, count, centre=HOME, half_km=400, years=(1990, 2020), least=2.
     where = np.hstack([where, where[:, parent] + rng.normal(0, 8, (2, len(parent)))])
     order = np.argsort(when)
     return catalogue(when[order], magnitudes[order].round(1), *around(centre, *where[:, order]))
+
+
+def without_scripts(page):
+    """The text of a page, without the scripts of its interactive maps."""
+    return re.sub(r"(?s)<script\b.*?</script>", "", page.read_text(encoding="utf-8"))

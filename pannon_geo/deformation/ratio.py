@@ -7,8 +7,8 @@ from math import nan
 import numpy as np
 
 from pannon_geo.core import sphere, strain
+from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
-from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.core.zones import Zone
 from pannon_geo.deformation.drivers import Driver, drivers
@@ -16,8 +16,6 @@ from pannon_geo.deformation.finding import Conclusion, Measure, conclusion, find
 from pannon_geo.deformation.pairs import paired, why_missing
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.seismicity import SeismicStrain
-
-MIN_DRAWS, MAX_DRAWS = 100, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def zone_ratios(
     mean mechanism, and is evaluated for every Mmax. A draw in which GNSS shows no contraction has
     an infinite strain ratio, so the interval's upper end may be open.
     """
-    check_range("draws", draws, MIN_DRAWS, MAX_DRAWS)
+    check_draws(draws)
     return {
         key: replace(
             _ratio(ground, events, generator(seed), draws),

@@ -6,6 +6,7 @@ Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a netw
 from pannon_geo.maps.budget_charts import budget, sensitivity, tornado
 from pannon_geo.maps.catalogue_charts import completeness, depths
 from pannon_geo.maps.epicentre_map import epicentres
+from pannon_geo.maps.fault_map import faults
 from pannon_geo.maps.field_maps import strain_field, strain_methods
 from pannon_geo.maps.intensity_figures import intensities, intensity_curve
 from pannon_geo.maps.magnitude_charts import (
@@ -29,6 +30,7 @@ __all__ = [
     "completeness",
     "depths",
     "epicentres",
+    "faults",
     "intensities",
     "intensity_curve",
     "mechanisms",

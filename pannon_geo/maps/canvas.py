@@ -26,7 +26,6 @@ from pannon_geo.maps.backdrop import LON_LAT, as_path, backdrop, project
 from pannon_geo.maps.graticule import draw_graticule
 from pannon_geo.maps.view import choose_view
 
-_WATER, _SHORE, _RIVER, _BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
 _CITIES_UP_TO_KM = 1800.0
 TOP = 20
 
@@ -201,7 +200,7 @@ class Canvas:
 
     def _draw_backdrop(self) -> None:
         view, ax = backdrop(self.projection, self.extent), self.ax
-        ax.set_facecolor(_WATER)
+        ax.set_facecolor(style.WATER)
         if not np.isnan(view.relief).all():
             # Light greys, so that the relief never competes with the data.
             image = AxesImage(
@@ -213,13 +212,13 @@ class Canvas:
                 image.set_clip_path(view.land, ax.transData)
             image.set_clip_box(ax.bbox)
         for lines, colour, width in (
-            (view.rivers, _RIVER, 0.5),
-            (view.coasts, _SHORE, 0.4),
-            (view.borders, _BORDER, 0.6),
+            (view.rivers, style.RIVER, 0.5),
+            (view.coasts, style.SHORE, 0.4),
+            (view.borders, style.BORDER, 0.6),
         ):
             ax.plot(*lines.T, color=colour, lw=width, zorder=2, scalex=False, scaley=False)
         if view.lakes is not None:
-            ax.add_artist(PathPatch(view.lakes, fc=_WATER, ec="none", zorder=1))
+            ax.add_artist(PathPatch(view.lakes, fc=style.WATER, ec="none", zorder=1))
 
     def _draw_scale_bar(self) -> float:
         """Draw a bar that is true where it stands, and return the map's width in km."""

@@ -2,14 +2,13 @@
 
 import geopandas as gpd
 import numpy as np
-from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from pannon_geo.core import layers
 from pannon_geo.core.formatting import number
 from pannon_geo.core.grids import Region
-from pannon_geo.maps import style
+from pannon_geo.maps import classes, style
 from pannon_geo.maps.canvas import Canvas
 
 # More symbols than this make a PDF or SVG too heavy to open.
@@ -31,27 +30,22 @@ def epicentres(
     xy, magnitude = xy[shown], catalogue["magnitude"].to_numpy(float)[shown]
     sized = np.isfinite(magnitude)
     entries: list[Artist] = []
-    if sized.any():
-        low, high = np.floor(magnitude[sized].min()), np.floor(magnitude[sized].max())
-        steps = np.arange(low, high + 1)
-        diameters = np.geomspace(2.5, min(2.5 * 1.75 ** max(high - low, 1), 15), len(steps))
-        colours = cm.lajolla_r(np.linspace(0.12, 0.8, len(steps)))
-        for step, diameter, colour in zip(steps, diameters, colours, strict=True):
-            label = f"M {number(step)}–{number(step + 0.9)}"
-            members = xy[np.floor(magnitude) == step]
-            # Small events first, so that the large ones stay on top.
-            entries += canvas.ax.plot(
-                *members.T,
-                "o",
-                ms=diameter,
-                mfc=colour,
-                mec=style.INK,
-                mew=0.35,
-                alpha=0.85,
-                label=label,
-                zorder=5,
-                rasterized=len(xy) > _MOST_VECTOR_SYMBOLS,
-            )
+    for step, diameter, colour in classes.magnitude_classes(magnitude):
+        label = f"M {number(step)}–{number(step + 0.9)}"
+        members = xy[np.floor(magnitude) == step]
+        # Small events first, so that the large ones stay on top.
+        entries += canvas.ax.plot(
+            *members.T,
+            "o",
+            ms=diameter,
+            mfc=colour,
+            mec=style.INK,
+            mew=0.35,
+            alpha=0.85,
+            label=label,
+            zorder=5,
+            rasterized=len(xy) > _MOST_VECTOR_SYMBOLS,
+        )
     if not sized.all():
         entries += canvas.ax.plot(*xy[~sized].T, "+", ms=3, color=style.GREY, label="No magnitude")
     years = np.floor(catalogue["decimal_year"][shown].dropna())

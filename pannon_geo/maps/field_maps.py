@@ -19,7 +19,7 @@ from pannon_geo.core.grids import Region
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.fields.crosses import thinned
 from pannon_geo.geodesy.fields.quantities import DENSITY, QUANTITIES, RATE
-from pannon_geo.maps import raster, style
+from pannon_geo.maps import classes, raster, style
 from pannon_geo.maps.canvas import TOP, Canvas
 
 _UNITS = {
@@ -32,8 +32,6 @@ _UNITS = {
 # These have no sign to test, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
 _CROSSES_ACROSS, _LONGEST_ARM = 24, 2.0
-# Without its darkest end, on which the crosses would vanish.
-_SIZE_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.72, 256)))
 _SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 
 
@@ -72,7 +70,7 @@ def strain_methods(
     values, unit = _shown(first, quantity)
     colours, norm = _colours(values.to_numpy(), quantity)
     sigmas = [_shown(each, f"{quantity}_sigma")[0].to_numpy() for each in grids.values()]
-    sigma_norm = Normalize(0, max(_top(each, 0.9) for each in sigmas))
+    sigma_norm = Normalize(0, max(classes.top_of(each, 0.9) for each in sigmas))
     if ax is None:
         figure = plt.figure(
             figsize=(style.WIDTH_INCHES, style.WIDTH_INCHES), dpi=style.DPI, layout="constrained"
@@ -128,16 +126,10 @@ def _shown(grid: xr.Dataset, quantity: str) -> tuple[xr.DataArray, str]:
 def _colours(values: Floats, quantity: str) -> tuple[Colormap, Normalize]:
     if quantity == "e_min_azimuth":
         return cm.romaO, Normalize(0, 180)
-    # A few extreme nodes must not wash out all the others.
-    top = _top(values, 0.985)
+    top = classes.top_of(values, 0.985)
     if quantity in _SIZES or quantity.endswith("_sigma"):
-        return _SIZE_COLOURS, Normalize(0, top)
+        return classes.SIZE_COLOURS, Normalize(0, top)
     return cm.vik_r, CenteredNorm(0, top)
-
-
-def _top(values: Floats, share: float) -> float:
-    sizes = np.abs(values[np.isfinite(values)])
-    return max(float(np.quantile(sizes, share)), 1e-3) if sizes.size else 1.0
 
 
 def _beyond(values: Floats, norm: Normalize) -> str:

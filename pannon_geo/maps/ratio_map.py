@@ -1,16 +1,14 @@
 """Zones coloured by their seismic/geodetic ratio."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
 import shapely
 import xarray as xr
-from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import BoundaryNorm
 from matplotlib.patches import Patch, PathPatch
 
 from pannon_geo.core.formatting import percent, percent_range
@@ -18,13 +16,9 @@ from pannon_geo.core.grids import Region
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.finding import Measure
-from pannon_geo.maps import raster, style
+from pannon_geo.maps import classes, raster, style
 from pannon_geo.maps.backdrop import as_path
 from pannon_geo.maps.canvas import Canvas
-
-_PERCENT_CLASSES = [10, 25, 50, 100]
-_FIELD_CLASSES = [2, 5, 10, 20, 50, 100, 200]
-_NO_RATIO = "#d0d0d0"
 
 
 def ratios(
@@ -43,9 +37,7 @@ def ratios(
     canvas = Canvas(
         ax, region, [each.zone for each in results.values()] if zones is None else zones
     )
-    shades = cm.lajolla_r(np.linspace(0.0, 0.68, len(_PERCENT_CLASSES) + 1))
-    labels = [f"{low}–{high}%" for low, high in pairwise([0, *_PERCENT_CLASSES])]
-    labels.append(f"over {_PERCENT_CLASSES[-1]}%")
+    shades, labels = classes.ZONE_RATIO_COLOURS, classes.ZONE_RATIO_LABELS
     entries: dict[str, Artist] = {
         label: Patch(fc=shade, ec=style.GREY, lw=0.4, alpha=0.85, label=label)
         for label, shade in zip(labels, shades, strict=True)
@@ -57,14 +49,14 @@ def ratios(
         is_limit = result.is_lower_limit or np.isinf(interval.median)
         value = interval.p05 if is_limit else interval.median
         fill = {
-            "fc": shades[np.digitize(100 * value, _PERCENT_CLASSES)]
+            "fc": shades[np.digitize(100 * value, classes.ZONE_PERCENTS)]
             if np.isfinite(value)
-            else _NO_RATIO,
+            else classes.NO_RATIO,
             "ec": style.GREY,
             "lw": 0,
         }
         if not np.isfinite(value):
-            caption, entries["none"] = "no ratio", Patch(fc=_NO_RATIO, label="No ratio")
+            caption, entries["none"] = "no ratio", Patch(fc=classes.NO_RATIO, label="No ratio")
         elif is_limit:
             caption, fill["hatch"] = f"at least {percent(value)}", "//"
             entries["limit"] = Patch(
@@ -94,8 +86,8 @@ def ratio_field(
     weak, sparse = grid["strain_unresolved"], grid["seismicity_unresolved"]
     covered = grid["mask"].where(weak | sparse | ~grid["mask"])
     canvas = Canvas(ax, region, zones, raster.nodes_with_values(covered))
-    colours = ListedColormap(cm.lajolla_r(np.linspace(0.0, 0.8, len(_FIELD_CLASSES) + 1)))
-    norm = BoundaryNorm(_FIELD_CLASSES, colours.N, extend="both")
+    colours = classes.FIELD_RATIO_COLOURS
+    norm = BoundaryNorm(classes.FIELD_PERCENTS, colours.N, extend="both")
     image = raster.draw_grid(canvas, 100 * grid["moment_ratio"], colours, norm)
     canvas.colour_bar(image, "Seismic/geodetic moment rate, %")
     entries: list[Artist] = []

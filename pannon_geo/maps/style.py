@@ -17,6 +17,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
     "#56B4E9",
 )
 GEODETIC, SEISMIC = BLUE, VERMILION
+WATER, SHORE, RIVER, BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
 INK, GREY = "#1a1a1a", "#6b6b6b"
 
 # Two journal columns.

@@ -102,6 +102,7 @@ class StudyResults:
     velocities: gpd.GeoDataFrame
     catalogue: gpd.GeoDataFrame
     mechanisms: gpd.GeoDataFrame | None
+    faults: gpd.GeoDataFrame | None
     geodetic: dict[str, GeodeticStrain]
     profiles: dict[str, VelocityProfile]
     seismic: dict[str, SeismicStrain]

@@ -6,16 +6,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import pandas as pd
 import tomli_w
 
 from pannon_geo.io import write_grid, write_scale
+from pannon_geo.io.qgis import add_styles
 from pannon_geo.io.source_model import write_source_model
 from pannon_geo.io.staging import refuse_overwriting, staged
-from pannon_geo.io.write import write_csv, write_geopackage
+from pannon_geo.io.write import write_csv, write_geopackage, write_xlsx
 from pannon_geo.report import field_chapter, residual_chapter
 from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.explorer import residual_explorer, zone_explorer
 from pannon_geo.report.figures import FORMATS, Drawing, write_figures
 from pannon_geo.report.gis_layers import gis_layers
+from pannon_geo.report.gis_styles import layer_styles
 from pannon_geo.report.page import render_page
 from pannon_geo.report.summary import residual_summary, summary
 from pannon_geo.report.zone_figures import zone_figure_names, zone_figures
@@ -35,20 +40,25 @@ def write_report(
         [*zone_figures(results), *field_chapter.figures(results)],
         gis_layers(results),
     )
+    explorers = {"zones": zone_explorer(results)}
     if results.residuals:
         drawings += residual_chapter.figures(results.residuals)
         layers |= residual_chapter.layers(results.residuals)
+        explorers["residuals"] = residual_explorer(results.residuals)
     formats = results.settings["output"]["figure_formats"]
     with _report_folder(folder, inputs, summary(results), drawings, formats, progress) as scratch:
         page = render_page(
             "report.html",
             scratch / "figures",
+            explorers,
             results=results,
             zone_figures=zone_figure_names(results),
         )
         (scratch / _PAGE).write_text(page, encoding="utf-8")
-        write_geopackage(layers, scratch / _LAYERS)
-        write_csv(layers["zones"].drop(columns="geometry"), scratch / _TABLE)
+        _write_layers(layers, scratch, results.sources, results.synthetic)
+        table = pd.DataFrame(layers["zones"].drop(columns="geometry"))
+        write_csv(table, scratch / _TABLE)
+        write_xlsx({"zones": table}, scratch / "zones.xlsx")
         (scratch / _STUDY).write_text(tomli_w.dumps(results.settings), encoding="utf-8")
         if results.field.grid is not None:
             write_grid(results.field.grid, scratch / "strain.nc")
@@ -73,11 +83,24 @@ def write_residual_report(
         folder, inputs, record, residual_chapter.figures(results), FORMATS, progress
     ) as scratch:
         page = render_page(
-            "residual_report.html", scratch / "figures", found=results, sources=sources
+            "residual_report.html",
+            scratch / "figures",
+            {"residuals": residual_explorer(results)},
+            found=results,
+            sources=sources,
         )
         (scratch / _PAGE).write_text(page, encoding="utf-8")
-        write_geopackage(residual_chapter.layers(results), scratch / _LAYERS)
+        _write_layers(
+            residual_chapter.layers(results), scratch, sources, results.analysis.synthetic
+        )
         _write_corrections(results, scratch)
+
+
+def _write_layers(
+    layers: dict[str, gpd.GeoDataFrame], folder: Path, sources: Sequence[Source], synthetic: bool
+) -> None:
+    write_geopackage(layers, folder / _LAYERS)
+    add_styles(folder / _LAYERS, layer_styles(layers, sources, synthetic))
 
 
 def _write_corrections(results: ResidualResults, folder: Path) -> None:

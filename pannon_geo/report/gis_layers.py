@@ -47,6 +47,7 @@ def gis_layers(results: StudyResults) -> dict[str, gpd.GeoDataFrame]:
         "mechanisms": None
         if results.mechanisms is None
         else _with_zone(results.mechanisms, results),
+        "faults": results.faults,
         "velocities": results.velocities,
         "zone_stations": pd.concat(fitted, ignore_index=True) if fitted else None,
         "strain_axes": _strain_axes(results),

@@ -31,10 +31,10 @@ def zone_figures(results: StudyResults) -> Iterator[Drawing]:
         partial(maps.ratios, results.ratios, measure=_measure(results, list(results.ratios))),
     )
     yield "strain_axes", partial(maps.strain_axes, results.geodetic, results.seismic)
-    yield "epicentres", partial(maps.epicentres, results.catalogue, zones=zones)
+    yield "epicentres", partial(_epicentres, results)
     yield (
         "velocities",
-        partial(maps.velocities, _for_display(results), zones=zones, rejected=rejected),
+        partial(maps.velocities, displayed_velocities(results), zones=zones, rejected=rejected),
     )
     if results.mechanisms is not None or any(each.mechanism for each in results.seismic.values()):
         yield "mechanisms", partial(maps.mechanisms, results.mechanisms, results.seismic)
@@ -47,13 +47,18 @@ def zone_figures(results: StudyResults) -> Iterator[Drawing]:
             yield f"{name}.budget", partial(_budget_charts, results, key)
 
 
+def _epicentres(results: StudyResults) -> Axes:
+    ax = maps.epicentres(results.catalogue, zones=results.zones)
+    return ax if results.faults is None else maps.faults(results.faults, ax=ax)
+
+
 def _measure(results: StudyResults, keys: list[str]) -> Measure:
     """The strain ratio, unless the finding for one of the zones rests on the moment ratio."""
     needed = {results.ratios[key].measure for key in keys}
     return "moment_ratio" if "moment_ratio" in needed else "strain_ratio"
 
 
-def _for_display(results: StudyResults) -> gpd.GeoDataFrame:
+def displayed_velocities(results: StudyResults) -> gpd.GeoDataFrame:
     """The merged stations, in the study's frame or else against those of the zones."""
     stations = merge_stations(results.velocities)
     chosen = results.settings["geodesy"]

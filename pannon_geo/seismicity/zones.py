@@ -10,8 +10,9 @@ import numpy as np
 
 from pannon_geo.core import layers
 from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, generator
-from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.settings import check_choice
 from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.seismicity import completeness, kostrov, recurrence, selection
 from pannon_geo.seismicity.declustering import decluster_among, is_mainshock
@@ -90,7 +91,7 @@ def zone_strain(
     check_choice("estimator", estimator, Estimator)
     check_choice("completeness_method", completeness_method, ThresholdMethod)
     check_choice("mmax_method", mmax_method, MmaxMethod)
-    check_range("draws", draws, 100, 2_000_000)
+    check_draws(draws)
     unusable = selection.reasons(catalogue, max_depth_km, exclude_types, sized=True)
     if mechanisms is not None:
         layers.require(mechanisms, "mechanisms")

@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from pannon_geo.core.conversions import conversion
+from pannon_geo.core.errors import suggest
+from pannon_geo.core.limits import MAX_DRAWS, MIN_DRAWS
 from pannon_geo.core.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE
 from pannon_geo.core.results import DRAWS
 from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import Settings, validated
 from pannon_geo.core.zones import Prior, ZoneParameters, as_list
 from pannon_geo.deformation.hazard_sources import MIN_MAGNITUDE
-from pannon_geo.deformation.ratio import MAX_DRAWS, MIN_DRAWS
 from pannon_geo.geodesy.frames import PlateModel
 from pannon_geo.geodesy.profiles import MARGIN_KM
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
@@ -43,7 +44,31 @@ class Inputs(Settings):
     stations: Name | None = None
     regions: Name | None = None
     other_velocities: Names | None = None
+    faults: Name | None = None
     date_order: DateOrder | None = None
+    columns: dict[str, str | dict[str, str | int]] = {}
+    layers: dict[str, Name] = {}
+
+    def files(self) -> dict[str, list[str]]:
+        """The names that are given, by role."""
+        given = self.model_dump(exclude={"date_order", "columns", "layers"}, exclude_none=True)
+        return {role: as_list(names) for role, names in given.items()}
+
+    def reading(self, role: str, name: str | None) -> dict[str, Any]:
+        """The options for reading one file. Those under its name win over those under its role."""
+        return {
+            "columns": self.columns.get(name or "", self.columns.get(role)),
+            "layer": self.layers.get(name or "", self.layers.get(role)),
+            "date_order": self.date_order,
+        }
+
+    @model_validator(mode="after")
+    def _for_named_files(self) -> "Inputs":
+        known = [word for role, names in self.files().items() for word in (role, *names)]
+        for key in (*self.columns, *self.layers):
+            if key not in known:
+                raise ValueError(f"{key!r} is no input's role or file; {suggest(key, known)}")
+        return self
 
 
 class Geodesy(Settings):

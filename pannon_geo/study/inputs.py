@@ -29,6 +29,7 @@ class StudyInputs:
     velocities: gpd.GeoDataFrame
     catalogue: gpd.GeoDataFrame
     mechanisms: gpd.GeoDataFrame | None
+    faults: gpd.GeoDataFrame | None
     sources: list[Source]
     synthetic: bool
     catalogues: list[gpd.GeoDataFrame]
@@ -52,6 +53,10 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     others, more = _read_each(
         study, path, "other_velocities", "velocities", named.other_velocities or []
     )
+    faults = None
+    if named.faults:
+        faults, fault_source = _read(study, path, "faults", "faults", named.faults)
+        sources.append(fault_source)
     velocities = _in_frame(velocities, study, path)
     # One synthetic input makes every result synthetic, and so every map.
     if synthetic := study.synthetic or layers.is_synthetic(velocities, catalogue, mechanisms):
@@ -60,7 +65,7 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     sources = [velocity_source, *more, *sources, zone_source]
     by_name = {source.path.name: layer for source, layer in zip(more, others, strict=True)}
     return StudyInputs(
-        zones, velocities, catalogue, mechanisms, sources, synthetic, catalogues, by_name
+        zones, velocities, catalogue, mechanisms, faults, sources, synthetic, catalogues, by_name
     )
 
 
@@ -80,7 +85,7 @@ def _read(
     study: Study, path: Path, role: str, kind: LayerKind, name: str | None
 ) -> tuple[gpd.GeoDataFrame, Source]:
     file = data_path("zones.geojson") if name is None else locate(path, f"inputs.{role}", name)
-    layer = read_layer(file, kind, date_order=study.inputs.date_order)
+    layer = read_layer(file, kind, **study.inputs.reading(role, name))
     return layer, source_of(layer, role, name or BUILT_IN_ZONES)
 
 
@@ -97,7 +102,7 @@ def read_magnitude_inputs(study: Study, path: Path) -> tuple[dict[str, Any], lis
         locate(path, "inputs.readings", named.readings),
         stations=found.pop("stations", None),
         amplitude_unit=chosen.amplitude_unit,
-        date_order=named.date_order,
+        **named.reading("readings", named.readings),
     )
     found["readings"] = readings.assign(synthetic=True) if study.synthetic else readings
     if chosen.scale:

@@ -92,6 +92,7 @@ def run_study(
         velocities=inputs.velocities,
         catalogue=inputs.catalogue,
         mechanisms=inputs.mechanisms,
+        faults=inputs.faults,
         sources=inputs.sources,
         geodetic=geodetic,
         profiles=profiles,

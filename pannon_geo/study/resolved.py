@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pannon_geo.core.zones import ZoneParameters, as_list
+from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.io.scales import built_in_name
 from pannon_geo.seismicity import SeismicStrain
@@ -33,19 +33,14 @@ def resolve(
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """A study that repeats this run from inside `folder`, and the defaults by their keys."""
     settings = study.model_dump(exclude_none=True)
-    for role in (
-        "velocities",
-        "other_velocities",
-        "catalogue",
-        "mechanisms",
-        "zones",
-        "readings",
-        "stations",
-        "regions",
-    ):
-        if given := settings["inputs"].get(role):
-            names = [_seen_from(folder, path, name) for name in as_list(given)]
-            settings["inputs"][role] = names if isinstance(given, list) else names[0]
+    inputs = settings["inputs"]
+    for role, names in study.inputs.files().items():
+        moved = {name: _seen_from(folder, path, name) for name in names}
+        inputs[role] = (
+            [*map(moved.get, names)] if isinstance(inputs[role], list) else moved[names[0]]
+        )
+        for table in ("columns", "layers"):
+            inputs[table] = {moved.get(key, key): value for key, value in inputs[table].items()}
     if study.magnitude.scale and not built_in_name(study.magnitude.scale):
         settings["magnitude"]["scale"] = _seen_from(folder, path, study.magnitude.scale)
     any_zone = next(iter(seismic.values()))

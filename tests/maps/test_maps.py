@@ -42,6 +42,7 @@ DRAWINGS = {
     "budget": lambda r, **k: pg.maps.budget(r.budgets["CP"], **k),
     "tornado": lambda r, **k: pg.maps.tornado(r.ratios["CP"], **k),
     "sensitivity": lambda r, **k: pg.maps.sensitivity(r.sensitivity["CP"], **k),
+    "faults": lambda r, **k: pg.maps.faults(r.zones.assign(synthetic=True), **k),
     "residuals": lambda r, **k: pg.maps.residuals(r.residuals.analysis.residuals, **k),
     "residual_field": lambda r, **k: pg.maps.residual_field(r.residuals.analysis.field, **k),
     "region_means": lambda r, **k: pg.maps.region_means(r.residuals.analysis, **k),

@@ -1,6 +1,8 @@
 import json
 import re
+from xml.etree import ElementTree
 
+import builders as make
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -85,12 +87,12 @@ def test_the_demo_shows_the_papers_regional_pattern(demo, summary):
 
 
 def test_the_page_stands_alone_and_starts_with_the_findings(demo, summary):
-    page = (demo[0] / "report.html").read_text(encoding="utf-8")
+    page = make.without_scripts(demo[0] / "report.html")
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page)
     )
     assert page.count("data:image/png") == sum(name.endswith(".png") for name in summary["files"])
-    assert re.findall(r'<section id="(\w+)"', page)[:3] == ["findings", "zone_CP", "zone_MM"]
+    assert re.findall(r'<section id="(\w+)"', page)[:3] == ["findings", "explore", "zone_CP"]
     assert "Synthetic data" in page and "True value" in page and "&lt;sub" not in page
     assert all(key in page for key in summary["defaults"])
     assert str(demo[0]) not in page
@@ -104,7 +106,7 @@ def test_every_figure_comes_in_three_formats(demo):
 
 def test_table_and_layers_agree_with_the_summary(demo, summary):
     path = demo[0] / "layers.gpkg"
-    names = set(pyogrio.list_layers(path)[:, 0])
+    names = set(pyogrio.list_layers(path)[:, 0]) - {"layer_styles"}
     assert names == {
         "zones",
         "epicentres",
@@ -127,6 +129,18 @@ def test_table_and_layers_agree_with_the_summary(demo, summary):
     (west, south), *_, (east, north) = axes.geometry.iloc[0].coords
     azimuth = axes.crs.get_geod().inv(west, south, east, north)[0]
     assert azimuth == pytest.approx(expected["geodetic"]["e_min_azimuth"], abs=1)
+
+
+def test_every_layer_has_a_description_and_a_style_that_names_its_own_columns(demo):
+    path = demo[0] / "layers.gpkg"
+    styles = pyogrio.read_dataframe(path, layer="layer_styles").set_index("f_table_name")
+    assert set(styles.index) | {"layer_styles"} == set(pyogrio.list_layers(path)[:, 0])
+    assert styles["useAsDefault"].all()
+    for name, qml in styles["styleQML"].items():
+        info, rules = pyogrio.read_info(path, layer=name), ElementTree.fromstring(qml).iter("rule")
+        assert re.fullmatch("SYNTHETIC.* Sources: .+", info["layer_metadata"]["DESCRIPTION"])
+        filters = re.sub("'.*?'", "", " ".join(rule.get("filter") for rule in rules))
+        assert set(re.findall(r"\b[a-z]\w+\b(?!\()", filters)) <= set(info["fields"])
 
 
 def test_the_reports_own_layers_serve_as_inputs(demo, saved):

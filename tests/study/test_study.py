@@ -14,6 +14,7 @@ from pannon_geo.study.file import read_study
 INPUTS = (
     '[inputs]\nvelocities = "synthetic_velocities.csv"\ncatalogue = "synthetic_catalogue.csv"\n'
 )
+BARE = "[budget]\nalternatives = false\n"
 QUICK = '[output]\nfigure_formats = "png"\n'
 
 
@@ -52,7 +53,8 @@ def test_the_resolved_study_repeats_the_run(demo):
 def test_the_frame_changes_only_the_rotation(study):
     frames = ("", 'frame = "pacific"', 'reference_stations = ["S001", "S002", "S003"]')
     strains = [
-        pg.run_study(study(f"{INPUTS}[geodesy]\n{frame}\n")).geodetic["MM"] for frame in frames
+        pg.run_study(study(f"{INPUTS}{BARE}[geodesy]\n{frame}\n")).geodetic["MM"]
+        for frame in frames
     ]
     assert np.ptp([each.e_min for each in strains]) < 1e-4
     assert np.ptp([each.rotation for each in strains]) > 1
@@ -110,8 +112,8 @@ def test_odd_zones_get_a_whole_report(study, tmp_path):
     (out / "summary.json").write_text('{"files": ["figures/zone_gone.png"]}')
 
     pg.run_study(study(f"title = '<script>'\n{INPUTS}zones = 'odd.gpkg'\n{QUICK}"), out)
-    page = (out / "report.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>x</b>" not in page and "<script>" not in page
+    page = make.without_scripts(out / "report.html")
+    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>x</b>" not in page and "&lt;script&gt;" in page
     assert not re.search(r">[^<]*\b(nan|None)\b[^<]*<", page)
     assert pd.read_csv(out / "zones.csv")["zone"][1] == "'=1+1"
     summary = json.loads(
@@ -170,3 +172,17 @@ def test_raw_catalogues_go_through_every_step(study, demo, tmp_path):
     assert central.zone.parameters.thickness_km.mean == pytest.approx(13.8, abs=0.4)
     assert "located depths" in results.defaults["zones.CP.thickness_km"]
     assert mur.zone.parameters.thickness_km.mean == 9 and "Kijko" in mur.mmax_source
+
+
+def test_a_study_maps_unknown_columns_and_draws_faults(study, tmp_path):
+    table = pd.read_csv(tmp_path / "synthetic_velocities.csv")
+    table[["ve", "vn", "se", "sn"]] /= 1000
+    names = dict(zip(("lon", "lat", "ve", "vn", "se", "sn"), "ABCDEF", strict=True))
+    table.rename(columns=names).to_csv(tmp_path / "odd.csv", index=False)
+    (tmp_path / "faults.csv").write_text('name,wkt\nRába,"LINESTRING (16.5 46.9, 17.8 47.7)"\n')
+    mapped = 'columns."odd.csv" = "lon=A,lat=B,ve=C:m/yr,vn=D:m/yr,se=E:m/yr,sn=F:m/yr"'
+    text = INPUTS.replace("synthetic_velocities", "odd") + f"faults = 'faults.csv'\n{mapped}\n"
+    results = pg.run_study(study(text + QUICK + BARE), tmp_path / "out")
+    assert results.velocities["ve"].tolist() == pytest.approx(1000 * table["ve"])
+    assert pg.read_faults(tmp_path / "out/layers.gpkg")["name"].tolist() == ["Rába"]
+    assert list(results.settings["inputs"]["columns"]) == ["../odd.csv"]

@@ -1,0 +1,131 @@
+"""The interactive maps, in headless Chromium."""
+
+import shutil
+
+import builders as make
+import pytest
+
+import pannon_geo as pg
+
+api = pytest.importorskip("playwright.sync_api")
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
+
+# Where on the screen the first map draws a layer's last point.
+POINT_OF = """([box, name]) => {
+  const view = Bokeh.index.roots
+    .find((root) => document.querySelector(box).contains(root.el));
+  const { data } = view.model.renderers.filter((each) => each.name === name).at(-1).data_source;
+  const column = (key) => (data instanceof Map ? data.get(key) : data[key]);
+  const row = Math.floor(column("x").length * (name.endsWith("field") ? 0.5 : 1 - 1e-9));
+  const { left, top } = view.canvas_view.el.getBoundingClientRect();
+  const { x_scale, y_scale } = view.frame;
+  return [left + x_scale.compute(column("x")[row]), top + y_scale.compute(column("y")[row])];
+}"""
+
+
+@pytest.fixture(scope="module")
+def visit():
+    """Opens a page, and returns it with its errors and its requests for anything but itself."""
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+
+        def open_page(path):
+            page, faults = (
+                browser.new_page(offline=True, viewport={"width": 1100, "height": 1100}),
+                [],
+            )
+            page.on(
+                "console",
+                lambda said: said.type in ("error", "warning") and faults.append(said.text),
+            )
+            page.on("pageerror", lambda error: faults.append(str(error)))
+            page.on(
+                "request",
+                lambda asked: (
+                    asked.url.startswith((path.as_uri(), "data:")) or faults.append(asked.url)
+                ),
+            )
+            page.goto(path.as_uri())
+            page.wait_for_function("!document.querySelector('.explorer:not(.ready)')")
+            return page, faults
+
+        yield open_page
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def report(demo, visit):
+    return visit(demo[0] / "report.html")
+
+
+def hover(page, box, name):
+    page.locator(f"{box} .map").scroll_into_view_if_needed()
+    page.locator(f"{box} input[name={name}]").check()
+    page.mouse.move(*page.evaluate(POINT_OF, [box, name]), steps=2)
+
+
+def test_a_switch_hides_its_layer_and_brings_it_back(report):
+    page, faults = report
+    picture, switch = page.locator("#explore-zones .map"), page.locator("input[name=epicentres]")
+
+    def after(action):
+        action()
+        page.wait_for_timeout(400)
+        return picture.screenshot()
+
+    shown, hidden, again = map(
+        after, (picture.scroll_into_view_if_needed, switch.uncheck, switch.check)
+    )
+    assert hidden != shown == again and faults == []
+
+
+@pytest.mark.parametrize(
+    ("box", "name", "words"),
+    [
+        ("#explore-zones", "epicentres", "Magnitude"),
+        ("#explore-zones", "velocities", "mm/yr"),
+        ("#explore-zones", "strain_field", "Nanostrain/yr"),
+        ("#explore-residuals", "residuals", "ΔM"),
+    ],
+)
+def test_hovering_gives_values(report, box, name, words):
+    page, faults = report
+    hover(page, box, name)
+    tip = page.locator(".bk-tooltip-content", has_text=words).first
+    api.expect(tip).to_be_visible()
+    assert "???" not in tip.inner_text() and "NaN" not in tip.inner_text() and faults == []
+
+
+def test_the_wheel_zooms_and_dragging_pans(report):
+    page, _ = report
+    x_range = (
+        "(() => { const r = Bokeh.documents[0].roots()[0].x_range; return [r.start, r.end]; })()"
+    )
+    hover(page, "#explore-zones", "epicentres")
+    west, east = page.evaluate(x_range)
+    page.mouse.wheel(0, -300)
+    page.wait_for_function(f"{x_range}[1] - {x_range}[0] < {0.9 * (east - west)}")
+    zoomed = page.evaluate(x_range)
+    x, y = page.evaluate(POINT_OF, ["#explore-zones", "epicentres"])
+    page.mouse.down()
+    page.mouse.move(x - 40, y, steps=4)
+    page.mouse.up()
+    page.wait_for_function(f"{x_range}[0] > {zoomed[0]}")
+
+
+def test_names_stay_text(demo, visit, tmp_path):
+    name, inputs = "</script><b>x</b>", demo[0] / "synthetic-inputs"
+    pg.write_layer(make.zone((19, 47.3), 90, name), tmp_path / "zones.gpkg")
+    (tmp_path / "study.toml").write_text(
+        f"[inputs]\nzones = 'zones.gpkg'\nvelocities = '{inputs}/synthetic_velocities.csv'\n"
+        f"catalogue = '{inputs}/synthetic_catalogue.csv'\n"
+        "[budget]\nalternatives = false\n[output]\nfigure_formats = 'png'\n"
+    )
+    pg.run_study(tmp_path / "study.toml", tmp_path / "out")
+    page, faults = visit(tmp_path / "out/report.html")
+    page.locator("#explore-zones .map").hover()
+    api.expect(page.locator(".bk-tooltip-content", has_text=name).first).to_be_visible()
+    assert page.locator("b:text-is('x')").count() == 0 and faults == []
