@@ -78,9 +78,10 @@ def first_arrivals(
     wave = np.broadcast_to(phases == "S", shape).astype(np.int64).ravel()
     distance, depth, elevation = (np.broadcast_to(each, shape).flatten() for each in numbers)
     slowness = 1 / np.stack([model.vp_km_s, model.vs_km_s])
-    rays, refractor, path, by_top = trace(
-        model.top_km.copy(), slowness, wave, distance, depth, -elevation
-    )
+    rays, refractor = np.empty((len(wave), 4)), np.empty_like(wave)
+    path, by_top = np.empty((2, len(wave), len(model.top_km)))
+    tables = layer_tables(model.top_km, slowness)
+    trace(*tables, wave, distance, depth, -elevation, rays, refractor, path, by_top)
     time, p, by_depth, by_station_depth = rays.T.reshape(4, *shape)
     return Arrivals(
         time_s=time,
@@ -94,29 +95,15 @@ def first_arrivals(
     )
 
 
-def trace(
-    tops: Floats,
-    slowness: Floats,
-    wave: Integers,
-    distance: Floats,
-    source: Floats,
-    station: Floats,
-) -> tuple[Floats, Integers, Floats, Floats]:
-    """The kernel without checks, for inversions. `wave` picks each ray's row of `slowness`.
+def layer_tables(tops: Floats, slowness: Floats) -> tuple[Floats, Floats, Floats]:
+    """The first arguments of `trace`, from the tops and a row of slownesses per kind of wave.
 
-    Returns the time with its derivatives by distance, source depth and station depth, shape (n, 4);
-    the refractor; and the derivatives by each layer's slowness and top.
+    The last, `vertical[w, k, i]`, is the vertical slowness in layer i of a head wave along layer k.
+    Zero means that there is no such wave.
     """
-    count, layers = len(distance), len(tops)
-    rays, refractor = np.empty((count, 4)), np.empty(count, dtype=np.int64)
-    path, by_top = np.zeros((count, layers)), np.zeros((count, layers))
     edges = np.concatenate([[-np.inf], tops[1:], [np.inf]])
-    # vertical[w, k, i]: the vertical slowness in layer i of a head wave along k; 0 if it has none.
     vertical = np.sqrt(np.maximum(slowness[:, None, :] ** 2 - slowness[:, :, None] ** 2, 0))
-    _trace(
-        edges, slowness, vertical, wave, distance, source, station, rays, refractor, path, by_top
-    )
-    return rays, refractor, path, by_top
+    return edges, slowness, vertical
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -126,7 +113,7 @@ def _within(top: float, bottom: float, one: float, other: float) -> float:
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
-def _trace(
+def trace(
     edges: Floats,
     slowness: Floats,
     vertical: Floats,
@@ -139,17 +126,21 @@ def _trace(
     path: Floats,
     by_top: Floats,
 ) -> None:
+    """The kernel, without checks. It fills the last four arrays.
+
+    A row of `rays` is the time and its derivatives by distance, source depth and station depth.
+    """
     # One function, because passing arrays to others would cost more than their arithmetic.
     layers = len(edges) - 1
     way, eta = np.empty(layers), np.empty(layers)
     for ray in range(len(distance)):
         w, x, start, end = wave[ray], distance[ray], source[ray], station[ray]
         refractor[ray] = DIRECT
-        if not math.isfinite(x + start + end):
-            for i in range(4):
-                rays[ray, i] = np.nan
-            for i in range(layers):
-                path[ray, i] = by_top[ray, i] = np.nan
+        blank = 0.0 if math.isfinite(x + start + end) else np.nan
+        for i in range(layers):
+            path[ray, i] = by_top[ray, i] = blank
+        if math.isnan(blank):
+            rays[ray, 0] = rays[ray, 1] = rays[ray, 2] = rays[ray, 3] = blank
             continue
 
         # The direct ray crosses the layers from `first` to `last`.

@@ -1,0 +1,128 @@
+"""The depth at which each ray turns, from a travel-time curve or from the published table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.optimize import nnls
+
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.resources import data_path
+from pannon_geo.core.results import generator
+from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats, Integers
+
+_DRAWS, _MOST_KNOTS, _FEWEST_TIMES = 200, 60, 6
+_LEAST_FALL, _NEGLIGIBLE_S = 1e-3, 0.02
+
+
+def published_turning_radii() -> pd.DataFrame:
+    """Table I of Bisztricsány and Egyed (1972): `distance_deg`, `radius_km` and `misprint`."""
+    return pd.read_csv(data_path("hungary_turning_radii.csv"), comment="#")
+
+
+def table_depth_km(distance_deg: ArrayLike) -> Floats:
+    """Linear between the table's sound rows; −∞ before the first and +∞ beyond the last."""
+    table = published_turning_radii().query("not misprint")
+    depths = EARTH_RADIUS_KM - table["radius_km"]
+    return np.interp(np.asarray(distance_deg), table["distance_deg"], depths, -np.inf, np.inf)
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """dT/dΔ in s/degree at the knots, linear between them: the fit, then its bootstrap draws."""
+
+    knots: Floats
+    values: Floats
+
+    def depths_km(self, knot: int) -> Floats:
+        """ln(R / r) = (1/π) ∫ arccosh(p(x) / p(Δ)) dx, which is exact for linear pieces."""
+        ratio = np.maximum(self.values[:, : knot + 1] / self.values[:, [knot]], 1)
+        primitive = ratio * np.arccosh(ratio) - np.sqrt(ratio**2 - 1)
+        is_level = np.abs(np.diff(ratio)) < 1e-9
+        mean = np.diff(primitive) / np.where(is_level, 1, np.diff(ratio))
+        mean = np.where(is_level, np.arccosh(ratio[:, 1:]), mean)
+        return -EARTH_RADIUS_KM * np.expm1(-mean @ np.diff(self.knots[: knot + 1]) / 180)
+
+
+def falling_curves(distance: Floats, knots: Floats) -> Floats:
+    """Columns whose sums with positive factors are all the curves with a slope that never rises.
+
+    Each factor is the fall of the slope between two knots. The last is the slope that remains.
+    """
+    within = np.clip(distance[:, None] - knots[:-1], 0, np.diff(knots))
+    ramps = np.minimum(distance[:, None], knots[:-1]) + within - within**2 / (2 * np.diff(knots))
+    return np.column_stack([ramps, distance])
+
+
+def falling_slopes(
+    distance: Floats,
+    time: Floats,
+    group: Integers,
+    knots: int,
+    rng: np.random.Generator,
+    *,
+    ends_level: bool = False,
+) -> Slopes:
+    """Least squares on a curve from T(0) = 0 whose slope never rises. A group is drawn whole."""
+    distinct = np.unique(distance[distance > 0])
+    if len(distinct) < _FEWEST_TIMES:
+        raise InsufficientDataError(f"times at {_FEWEST_TIMES} distances at least are needed")
+    count = min(knots, len(distinct) // 2)
+    places = np.r_[0, np.quantile(distinct, np.linspace(0, 1, count + 1)[1:])]
+    design = falling_curves(distance, places)
+    if ends_level:
+        design[:, -2] = 0
+
+    def fit(weight: Floats) -> Floats:
+        rooted = np.column_stack([design, time]) * np.sqrt(weight)[:, None]
+        root = np.asarray(np.linalg.qr(rooted, mode="r"))
+        return nnls(root[:, :-1], root[:, -1], maxiter=100 * count)[0]
+
+    falls, groups = fit(np.ones(len(time))), group.max() + 1
+    bound = np.mean((time - design @ falls) ** 2)
+    free = np.mean((time - design @ np.linalg.lstsq(design, time)[0]) ** 2)
+    would_rise = bound - free > _NEGLIGIBLE_S**2 + free * 4 * count / max(groups - count, 1)
+    if would_rise or falls[-1] <= 0 or falls[:-1].sum() < _LEAST_FALL * falls[-1]:
+        raise InsufficientDataError(
+            "the slope of the travel times does not fall with distance, as Wiechert-Herglotz needs"
+        )
+    # Rubin's (1981) bootstrap never drops a group, so no draw lacks the ends of the curve.
+    every = np.array([falls, *(fit(rng.exponential(size=groups)[group]) for _ in range(_DRAWS))])
+    return Slopes(places, np.maximum(np.cumsum(every[:, ::-1], axis=1)[:, ::-1], 1e-9))
+
+
+def wiechert_herglotz(distance_deg: ArrayLike, time_s: ArrayLike, *, seed: int = 0) -> pd.DataFrame:
+    """Velocity against depth, from the travel times of sources at the surface of a sphere.
+
+    The ray to Δ turns at the radius r with ln(R / r) = (1/π) ∫₀^Δ arccosh(p(x) / p(Δ)) dx, where
+    p = dT/dΔ, and the velocity there is r / p. The times may be scattered and in any order. They
+    should reach down to short distances, since the curve is taken to start from T(0) = 0.
+
+    Returns
+    -------
+    A row per knot of the fitted curve: `distance_deg`, `slope_s_deg`, `depth_km`, `velocity_km_s`,
+    and bootstrap sigmas of the last two.
+
+    Raises
+    ------
+    InsufficientDataError
+        If the slope does not fall with distance.
+    """
+    distance, time = (np.asarray(each, dtype=float).ravel() for each in (distance_deg, time_s))
+    if len(distance) != len(time) or not np.isfinite(distance + time).all():
+        raise InputError("distance_deg and time_s must be equally many, finite numbers")
+    if ((distance < 0) | (distance > 180)).any():
+        raise InputError("distance_deg must lie between 0 and 180")
+    slopes = falling_slopes(distance, time, np.arange(len(time)), _MOST_KNOTS, generator(seed))
+    depths = np.column_stack([slopes.depths_km(knot) for knot in range(len(slopes.knots))])
+    velocities = KM_PER_DEGREE * (1 - depths / EARTH_RADIUS_KM) / slopes.values
+    columns = {
+        "distance_deg": slopes.knots,
+        "slope_s_deg": slopes.values[0],
+        "depth_km": depths[0],
+        "depth_sigma_km": depths[1:].std(axis=0),
+        "velocity_km_s": velocities[0],
+        "velocity_sigma_km_s": velocities[1:].std(axis=0),
+    }
+    return pd.DataFrame(columns)

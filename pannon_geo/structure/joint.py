@@ -1,0 +1,222 @@
+"""The joint inversion for hypocentres, layer velocities, layer tops and station terms.
+
+Hypocentres are eliminated event by event (Pavlis and Booker 1980), so the work grows in step with
+the number of picks. The remaining unknowns are ln Vp, ln(Vp/Vs) and the top of each layer, and
+then the station terms.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pannon_geo.core.units import Floats, Integers, Mask
+from pannon_geo.structure.geiger import DEEPEST_KM, EFFICIENCY, eliminate
+from pannon_geo.structure.observations import Observations
+from pannon_geo.structure.solution import Fit, Solution, relocate
+
+# Weak priors, which decide only where the picks do not. All but the last are sigmas of logarithms.
+_RISE, _ANY_RATIO, _ANY_VELOCITY, _ANY_TOP_KM = 0.25, 0.1, 1.0, 15.0
+_RATIO_SIGMAS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)
+_USUAL_KM_S, _DROP, _DROP_CHARGE = 5.5, 0.02, 8.0
+_LONGEST_STEPS = (0.12, 0.08, 5.0)
+_VP_RANGE, _RATIO_RANGE, _TERM_SIGMA_RANGE = (0.5, 9.5), (1.3, 4.0), (0.01, 1.0)
+_PICKS_PER_TERM = 4
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What all trial crusts of one inversion share.
+
+    Fixed tops have no `thinnest_km`. `ratio_sigma` is the scatter of ln(Vp/Vs) among the layers.
+    """
+
+    vp_vs: float
+    thinnest_km: float | None
+    station_terms: bool
+    ratio_sigma: float = 0.04
+
+    def movable(self, layers: int) -> Mask:
+        return (np.arange(layers) > 0) & (self.thinnest_km is not None)
+
+
+def tidy(solution: Solution, rules: Rules) -> Solution:
+    """Within the limits of rock, and with no layer thinner than allowed."""
+    vp = np.clip(solution.vp, *_VP_RANGE)
+    vs, tops = vp / np.clip(solution.vp / solution.vs, *_RATIO_RANGE), solution.tops
+    if rules.thinnest_km is not None:
+        room = rules.thinnest_km * np.arange(len(tops))
+        tops = np.maximum.accumulate(np.minimum(tops, DEEPEST_KM) - room) + room
+    return replace(solution, tops=tops, vp=vp, vs=vs)
+
+
+def stepped(solution: Solution, step: Floats, rules: Rules) -> Solution:
+    """The crust after a step in its layers' unknowns."""
+    by_vp, by_ratio, by_top = step[: 3 * len(solution.tops)].reshape(3, -1)
+    vp, vs = solution.vp * np.exp(by_vp), solution.vs * np.exp(by_vp - by_ratio)
+    tops = solution.tops + by_top * rules.movable(len(vp))
+    return tidy(replace(solution, tops=tops, vp=vp, vs=vs), rules)
+
+
+def free_terms(picks: Observations, rules: Rules) -> tuple[Integers, Integers]:
+    """The station terms that have picks enough to be solved for, and their counts of picks."""
+    counts = np.bincount(picks.term)
+    free = np.flatnonzero((counts >= _PICKS_PER_TERM) & rules.station_terms)
+    return free, counts[free]
+
+
+def _prior(solution: Solution, rules: Rules) -> tuple[Floats, Floats]:
+    """Whitened equations on the layers' unknowns: their design and their residuals."""
+    count, ln_vp = len(solution.tops), np.log(solution.vp)
+    design = np.zeros((2 * count + 1, 3 * count))
+    design[0, 0] = 1 / _ANY_VELOCITY
+    design[1:count, :count] = np.diff(np.eye(count), axis=0) / _RISE
+    design[count:-1, count : 2 * count] = (np.eye(count) - 1 / count) / rules.ratio_sigma
+    design[-1, count : 2 * count] = 1 / count / _ANY_RATIO
+    ratio = np.log(solution.vp / solution.vs / rules.vp_vs)
+    return design, -design[:, : 2 * count] @ np.r_[ln_vp - np.log(_USUAL_KM_S), ratio]
+
+
+def _drops(fit: Fit, rules: Rules) -> tuple[float, Floats]:
+    """The charge for velocities that fall with depth, and its weight on each step in ln Vp.
+
+    First arrivals hardly see a slow layer, and a search would fit noise with one. The charge levels
+    off (Geman and McClure 1987), so a drop that the picks do demand keeps its size.
+    """
+    most = max(_DROP_CHARGE, 0.02 * len(fit.picks.wave) if rules.thinnest_km else 0)
+    rise = np.diff(np.log(fit.solution.vp))
+    squared = np.minimum(rise, 0) ** 2
+    weight = most * _DROP**2 / (squared + _DROP**2) ** 2 * (rise < 0)
+    return float(most * (squared / (squared + _DROP**2)).sum()), weight
+
+
+def _objective(fit: Fit, rules: Rules) -> float:
+    terms = fit.solution.terms.reshape(-1, 2) / fit.solution.term_sigma
+    crust = (_prior(fit.solution, rules)[1] ** 2).sum() + _drops(fit, rules)[0]
+    return float(fit.cost.sum() + (terms**2).sum() + crust)
+
+
+def score(fit: Fit, rules: Rules) -> float:
+    """−2 ln of the posterior, with a charge of 1.5 ln(picks) for each layer. Less is better.
+
+    Hypocentres and station terms are integrated out in the simplest approximation, so that
+    solutions with different sigmas can be compared.
+    """
+    picks, solution = fit.picks, fit.solution
+    free, counts = free_terms(picks, rules)
+    terms = np.log1p(counts * (solution.term_sigma / solution.sigma)[free % 2] ** 2).sum()
+    foci = -8 * len(fit.cost) * np.log(solution.sigma)[picks.wave].mean()
+    layers = 1.5 * len(solution.tops) * np.log(len(picks.wave))
+    return _objective(fit, rules) + float(terms + foci + layers)
+
+
+class Equations:
+    """The normal equations at a fit, with the hypocentres eliminated."""
+
+    def __init__(self, fit: Fit, rules: Rules) -> None:
+        picks, solution, rays = fit.picks, fit.solution, fit.rays
+        self.fit, self.rules, self.gain = fit, rules, fit.gain
+        self.free = free_terms(picks, rules)[0]
+        count, self.size = len(solution.tops), 3 * len(solution.tops)
+        # Picks without a free term share a last slot, which is dropped.
+        slots = np.full(len(solution.terms), len(self.free))
+        slots[self.free] = np.arange(len(self.free))
+        self.slot = slots[picks.term]
+
+        seconds = rays.path / np.array([solution.vp, solution.vs])[picks.wave]
+        by_ratio = seconds * picks.wave[:, None]
+        by_top = rays.by_top * rules.movable(count)
+        self.columns = np.hstack([-seconds, by_ratio, by_top, rays.residual[:, None]])
+        reduced = self.columns.copy()
+        by_terms = np.zeros((len(self.free) + 1,) * 2)
+        across = np.zeros((len(self.free) + 1, self.size + 1))
+        arguments = (picks.first, rays.weight, rays.design, self.gain, self.slot)
+        eliminate(*arguments, reduced, by_terms, across)
+        by_layers, across = self.columns[:, :-1].T @ reduced, across[:-1]
+
+        self.from_picks = np.block(
+            [[by_layers[:, :-1], across[:, :-1].T], [across[:, :-1], by_terms[:-1, :-1]]]
+        )
+        design, misfit = _prior(solution, rules)
+        self.term_weight = solution.term_sigma[self.free % 2] ** -2.0
+        top_weight = np.full(count, _ANY_TOP_KM**-2)
+        self.from_prior = np.diag(np.r_[np.zeros(2 * count), top_weight, self.term_weight])
+        self.from_prior[: self.size, : self.size] += design.T @ design
+        self.right = np.r_[
+            by_layers[:, -1] + design.T @ misfit,
+            across[:, -1] - self.term_weight * solution.terms[self.free],
+        ]
+
+    @cached_property
+    def covariance(self) -> Floats:
+        return np.linalg.inv(EFFICIENCY * self.from_picks + self.from_prior)
+
+    def step(self, damping: float) -> Floats:
+        normal = self.from_picks + self.from_prior
+        longest = np.repeat(_LONGEST_STEPS, self.size // 3)
+        layers = np.arange(self.size)
+        normal[layers, layers] += damping / longest**2
+        # The charge for drops steers the step, but must not make a layer look well known.
+        count, right = self.size // 3, self.right.copy()
+        rises = np.diff(np.eye(count), axis=0)
+        stiffness = rises.T * _drops(self.fit, self.rules)[1] @ rises
+        normal[:count, :count] += stiffness
+        right[:count] -= stiffness @ np.log(self.fit.solution.vp)
+        step = np.linalg.solve(normal, right)
+        return step / max(1.0, np.abs(step[: self.size] / longest).max())
+
+    def shifts(self, step: Floats) -> Floats:
+        """How the hypocentres follow a step."""
+        delay = self.columns[:, :-1] @ step[: self.size] + np.r_[step[self.size :], 0][self.slot]
+        return -self.fit.picks.per_event(self.gain * delay[:, None])
+
+    def take(self, step: Floats) -> Fit:
+        before = self.fit.solution
+        after = stepped(before, step, self.rules)
+        terms = np.zeros_like(before.terms)
+        terms[self.free] = before.terms[self.free] + step[self.size :]
+        taken = np.r_[step[: 2 * len(after.tops)], after.tops - before.tops, step[self.size :]]
+        return relocate(self.fit.picks, replace(after, terms=terms), 2, self.shifts(taken))
+
+    def likeliest_term_sigma(self, terms: Floats) -> Floats:
+        """MacKay's (1992) update: terms shrink to nothing where the picks do not call for any."""
+        resolved = 1 - np.diag(self.covariance)[self.size :] * self.term_weight
+        total = np.bincount(self.free % 2, terms[self.free] ** 2, 2)
+        variance = total / np.maximum(np.bincount(self.free % 2, resolved, 2), 1e-9)
+        return np.clip(np.sqrt(variance), *_TERM_SIGMA_RANGE)
+
+
+def tie_ratios(fit: Fit, rules: Rules) -> Rules:
+    """With the likeliest scatter of Vp/Vs. Where it is small, S picks help to fix Vp."""
+
+    def evidence(trial: Rules) -> float:
+        equations = Equations(fit, trial)
+        normal = equations.from_picks + equations.from_prior
+        least = _objective(fit, trial) - equations.right @ np.linalg.solve(normal, equations.right)
+        width = 2 * (len(fit.solution.tops) - 1) * np.log(trial.ratio_sigma)
+        return least + np.linalg.slogdet(normal)[1] + width
+
+    return min((replace(rules, ratio_sigma=each) for each in _RATIO_SIGMAS), key=evidence)
+
+
+def invert(fit: Fit, rules: Rules, iterations: int, tolerance: float = 0.1) -> Fit:
+    """Levenberg-Marquardt, until an iteration improves the score by less than `tolerance`."""
+    damping, last = 3.0, np.inf
+    for _ in range(iterations):
+        equations, before = Equations(fit, rules), _objective(fit, rules)
+        for _ in range(4):
+            trial = equations.take(equations.step(damping))
+            if _objective(trial, rules) < before:
+                fit, damping = trial, damping / 3
+                break
+            damping = max(10 * damping, 30)
+        sigmas = {
+            "sigma": fit.likeliest_sigma(),
+            "term_sigma": equations.likeliest_term_sigma(fit.solution.terms),
+        }
+        fit = relocate(fit.picks, replace(fit.solution, **sigmas), 1)
+        now = score(fit, rules)
+        if abs(last - now) < tolerance:
+            break
+        last = now
+    return fit

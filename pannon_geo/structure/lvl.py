@@ -1,0 +1,257 @@
+"""The depth of the low-velocity layer, after Bisztricsány and Egyed (1972)."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core import layers, sphere
+from pannon_geo.core.errors import InputError, InsufficientDataError
+from pannon_geo.core.limits import check_draws
+from pannon_geo.core.provenance import LeftOut, counted
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.results import Interval, bulk, generator
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.structure.herglotz import falling_slopes, table_depth_km
+from pannon_geo.structure.screening import SECOND, Screen
+from pannon_geo.structure.station_pairs import Cubic, fit_cubic, inflections, objection
+from pannon_geo.structure.within_events import event_medians
+
+Curve = Literal["table", "own"]
+
+_PG_IS_FIRST_DEG = 2.0
+_OWN_KNOTS, _ORIGIN_SCATTER_S = 10, 5.0
+_MIDPOINT_BAND_DEG = 1.0
+_TABLE_REACH_KM, _FEW_EVENTS = 1000.0, 10
+_MIDPOINT_COLUMNS = ["event_id", "station", "distance_deg", "station_lon", "station_lat"]
+
+
+@dataclass(frozen=True)
+class LowVelocityLayer:
+    """The inflection and its depth with 90% intervals, or NaN and a `reason`.
+
+    Attributes
+    ----------
+    curve
+        Which of `table_depth_km` and `own_depth_km` is `depth_km`.
+    a, b, c
+        Of t = aΔ³ + bΔ² + cΔ + d, in seconds and degrees.
+    lon, lat
+        The centre of the `midpoints`: the layer of points half-way along the paths whose length is
+        near the inflection. The depth belongs there, not to the stations.
+    times
+        A row per pick: `event_id`, `station`, `distance_deg`, `residual_s` and `outlier`.
+    draws
+        Bootstrap draws of a, b and c.
+    """
+
+    inflection_deg: float = np.nan
+    inflection_p05_deg: float = np.nan
+    inflection_p95_deg: float = np.nan
+    depth_km: float = np.nan
+    depth_p05_km: float = np.nan
+    depth_p95_km: float = np.nan
+    curve: Curve | None = None
+    table_depth_km: float = np.nan
+    own_depth_km: float = np.nan
+    lon: float = np.nan
+    lat: float = np.nan
+    reason: str | None = None
+    a: float = np.nan
+    b: float = np.nan
+    c: float = np.nan
+    a_sigma: float = np.nan
+    b_sigma: float = np.nan
+    c_sigma: float = np.nan
+    rms_s: float = np.nan
+    n_events: int = 0
+    n_pairs: int = 0
+    n_outliers: int = 0
+    notes: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    seed: int = 0
+    synthetic: bool = False
+    midpoints: gpd.GeoDataFrame = bulk()
+    times: pd.DataFrame = bulk()
+    draws: Floats = bulk()
+
+
+def low_velocity_layer(
+    picks: gpd.GeoDataFrame,
+    *,
+    curve: Curve | None = None,
+    distance_range_deg: tuple[float, float] = (0.0, 16.0),
+    max_depth_km: float = 40.0,
+    draws: int = 2000,
+    seed: int = 0,
+) -> LowVelocityLayer:
+    """The inflection of the P travel-time curve, and the depth at which its ray turns.
+
+    For two stations of one event, (ti − tk) / (Δi − Δk) = a (Δi² + Δi Δk + Δk²) + b (Δi + Δk) + c,
+    whatever the origin time. The inflection lies at Δ = −b / (3a). It counts only if the slope
+    clearly falls before it and rises after it, within the range of the data.
+
+    Parameters
+    ----------
+    curve
+        From distance to depth: the paper's `table` for Hungary, or Wiechert-Herglotz inversion of
+        the picks' `own` travel times, which needs their origin times. By default the table, where
+        it reaches.
+    max_depth_km
+        Deeper events are left out.
+    """
+    if curve is not None:
+        check_choice("curve", curve, Curve)
+    check_draws(draws)
+    rng, screen = generator(seed), Screen(picks)
+    table = _first_p(screen, distance_range_deg, max_depth_km)
+    event = pd.factorize(table["event_id"])[0]
+    time = (table["time"] - table.groupby(event)["time"].transform("median")).to_numpy() / SECOND
+    distance, weight = table["distance_deg"].to_numpy(), table["weight"].to_numpy() ** 2
+    try:
+        cubic = fit_cubic(distance, time, event, weight, rng, draws)
+    except InsufficientDataError as error:
+        raise screen.fail(f"{error} for a cubic") from None
+
+    sound = np.bincount(event, cubic.weight > 0).astype(int)
+    (a, b, c), (a_sigma, b_sigma, c_sigma) = (
+        cubic.coefficients.tolist(),
+        cubic.draws.std(axis=0).tolist(),
+    )
+    few = f"The interval rests on only {counted(len(sound), 'event')}."
+    result = LowVelocityLayer(
+        reason=objection(cubic),
+        a=a,
+        b=b,
+        c=c,
+        a_sigma=a_sigma,
+        b_sigma=b_sigma,
+        c_sigma=c_sigma,
+        rms_s=cubic.scatter,
+        n_events=len(sound),
+        n_pairs=int((sound * (sound - 1) // 2).sum()),
+        n_outliers=int((cubic.weight == 0).sum()),
+        notes=(few,) if len(sound) < _FEW_EVENTS else (),
+        left_out=screen.report(),
+        seed=seed,
+        synthetic=screen.synthetic,
+        times=table[["event_id", "station", "distance_deg"]]
+        .assign(residual_s=cubic.residual, outlier=cubic.weight == 0)
+        .reset_index(drop=True),
+        draws=cubic.draws,
+    )
+    if result.reason is None:
+        result = _with_depth(result, cubic, table, curve, rng)
+    return _with_midpoints(result, table[cubic.weight > 0])
+
+
+def _first_p(
+    screen: Screen, distance_range: tuple[float, float], max_depth_km: float
+) -> pd.DataFrame:
+    near, far = distance_range
+    if not 0 <= near < far <= 180:
+        raise InputError(f"the distances must rise within 0° to 180°, not {near:g}° to {far:g}°")
+    check_range("max_depth_km", max_depth_km, 0, 800)
+    screen.drop(screen.table["wave"] == 1, "not a P wave")
+    screen.drop(screen.table[["lon", "lat"]].isna().any(axis=1), "the epicentre is unknown")
+    screen.drop(screen.table["depth_km"] > max_depth_km, f"deeper than {max_depth_km:g} km")
+    table = screen.table.assign(distance_deg=sphere.distance_km(*screen.ends()) / KM_PER_DEGREE)
+    screen.drop(~table["distance_deg"].between(near, far), f"not at {near:g}° to {far:g}°")
+    is_late = table["branch"].isin(["g", "b"]) & (table["distance_deg"] > _PG_IS_FIRST_DEG)
+    screen.drop(is_late, "Pg or Pb where Pn comes first")
+    is_alone = screen.table.groupby("event_id")["station"].transform("size") < 2
+    screen.drop(is_alone, "the event has no second station")
+    if screen.table.empty:
+        raise screen.fail("no event has P at two stations")
+    return table.loc[screen.table.index]
+
+
+def _with_depth(
+    result: LowVelocityLayer,
+    cubic: Cubic,
+    table: pd.DataFrame,
+    curve: Curve | None,
+    rng: np.random.Generator,
+) -> LowVelocityLayer:
+    turns = np.r_[cubic.inflection, inflections(cubic.draws)]
+    depths, problems = {"table": table_depth_km(turns)}, {}
+    if not np.isfinite(depths["table"][0]):
+        problems["table"] = "the paper's table reaches only from 1° to 12°"
+    try:
+        depths["own"] = _own_depths(cubic, table, rng)
+    except InsufficientDataError as error:
+        problems["own"] = str(error)
+    names = {"table": "No depth from the table", "own": "No depth from these travel times"}
+    wanted: tuple[Curve, ...] = (curve,) if curve else ("table", "own")
+    used = next((each for each in wanted if each not in problems), None)
+    found = {key: np.nan if key in problems else float(depths[key][0]) for key in names}
+    around = Interval.of(turns[1:])
+    depth = Interval.of(depths[used][1:]) if used else Interval()
+    return replace(
+        result,
+        inflection_deg=cubic.inflection,
+        inflection_p05_deg=around.p05,
+        inflection_p95_deg=around.p95,
+        depth_km=found[used] if used else np.nan,
+        depth_p05_km=depth.p05,
+        depth_p95_km=depth.p95,
+        curve=used,
+        table_depth_km=found["table"],
+        own_depth_km=found["own"],
+        reason=None if used else ", and ".join(problems[each] for each in wanted),
+        notes=(*result.notes, *(f"{names[key]}: {why}." for key, why in problems.items() if used)),
+    )
+
+
+def _own_depths(cubic: Cubic, table: pd.DataFrame, rng: np.random.Generator) -> Floats:
+    """The turning depth at the inflection, and its draws."""
+    travel = (table["time"] - table["origin_time"]).to_numpy() / SECOND
+    usable = np.isfinite(travel) & (cubic.weight > 0) & (cubic.distance <= cubic.inflection)
+    if not usable.any():
+        raise InsufficientDataError("the picks have no origin times")
+    travel, distance = travel[usable], cubic.distance[usable]
+    event = pd.factorize(cubic.event[usable])[0]
+    intercept = event_medians(travel - np.polyval([*cubic.coefficients, 0], distance), event)
+    departure = np.abs(intercept - np.median(intercept))
+    scatter = 1.4826 * np.median(departure)
+    if scatter > _ORIGIN_SCATTER_S:
+        raise InsufficientDataError(f"the origin times disagree by {scatter:,.0f} s")
+    kept = departure <= 4 * scatter + 0.1
+    group = pd.factorize(event[kept])[0]
+    # A single event has only its picks to resample.
+    group = group if group.any() else np.arange(len(group))
+    slopes = falling_slopes(distance[kept], travel[kept], group, _OWN_KNOTS, rng, ends_level=True)
+    # A buried focus saves one leg through its depth, which is like two legs through half of it.
+    focus = table["depth_km"][usable].fillna(0).clip(lower=0).mean()
+    return slopes.depths_km(len(slopes.knots) - 1) + focus / 2
+
+
+def _with_midpoints(result: LowVelocityLayer, table: pd.DataFrame) -> LowVelocityLayer:
+    away = (table["distance_deg"] - result.inflection_deg).abs()
+    band = max(_MIDPOINT_BAND_DEG, (result.inflection_p95_deg - result.inflection_p05_deg) / 2)
+    paths = table[(away <= max(band, away.min())) & np.isfinite(result.depth_km)]
+    middles = sphere.unit_vectors(paths["lon"], paths["lat"])
+    middles += sphere.unit_vectors(paths["station_lon"], paths["station_lat"])
+    columns = paths[_MIDPOINT_COLUMNS].assign(
+        event_lon=paths["lon"],
+        event_lat=paths["lat"],
+        **{key: getattr(result, key) for key in ("depth_km", "depth_p05_km", "depth_p95_km")},
+        **({"synthetic": True} if result.synthetic else {}),
+    )
+    midpoints = layers.point_layer(columns.reset_index(drop=True), *sphere.lon_lat(middles))
+    if midpoints.empty:
+        return replace(result, midpoints=midpoints)
+    lon, lat = map(float, sphere.lon_lat(middles.mean(axis=0)))
+    home = sphere.unit_vectors(*data_table("cities.toml")["Budapest"])
+    notes = result.notes
+    if (
+        result.curve == "table"
+        and sphere.distance_km(sphere.unit_vectors(lon, lat), home) > _TABLE_REACH_KM
+    ):
+        notes += (
+            "The table is for the mantle around Hungary, far from these paths; try --curve own.",
+        )
+    return replace(result, midpoints=midpoints, lon=lon, lat=lat, notes=notes)

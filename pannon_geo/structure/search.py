@@ -1,0 +1,168 @@
+"""A genetic search for the crust, in which every individual is improved by the joint inversion."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pannon_geo.core.units import Floats
+from pannon_geo.structure.joint import Rules, invert, score, tidy
+from pannon_geo.structure.observations import Observations
+from pannon_geo.structure.solution import MANTLE_KM_S, Fit, Solution, relocate, scan_depths
+
+POPULATION = 10
+# Two crusts are the same if their velocities differ by less than this, on average over depth.
+_SAME_KM_S = 0.01
+_NO_LEAD = 10.0
+_MOHO_KM, _PN_KM_S, _PN_FROM_KM = (12.0, 55.0), (7.7, 8.3), 70.0
+
+
+@dataclass(frozen=True)
+class Individual:
+    """`cost` is each event's part of the score."""
+
+    score: float
+    solution: Solution
+    cost: Floats
+
+    @classmethod
+    def of(cls, fit: Fit, rules: Rules) -> "Individual":
+        return cls(score(fit, rules), fit.solution, fit.cost)
+
+
+def equally_good(ranked: list[Individual]) -> list[Individual]:
+    """Those that other events might have put first, by the test of Vuong (1989).
+
+    A score is a sum over events, so its lead over another has a sampling error.
+    """
+    best = ranked[0]
+    return [
+        each
+        for each in ranked
+        if each.score - best.score
+        <= _NO_LEAD + 2 * np.std(each.cost - best.cost) * len(best.cost) ** 0.5
+    ]
+
+
+def profile(tops: Floats, velocities: Floats, depths: Floats) -> Floats:
+    return velocities[np.searchsorted(tops[1:], depths, side="right")]
+
+
+def reach_km(fit: Fit) -> float:
+    """How deep the rays may go: below most foci, or to a refractor that far stations could see."""
+    far = float(np.quantile(fit.rays.distance, 0.98))
+    deep = float(np.quantile(fit.solution.foci[:, 3], 0.95))
+    return max(1.15 * deep, min(far / 4, 70.0), 1.0)
+
+
+@dataclass(frozen=True)
+class Breeder:
+    """Makes and judges trial crusts for one set of picks."""
+
+    picks: Observations
+    rules: Rules
+    rng: np.random.Generator
+    reach_km: float
+    farthest_km: float
+    max_layers: int
+
+    def founder(self, seed: Solution) -> Solution:
+        """A random crust, scaled to the velocity that the seed has among its foci."""
+        rng, tops = self.rng, seed.tops
+        if self.rules.thinnest_km is not None:
+            count = min(int(rng.integers(2, 6)), self.max_layers)
+            tops = np.r_[0, np.sort(self._depths(count - 1))]
+        typical = profile(seed.tops, seed.vp, np.median(seed.foci[:, 3:4], axis=0))
+        vp = np.sort(typical * rng.uniform(0.82, 1.15, len(tops)))
+        if self.farthest_km > _PN_FROM_KM and rng.random() < 0.7:
+            vp[tops > rng.uniform(*_MOHO_KM)] = rng.uniform(*_PN_KM_S)
+        return self._with(seed, tops, vp, vp / self.rules.vp_vs)
+
+    def child(self, mother: Solution, father: Solution) -> Solution:
+        """The mother's layers and foci, with the father's deeper layers or one mutation."""
+        rng = self.rng
+        layers = np.array([mother.tops, mother.vp, mother.vs])
+        changes = ["cross", "jitter"]
+        if self.rules.thinnest_km is not None:
+            changes += ["split"] * 3 * (len(mother.tops) < self.max_layers)
+            changes += ["merge", "merge", "move", "move"] * (len(mother.tops) > 1)
+            changes += ["moho"] * (self.farthest_km > _PN_FROM_KM and self.max_layers > 1)
+        change = rng.choice(changes)
+        if change == "cross" and father is not mother:
+            cut, other = self._depths(1)[0], np.array([father.tops, father.vp, father.vs])
+            layers = np.hstack([layers[:, mother.tops < cut], other[:, father.tops >= cut]])
+        elif change in ("cross", "jitter"):
+            layers[1:] *= np.exp(rng.normal(0, 0.05) * rng.random(len(mother.tops)) * 2)
+        if change in ("merge", "move"):
+            layers = np.delete(layers, rng.integers(1, len(mother.tops)), axis=1)
+        if change in ("split", "move"):
+            layers = self._split(layers)
+        if change == "moho":
+            top, vp = rng.uniform(*_MOHO_KM), rng.uniform(*_PN_KM_S)
+            crust = (layers[0] < top) & (layers[1] < MANTLE_KM_S)
+            crust[0], crust[self.max_layers - 1 :] = True, False
+            layers = np.column_stack([layers[:, crust], [top, vp, vp / self.rules.vp_vs]])
+        return self._with(mother, *layers[:, : self.max_layers])
+
+    def _depths(self, count: int) -> Floats:
+        # Layers are thinner near the surface.
+        return self.reach_km * self.rng.random(count) ** 1.5
+
+    def _split(self, layers: Floats) -> Floats:
+        depth = max(self._depths(1)[0], layers[0, 0] + 1e-6)
+        above = np.searchsorted(layers[0], depth) - 1
+        layers = np.insert(layers, above + 1, [depth, *layers[1:, above]], axis=1)
+        # The thinner part changes more, so that the times change little.
+        upper, lower = np.diff(np.r_[layers[0], max(self.reach_km, layers[0, -1] + 1)])[above:][:2]
+        contrast = (
+            self.rng.uniform(0.02, 0.15) * self.rng.choice([1, 1, 1, 1, -1]) / (upper + lower)
+        )
+        layers[1:, above : above + 2] *= np.exp(contrast * np.array([-lower, upper]))
+        return layers
+
+    def _with(self, solution: Solution, tops: Floats, vp: Floats, vs: Floats) -> Solution:
+        return tidy(replace(solution, tops=tops, vp=vp, vs=vs), self.rules)
+
+    def raise_(self, solution: Solution, rival: float) -> Individual:
+        """Improve a crust a little, and further if it then comes near the `rival` score."""
+        fit = relocate(self.picks, solution, 3)
+        wide = np.maximum(fit.median_sigma(), solution.sigma)
+        fit = relocate(self.picks, replace(fit.solution, sigma=wide), 3)
+        fit = invert(fit, self.rules, 7, tolerance=2.0)
+        if score(fit, self.rules) < rival + 20 + 0.01 * len(self.picks.wave):
+            fit = invert(scan_depths(fit), self.rules, 8, tolerance=1.0)
+        return Individual.of(fit, self.rules)
+
+    def distinct(self, individuals: list[Individual]) -> list[Individual]:
+        """Best first, without those that repeat a better one."""
+        depths = np.linspace(0, self.reach_km, 200)
+        kept: list[tuple[Individual, Floats]] = []
+        for each in sorted(individuals, key=lambda individual: individual.score):
+            own = profile(each.solution.tops, each.solution.vp, depths)
+            if all(np.abs(own - other).mean() > _SAME_KM_S for _, other in kept):
+                kept.append((each, own))
+        return [each for each, _ in kept]
+
+    def survivors(self, individuals: list[Individual]) -> list[Individual]:
+        """The best, but at most three with one number of layers while there are others."""
+        ranked = self.distinct(individuals)
+        counts = [len(each.solution.tops) for each in ranked]
+        is_crowded = [counts[:place].count(count) >= 3 for place, count in enumerate(counts)]
+        places = np.sort(np.argsort(is_crowded, kind="stable")[:POPULATION])
+        return [ranked[place] for place in places]
+
+    def evolve(
+        self, founders: list[Solution], generations: int, tick: Callable[[], None]
+    ) -> list[Individual]:
+        """The survivors, best first. Each parent is the better of two drawn at random."""
+        parents = []
+        for solution in founders:
+            parents.append(self.raise_(solution, np.inf))
+            tick()
+        parents = self.survivors(parents)
+        for _ in range(generations * POPULATION):
+            mother, father = self.rng.integers(len(parents), size=(2, 2)).min(axis=1)
+            child = self.child(parents[mother].solution, parents[father].solution)
+            parents = self.survivors([*parents, self.raise_(child, parents[0].score)])
+            tick()
+        return parents

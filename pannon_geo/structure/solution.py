@@ -1,0 +1,186 @@
+"""A trial crust with the hypocentres that fit it, and the ways to relocate them."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core import sphere
+from pannon_geo.core.travel_times import layer_tables
+from pannon_geo.core.units import Floats, Mask
+from pannon_geo.structure.geiger import DEEPEST_KM, FREEDOM, descend
+from pannon_geo.structure.observations import UNKNOWNS, Observations
+
+MANTLE_KM_S = 7.5
+OUTLIER_SIGMAS = 5.0
+# With few picks the estimate of their error leans on this one, which counts as so many picks.
+_USUAL_SIGMA_S, _USUAL_PICKS = np.array([0.1, 0.17]), 4
+_LEAST_SIGMA_S = 0.02
+_USUAL_DEPTH_KM = 8.0
+
+
+class Rays(NamedTuple):
+    """A row per pick. `weight` is the robust weight in 1/s², `design` the derivative by a shift."""
+
+    distance: Floats
+    towards: Floats
+    residual: Floats
+    weight: Floats
+    design: Floats
+    path: Floats
+    by_top: Floats
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`sigma`, the error of a pick, and `term_sigma`, the size of the terms, are for P and S."""
+
+    tops: Floats
+    vp: Floats
+    vs: Floats
+    terms: Floats
+    foci: Floats
+    sigma: Floats
+    term_sigma: Floats
+
+    def only(self, events: Mask) -> "Solution":
+        return replace(self, foci=self.foci[events])
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A solution with its rays, and each event's cost and inverse normal matrix."""
+
+    picks: Observations
+    solution: Solution
+    rays: Rays
+    cost: Floats
+    inverse: Floats
+
+    @property
+    def pick_sigma(self) -> Floats:
+        return self.solution.sigma[self.picks.wave] / self.picks.weight
+
+    @property
+    def outliers(self) -> Mask:
+        return np.abs(self.rays.residual) > OUTLIER_SIGMAS * self.pick_sigma
+
+    @property
+    def gain(self) -> Floats:
+        """The shift of its focus per second of each pick's residual."""
+        pull = self.rays.design * self.rays.weight[:, None]
+        return np.einsum("nij,nj->ni", self.picks.per_pick(self.inverse), pull)
+
+    def _redundancy(self) -> float:
+        """The share of the picks that is not spent on hypocentres."""
+        return max(1 - UNKNOWNS * len(self.cost) / len(self.picks.wave), 0.0)
+
+    def likeliest_sigma(self) -> Floats:
+        """One step of expectation-maximisation, in which blunders count for nothing."""
+        squared = self.rays.weight * self.rays.residual**2
+        # For a sound pick this sum is ν + 1, whatever its residual.
+        sound = (squared + FREEDOM * self.rays.weight * self.pick_sigma**2) / (FREEDOM + 1)
+        total = np.bincount(self.picks.wave, squared, 2) * self.solution.sigma**2
+        count = np.bincount(self.picks.wave, sound, 2) * self._redundancy()
+        variance = (total + _USUAL_PICKS * _USUAL_SIGMA_S**2) / (count + _USUAL_PICKS)
+        return np.maximum(np.sqrt(variance), _LEAST_SIGMA_S)
+
+    def median_sigma(self) -> Floats:
+        """From the median residual: rough, but right however far off the last estimate was."""
+        size = np.abs(self.rays.residual * self.picks.weight)
+        each = [size[self.picks.wave == wave] for wave in (0, 1)]
+        medians = np.array([np.median(part if len(part) else size) for part in each])
+        return np.maximum(1.4 * medians / max(self._redundancy(), 0.2), _LEAST_SIGMA_S)
+
+
+def relocate(
+    picks: Observations, solution: Solution, steps: int, shifts: Floats | None = None
+) -> Fit:
+    """Each event in the solution's crust, starting from its focus there plus its shift."""
+    count, events, layers = len(picks.wave), len(solution.foci), len(solution.tops)
+    edges, slowness, vertical = layer_tables(
+        solution.tops, 1 / np.array([solution.vp, solution.vs] * 2)
+    )
+    # A pick named Pg, Pb, Sg or Sb did not run along the Moho, even where Pn comes first.
+    vertical[2:, solution.vp >= MANTLE_KM_S] = 0
+    given = (
+        picks.first,
+        picks.kind,
+        picks.station_xyz,
+        picks.station_depth,
+        picks.time - solution.terms[picks.term],
+        solution.sigma[picks.wave] / picks.weight,
+    )
+    shapes = [(), (2,), (), (), (UNKNOWNS,), (layers,), (layers,)]
+    rays: Any = tuple(np.empty((count, *shape)) for shape in shapes)
+    foci, cost, inverse = solution.foci.copy(), np.empty(events), np.empty((events, 4, 4))
+    shifts = np.zeros((events, UNKNOWNS)) if shifts is None else shifts
+    tables = (edges, slowness, vertical)
+    descend(tables, given, picks.ceiling_km, steps, shifts, foci, rays, cost, inverse)
+    return Fit(picks, replace(solution, foci=foci), Rays(*rays), cost, inverse)
+
+
+def _timed(picks: Observations, solution: Solution) -> Solution:
+    """With the origin times that leave each event a median residual of zero."""
+    residual = pd.Series(relocate(picks, solution, 0).rays.residual)
+    foci = solution.foci.copy()
+    foci[:, 4] += residual.groupby(picks.per_pick(np.arange(len(foci)))).median()
+    return replace(solution, foci=foci)
+
+
+def _best_of(fits: list[Fit]) -> Fit:
+    choice = np.argmin([fit.cost for fit in fits], axis=0)
+    foci = np.array([fit.solution.foci for fit in fits])[choice, np.arange(len(choice))]
+    return relocate(fits[0].picks, replace(fits[0].solution, foci=foci), 0)
+
+
+def scan_depths(fit: Fit) -> Fit:
+    """Restart every event in every layer, since layer tops leave the cost with false minima."""
+    picks, solution = fit.picks, fit.solution
+    tops = np.maximum(solution.tops, picks.ceiling_km)
+    depths = np.unique(tops + np.diff(tops, append=tops[-1] + 10) / 2)
+    best, cost, weight = solution.foci.copy(), fit.cost.copy(), fit.rays.weight
+    for depth in depths:
+        foci = solution.foci.copy()
+        foci[:, 3] = depth
+        late = relocate(picks, replace(solution, foci=foci), 0).rays.residual
+        foci[:, 4] += picks.per_event(weight * late) / picks.per_event(weight)
+        trial = relocate(picks, replace(solution, foci=foci), 7)
+        is_better = trial.cost < cost
+        best[is_better], cost[is_better] = trial.solution.foci[is_better], trial.cost[is_better]
+    return relocate(picks, replace(solution, foci=best), 5)
+
+
+def locate_afresh(picks: Observations, crust: Solution, sigma: Floats | None = None) -> Fit:
+    """Locate from the given hypocentre, from below the first stations, and from the crust's foci.
+
+    The picks' error starts wide, so that a far start is drawn in, and narrows to `sigma` or to
+    what the residuals show, so that blunders let go.
+    """
+    lon, lat, depth = picks.events[["lon", "lat", "depth_km"]].to_numpy().T
+    early = picks.station_xyz[picks.first[:-1, None] + np.arange(3)].mean(axis=1)
+    beneath = early / np.linalg.norm(early, axis=1, keepdims=True)
+    given = np.where(np.isfinite(lon + lat)[:, None], sphere.unit_vectors(lon, lat), beneath)
+    # At the level of the stations a focus feels no pull up or down.
+    depth = np.clip(np.nan_to_num(depth, nan=_USUAL_DEPTH_KM), picks.ceiling_km + 1, DEEPEST_KM)
+    starts = []
+    for vertical, start_depth in ((given, depth), (beneath, np.full_like(depth, _USUAL_DEPTH_KM))):
+        foci = np.column_stack([vertical, start_depth, np.zeros_like(depth)])
+        starts.append(_timed(picks, replace(crust, foci=foci)))
+    drawn_in = starts
+    for wide in (4.0, 1.0):
+        fits = [relocate(picks, replace(s, sigma=np.full(2, wide)), 25) for s in drawn_in]
+        drawn_in = [fit.solution for fit in fits]
+    narrow = _best_of(fits).median_sigma() if sigma is None else sigma
+    trials = [*drawn_in, starts[0], *([crust] if len(crust.foci) else [])]
+    fit = scan_depths(_best_of([relocate(picks, replace(s, sigma=narrow), 25) for s in trials]))
+    for _ in range(8 if sigma is None else 0):
+        fit = relocate(picks, replace(fit.solution, sigma=fit.likeliest_sigma()), 10)
+    return fit
+
+
+def bare_crust(picks: Observations, tops: Floats, vp: Floats, vs: Floats) -> Solution:
+    """A solution with no station terms and no foci yet."""
+    terms, tenth = np.zeros(2 * len(picks.stations)), np.full(2, 0.1)
+    return Solution(tops, vp, vs, terms, np.empty((0, 5)), _USUAL_SIGMA_S, tenth)

@@ -1,0 +1,119 @@
+"""Vp/Vs from the S and P times of the same paths."""
+
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core.provenance import LeftOut
+from pannon_geo.core.results import bulk
+from pannon_geo.core.settings import check_range
+from pannon_geo.structure.screening import SECOND, Screen
+from pannon_geo.structure.within_events import bisquare, centred, event_medians
+
+_PAPER_PAIRS, _FEWEST_PAIRS = 7, 3
+_PLAUSIBLE = (1.2, 4.0)
+
+
+@dataclass(frozen=True)
+class Wadati:
+    """Vp/Vs, or NaN and a `reason`.
+
+    `pairs` has `event_id`, `station`, `p_time_s` after the fitted origin time, `s_minus_p_s` and
+    `outlier`.
+    """
+
+    vp_vs: float = np.nan
+    vp_vs_sigma: float = np.nan
+    n_events: int = 0
+    n_pairs: int = 0
+    n_outliers: int = 0
+    min_pairs: int = 0
+    reason: str | None = None
+    synthetic: bool = False
+    left_out: tuple[LeftOut, ...] = ()
+    pairs: pd.DataFrame = bulk()
+
+
+def wadati(picks: gpd.GeoDataFrame, *, min_pairs: int | None = None) -> Wadati:
+    """Vp/Vs by Wadati's (1933) method, which needs no hypocentre, origin time or model.
+
+    tS − t0 = (Vp/Vs) (tP − t0), if the ratio is the same along all paths. One slope is fitted, with
+    an origin time for each event and Tukey's bisquare weights. Both times have errors, so the
+    slope is the geometric mean of S on P and P on S. Its sigma joins the scatter between events to
+    half the gap between those two regressions.
+
+    Parameters
+    ----------
+    min_pairs
+        Stations with both P and S that an event needs. By default 7, as in Wéber, Gráczer and Süle
+        (2011), or 3 if fewer than three events have 7.
+    """
+    screen = Screen(picks)
+    return replace(fit_wadati(screen, min_pairs), left_out=screen.report())
+
+
+def fit_wadati(screen: Screen, min_pairs: int | None = None) -> Wadati:
+    pairs = _pairs(screen.table)
+    if min_pairs is None:
+        is_rich = (pairs["event_id"].value_counts() >= _PAPER_PAIRS).sum() >= 3
+        min_pairs = _PAPER_PAIRS if is_rich else _FEWEST_PAIRS
+    check_range("min_pairs", min_pairs, _FEWEST_PAIRS, 10_000)
+    pairs = pairs[pairs.groupby("event_id")["station"].transform("size") >= min_pairs]
+
+    def nothing(reason: str) -> Wadati:
+        return Wadati(min_pairs=min_pairs, reason=reason, synthetic=screen.synthetic)
+
+    if pairs.empty:
+        return nothing(f"no event has both P and S at {min_pairs} stations")
+    event = pd.factorize(pairs["event_id"])[0]
+    reference = pairs.groupby(event)["time"].transform("median")
+    p, s = (((pairs[key] - reference) / SECOND).to_numpy() for key in ("time", "time_s"))
+    away = np.abs(p) >= max(np.median(np.abs(p)), 1e-3)
+    if not away.any():
+        return nothing("P reaches all stations at the same time")
+    ratio = float(np.median((s - event_medians(s, event))[away] / p[away]))
+    residual = s - ratio * p - event_medians(s - ratio * p, event)
+    for _ in range(30):
+        weight = bisquare(residual, event) * pairs["weight"].to_numpy() ** 2
+        x, y = centred(np.column_stack([p, s]), event, weight).T
+        xx, xy, yy = weight @ (x * x), weight @ (x * y), weight @ (y * y)
+        if not xy > 0:
+            return nothing("the S times do not grow with the P times")
+        ratio = float(np.sqrt(yy / xx))
+        residual = y - ratio * x
+    if not _PLAUSIBLE[0] < ratio < _PLAUSIBLE[1]:
+        return nothing(f"the slope gives {ratio:.2f}, which no rock has; check the S picks")
+
+    pull = np.bincount(event, weight * residual * (x + y / ratio) / 2)
+    events, freedom = len(pull), max((weight > 0).sum() - len(pull) - 1, 1)
+    variance = max(
+        (pull**2).sum() * events / max(events - 1, 1) / xx**2, weight @ residual**2 / freedom / xx
+    )
+    # The line meets S − P = 0 at the origin time.
+    p_time = x + ((s - y) - (p - x)) / (ratio - 1)
+    return Wadati(
+        vp_vs=ratio,
+        vp_vs_sigma=float(np.sqrt(variance + ((yy / xy - xy / xx) / 2) ** 2)),
+        n_events=events,
+        n_pairs=len(pairs),
+        n_outliers=int((weight == 0).sum()),
+        min_pairs=min_pairs,
+        synthetic=screen.synthetic,
+        pairs=pairs[["event_id", "station"]]
+        .assign(p_time_s=p_time, s_minus_p_s=s - p, outlier=weight == 0)
+        .reset_index(drop=True),
+    )
+
+
+def _pairs(table: pd.DataFrame) -> pd.DataFrame:
+    keys = ["event_id", "station"]
+    p, s = (
+        table.loc[table["wave"] == wave, [*keys, "time", "branch", "weight"]] for wave in (0, 1)
+    )
+    pairs = p.merge(s, on=keys, suffixes=("", "_s"))
+    pairs["weight"] = np.minimum(pairs["weight"], pairs["weight_s"])
+    # Pn and Sg took different paths.
+    is_named = (pairs["branch"] != "") & (pairs["branch_s"] != "")
+    return pairs[~is_named | ((pairs["branch"] == "n") == (pairs["branch_s"] == "n"))]

@@ -1,0 +1,104 @@
+"""Synthetic arrival times, for trying the crustal methods without data. Every row says so."""
+
+import geopandas as gpd
+import numpy as np
+from pyproj import Geod
+
+from pannon_geo.core import layers, sphere
+from pannon_geo.core.results import generator
+from pannon_geo.core.settings import check_range
+from pannon_geo.core.travel_times import first_arrivals
+from pannon_geo.core.units import KM_PER_DEGREE, Floats, Integers
+from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
+
+_CENTRE = (19.2, 47.1)
+_START = np.datetime64("2020-01-01", "us")
+# a, b and c of Bisztricsány and Egyed (1972).
+_CUBIC = (0.09226, -2.2095, 33.4666, 0.0)
+_GOLDEN_ANGLE = 137.508
+
+
+def synthetic_local_picks(
+    model: VelocityModel | None = None,
+    *,
+    events: int = 100,
+    stations: int = 24,
+    noise_s: float = 0.1,
+    seed: int = 0,
+) -> gpd.GeoDataFrame:
+    """P and S at a network 340 km wide in Hungary, by default from the Hungarian model.
+
+    The foci lie at 2 to 24 km. The hypocentres and origin times in the layer are wrong by some
+    kilometres and a second, as those of a first bulletin are.
+    """
+    rng, event, station = _design(events, stations, noise_s, seed)
+    sites, height_km = _spiral(stations, 170), rng.uniform(0.1, 0.8, stations).round(3)
+    offsets = 120 * np.sqrt(rng.random((events, 1))) * sphere.heading(rng.uniform(0, 360, events))
+    true, depth = np.array(sphere.from_local(offsets, _CENTRE)), rng.uniform(2, 24, events)
+    given = np.array(sphere.from_local(offsets + rng.normal(0, 4, offsets.shape), _CENTRE))
+
+    event, station = np.repeat(event, 2), np.repeat(station, 2)
+    phase = np.tile(["P", "S"], events * stations)
+    km = Geod(ellps="WGS84").inv(*true[:, event], *sites[:, station])[2] / 1000
+    rays = first_arrivals(model or hungarian_model(), phase, km, depth[event], height_km[station])
+    travel = rays.time_s + rng.normal(0, noise_s, len(km)) + rng.normal(0, 1, events)[event]
+    picks = _layer(event, station, phase, travel, given.round(4), sites)
+    return picks.assign(station_elevation_m=(1000 * height_km[station]).round())
+
+
+def synthetic_regional_picks(
+    *, events: int = 60, stations: int = 5, noise_s: float = 0.5, seed: int = 0
+) -> gpd.GeoDataFrame:
+    """P of shallow events to the south of a small Hungarian network, on the paper's cubic.
+
+    The inflection lies at 7.98°.
+    """
+    rng, event, station = _design(events, stations, noise_s, seed)
+    sites = _spiral(stations, 150)
+    km = KM_PER_DEGREE * rng.uniform(2, 14.5, (events, 1))
+    offsets = km * sphere.heading(rng.uniform(125, 185, events))
+    epicentres = np.round(sphere.from_local(offsets, _CENTRE), 4)
+    ends = sphere.unit_vectors(*epicentres)[event], sphere.unit_vectors(*sites)[station]
+    travel = np.polyval(_CUBIC, sphere.distance_km(*ends) / KM_PER_DEGREE)
+    return _layer(event, station, "P", rng.normal(travel, noise_s), epicentres, sites)
+
+
+def _design(
+    events: int, stations: int, noise_s: float, seed: int
+) -> tuple[np.random.Generator, Integers, Integers]:
+    """A generator, and every event with every station."""
+    check_range("events", events, 1, 100_000)
+    check_range("stations", stations, 1, 100)
+    check_range("noise_s", noise_s, 0, 10)
+    event, station = np.indices((events, stations)).reshape(2, -1)
+    return generator(seed), event, station
+
+
+def _spiral(count: int, radius_km: float) -> Floats:
+    """Longitudes and latitudes that cover a disc evenly."""
+    steps = np.arange(count)
+    km = radius_km * np.sqrt((steps[:, None] + 0.5) / count)
+    return np.round(sphere.from_local(km * sphere.heading(_GOLDEN_ANGLE * steps), _CENTRE), 4)
+
+
+def _layer(
+    event: Integers,
+    station: Integers,
+    phase: np.ndarray | str,
+    travel_s: Floats,
+    epicentres: Floats,
+    sites: Floats,
+) -> gpd.GeoDataFrame:
+    origin_time = _START + event * np.timedelta64(1, "D")
+    columns = {
+        "event_id": [f"SYN{number + 1:04}" for number in event],
+        "station": [f"SY{number + 1:02}" for number in station],
+        "phase": phase,
+        "time": origin_time + np.round(1000 * travel_s).astype("timedelta64[ms]"),
+        "origin_time": origin_time,
+        "depth_km": 10.0,
+        "station_lon": sites[0, station],
+        "station_lat": sites[1, station],
+        "synthetic": True,
+    }
+    return layers.point_layer(columns, *epicentres[:, event])
