@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError, suggest
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.settings import check_range
@@ -14,7 +15,7 @@ from pannon_geo.core.units import Floats
 
 
 @dataclass(frozen=True)
-class Conversion:
+class Conversion(Result):
     """to = curvature × from² + slope × from + intercept.
 
     `scatter` is of the result; NaN if none is published.

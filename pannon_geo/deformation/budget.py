@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core import strain
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.formatting import number, percent
 from pannon_geo.core.results import Interval, bulk, generator
 from pannon_geo.core.units import Floats, magnitude_from_moment, moment_from_magnitude
@@ -25,7 +26,7 @@ _EVENTS_WITH_ERRORS = 200
 
 
 @dataclass(frozen=True)
-class MomentBudget:
+class MomentBudget(Result):
     """A zone's budget over the years of its completeness table, in N·m.
 
     `released_nm` is the sum of the complete events, `recorded_nm`, plus what the law puts below the
@@ -68,14 +69,16 @@ def zone_budgets(
     Each of 4,000 draws takes a geodetic tensor, a thickness, a and b, an Mmax and the errors of the
     magnitudes, and simulates one Poisson catalogue for each way of being fully seismic.
     """
-    return {
-        key: replace(
-            _budget(ground, events, generator(seed)),
-            zone=events.zone,
-            synthetic=ground.synthetic or events.synthetic,
-        )
-        for key, ground, events in paired(geodetic, seismic)
-    }
+    return ByZone(
+        {
+            key: replace(
+                _budget(ground, events, generator(seed)),
+                zone=events.zone,
+                synthetic=ground.synthetic or events.synthetic,
+            )
+            for key, ground, events in paired(geodetic, seismic)
+        }
+    )
 
 
 def _budget(

@@ -7,6 +7,7 @@ from math import nan
 import numpy as np
 
 from pannon_geo.core import sphere, strain
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.units import Floats
@@ -26,7 +27,7 @@ class MmaxRatio:
 
 
 @dataclass(frozen=True)
-class ZoneRatio:
+class ZoneRatio(Result):
     """How much of a zone's deformation its earthquakes account for. Never clipped at 1.
 
     `strain_ratio` compares the horizontal contraction rates and `moment_ratio` the moment rates.
@@ -69,14 +70,16 @@ def zone_ratios(
     an infinite strain ratio, so the interval's upper end may be open.
     """
     check_draws(draws)
-    return {
-        key: replace(
-            _ratio(ground, events, generator(seed), draws),
-            zone=events.zone,
-            synthetic=ground.synthetic or events.synthetic,
-        )
-        for key, ground, events in paired(geodetic, seismic)
-    }
+    return ByZone(
+        {
+            key: replace(
+                _ratio(ground, events, generator(seed), draws),
+                zone=events.zone,
+                synthetic=ground.synthetic or events.synthetic,
+            )
+            for key, ground, events in paired(geodetic, seismic)
+        }
+    )
 
 
 def _ratio(

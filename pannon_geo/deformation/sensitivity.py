@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.formatting import percent
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.zones import Zone
@@ -31,7 +32,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(Result):
     """`main` and each of the `alternatives`, of which `finding` counts those that agree."""
 
     finding: str
@@ -64,7 +65,7 @@ def zone_sensitivity(
             main.synthetic,
             main.zone,
         )
-    return results
+    return ByZone(results)
 
 
 def _alternative(name: str, ratio: ZoneRatio, main: ZoneRatio) -> Alternative:

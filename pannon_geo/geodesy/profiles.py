@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core import layers, polygons, sphere
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.settings import check_range
@@ -26,7 +27,7 @@ _NARROWEST = 0.02
 
 
 @dataclass(frozen=True)
-class VelocityProfile:
+class VelocityProfile(Result):
     """The change in velocity from one end of a profile to the other.
 
     `parallel_mm_yr` is positive for left-lateral slip, and `normal_mm_yr` for extension.
@@ -90,10 +91,12 @@ def zone_profiles(
     check_range("margin_km", margin_km, 0, 5000)
     stations = Stations.of(velocities, sigma_floor_mm_yr)
     synthetic = layers.is_synthetic(velocities)
-    return {
-        zone.id: replace(_profile(stations, zone, margin_km), zone=zone, synthetic=synthetic)
-        for zone in each_zone(zones)
-    }
+    return ByZone(
+        {
+            zone.id: replace(_profile(stations, zone, margin_km), zone=zone, synthetic=synthetic)
+            for zone in each_zone(zones)
+        }
+    )
 
 
 def _profile(stations: Stations, zone: Zone, margin_km: float) -> VelocityProfile:

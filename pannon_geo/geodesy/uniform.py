@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from pannon_geo.core import layers, polygons, sphere, strain
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import DRAWS, bulk, draw_normal, generator
 from pannon_geo.core.settings import check_range
@@ -26,7 +27,7 @@ _STYLES = ("reverse", "strike-slip", "normal")
 
 
 @dataclass(frozen=True)
-class GeodeticStrain:
+class GeodeticStrain(Result):
     """A zone's strain rate from GNSS, in nanostrain/yr with extension positive.
 
     Each `*_sigma` is one standard deviation. Where there is no estimate, the figures are NaN and
@@ -112,7 +113,7 @@ def zone_strain(
         except InsufficientDataError as error:
             result = GeodeticStrain(len(nearby), reason=str(error))
         results[zone.id] = replace(result, zone=zone, synthetic=layers.is_synthetic(velocities))
-    return results
+    return ByZone(results)
 
 
 def check_layout(offsets_km: Floats, least: int, where: str) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
@@ -18,7 +19,7 @@ from pannon_geo.magnitude.residual_layer import CLASSES, by_event
 
 
 @dataclass(frozen=True)
-class ResidualAnalysis:
+class ResidualAnalysis(Result):
     """ΔM overall, as a field, by region and against its covariates.
 
     `rms` is of the readings. The three `held_out` errors are of event means, with no correction,

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 
 from pannon_geo.core import layers, sphere
 from pannon_geo.core.conversions import conversion as named_conversion
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.resources import data_path
@@ -34,7 +35,7 @@ _Z90 = 1.6449
 
 
 @dataclass(frozen=True)
-class MacroseismicMagnitude:
+class MacroseismicMagnitude(Result):
     """Y, the intensity reduced to 30 km, and the magnitude that it converts to.
 
     `*_p05` and `*_p95` bound the 90% intervals. That of the magnitude includes the scatter of the

@@ -11,6 +11,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.resources import data_table
@@ -37,7 +38,7 @@ class StationTerm:
 
 
 @dataclass(frozen=True)
-class NetworkCalibration:
+class NetworkCalibration(Result):
     """M = lg A + curve(D) + the station's term; the terms sum to zero.
 
     A parametric curve is `distance_coefficient` × lg D + `attenuation_per_km` × km + `constant`,

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk, generator
@@ -25,7 +26,7 @@ _LEAST_SPAN = 0.04
 
 
 @dataclass(frozen=True)
-class Line:
+class Line(Result):
     """M = lg A + distance_coefficient × lg Δ + constant, with A in µm and Δ in degrees."""
 
     distance_coefficient: float

@@ -1,6 +1,7 @@
 """Everything that a report is made from."""
 
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ import geopandas as gpd
 import xarray as xr
 from pydantic import Field
 
+from pannon_geo.core.display import ByZone
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
@@ -91,6 +93,12 @@ class ResidualResults:
     scale: Scale | None = None
     calibration: StationCalibration | NetworkCalibration | None = None
 
+    def __repr__(self) -> str:
+        return repr(self.analysis)
+
+    def _repr_html_(self) -> str:
+        return self.analysis._repr_html_()
+
 
 @dataclass(frozen=True, repr=False)
 class StudyResults:
@@ -121,4 +129,7 @@ class StudyResults:
     residuals: ResidualResults | None = None
 
     def __repr__(self) -> str:
-        return "\n".join([self.title, *(ratio.finding for ratio in self.ratios.values())])
+        return f"{self.title}\n{ByZone(self.ratios)}"
+
+    def _repr_html_(self) -> str:
+        return f"<h4>{escape(self.title)}</h4>{ByZone(self.ratios)._repr_html_()}"

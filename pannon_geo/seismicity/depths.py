@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.core.zones import Zone, each_zone
@@ -20,7 +21,7 @@ _SHARE, _BOOTSTRAPS, _NEIGHBOURS = 0.9, 400, 3
 
 
 @dataclass(frozen=True)
-class SeismogenicLayer:
+class SeismogenicLayer(Result):
     """`thickness_km` is the depth above which nine in ten of the located events lie."""
 
     n_located: int = 0
@@ -52,10 +53,12 @@ def zone_thickness(
     """
     layers.require(catalogue, "epicentres")
     usable = selection.reasons(catalogue, max_depth_km, exclude_types, sized=False)
-    return {
-        zone.id: seismogenic_layer(selection.select(catalogue, zone, usable).events, zone, seed)
-        for zone in each_zone(zones)
-    }
+    return ByZone(
+        {
+            zone.id: seismogenic_layer(selection.select(catalogue, zone, usable).events, zone, seed)
+            for zone in each_zone(zones)
+        }
+    )
 
 
 def seismogenic_layer(events: gpd.GeoDataFrame, zone: Zone, seed: int) -> SeismogenicLayer:

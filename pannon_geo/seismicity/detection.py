@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice
@@ -27,7 +28,7 @@ _LEAST_RISE = 1.25
 
 
 @dataclass(frozen=True)
-class CompletenessEstimate:
+class CompletenessEstimate(Result):
     """An estimated `table` of (year, magnitude), and the lowest complete magnitude by each method.
 
     `method` names the one that the table starts from. b-stability is NaN where b never settles.

@@ -8,6 +8,7 @@ import numpy as np
 
 from pannon_geo.core import layers, strain
 from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core.display import Result
 from pannon_geo.core.matching import match_events
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.units import Floats, moment_from_magnitude
@@ -22,7 +23,7 @@ from pannon_geo.seismicity.recurrence import Estimator, Recurrence
 
 
 @dataclass(frozen=True)
-class KostrovRate:
+class KostrovRate(Result):
     """A moment rate and its strain rate in nanostrain/yr; the latter is NaN without a mechanism.
 
     `e_min` and `e_max` are the principal rates of the tensor's horizontal part, which is what GNSS

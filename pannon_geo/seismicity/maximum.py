@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.seismicity.homogenising import magnitude_sigmas
 from pannon_geo.seismicity.laws import LARGEST_MMAX
 from pannon_geo.seismicity.recurrence import Recurrence
@@ -17,7 +18,7 @@ _EVENTS_AT_LEAST = 5
 
 
 @dataclass(frozen=True)
-class MaximumMagnitude:
+class MaximumMagnitude(Result):
     """`n_events` above `min_magnitude` stand behind it. `reason` says why there is no `mmax`."""
 
     mmax: float = nan

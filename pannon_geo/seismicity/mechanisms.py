@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from pannon_geo.core import layers
 from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, draw_normal
 from pannon_geo.core.units import Floats
@@ -21,7 +22,7 @@ _ANY_DIRECTION = (
 
 
 @dataclass(frozen=True)
-class MeanMechanism:
+class MeanMechanism(Result):
     """The mean F of unit moment tensors, and the axes and first plane of its best double couple.
 
     `consistency` is the scalar moment of F: 1 if all mechanisms agree, near 0 if they cancel.

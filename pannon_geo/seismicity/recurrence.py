@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, draw_normal
 from pannon_geo.core.settings import check_choice, check_range
@@ -32,7 +33,7 @@ _LN10, _DELTA = np.log(10), 1e-4
 
 
 @dataclass(frozen=True)
-class Recurrence:
+class Recurrence(Result):
     """lg N = a − b M, with N the annual number of events of at least M, before the cut at Mmax.
 
     `prior_weight` is the share of what is known about b that comes from its prior.

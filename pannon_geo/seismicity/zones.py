@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core import layers
+from pannon_geo.core.display import ByZone
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, generator
@@ -131,7 +132,7 @@ def zone_strain(
             left_out=tuple(left_out.items()),
         )
         results[zone.id] = _estimate(result, own, choices)
-    return results
+    return ByZone(results)
 
 
 def _mechanism(zone: Zone, own: gpd.GeoDataFrame | None) -> MeanMechanism | None:

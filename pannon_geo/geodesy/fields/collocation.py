@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pannon_geo.core import polygons, sphere
+from pannon_geo.core.display import ByZone
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.results import generator
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
@@ -70,12 +71,14 @@ class Collocation(StrainModel):
         """
         if not self._is_fitted:
             raise InputError("fit the model to velocities first")
-        return {
-            zone.id: replace(
-                self._zone_mean(zone, generator(seed)), zone=zone, synthetic=self._synthetic
-            )
-            for zone in each_zone(zones)
-        }
+        return ByZone(
+            {
+                zone.id: replace(
+                    self._zone_mean(zone, generator(seed)), zone=zone, synthetic=self._synthetic
+                )
+                for zone in each_zone(zones)
+            }
+        )
 
     def _zone_mean(self, zone: Zone, rng: np.random.Generator) -> GeodeticStrain:
         lon, lat, share = _quadrature(zone)

@@ -1,0 +1,133 @@
+"""Results as readable tables, in a terminal and in Jupyter."""
+
+import dataclasses
+import math
+import textwrap
+from collections.abc import Mapping
+from html import escape
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pannon_geo.core.formatting import MISSING, scientific
+from pannon_geo.core.results import Interval
+
+_SENTENCES = ("finding", "reason", "notes")
+_MOST_COLUMNS, _LONGEST_CELL, _LINE = 6, 44, 100
+
+
+class Result:
+    """A frozen dataclass that prints as a table of its figures, under their field names."""
+
+    def __init_subclass__(cls) -> None:
+        # A dataclass keeps a `__repr__` only if the class itself has it.
+        cls.__repr__ = cls.__dict__.get("__repr__", Result.__repr__)  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        return _Table({"": self}).text()
+
+    def _repr_html_(self) -> str:
+        return _Table({"": self}).html()
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(repr(self))
+
+
+_R = TypeVar("_R")
+
+
+class ByZone(dict[str, _R]):
+    """A plain dictionary of results by zone id, which prints them side by side."""
+
+    def __repr__(self) -> str:
+        return _Table(self).text() if self else "{}"
+
+    def _repr_html_(self) -> str:
+        return _Table(self).html() if self else "{}"
+
+    _repr_pretty_ = Result._repr_pretty_
+
+
+class _Table:
+    def __init__(self, results: Mapping[str, Any]) -> None:
+        shown = dict(list(results.items())[:_MOST_COLUMNS])
+        cells = [_cells(each) for each in shown.values()]
+        names = dict.fromkeys(name for each in cells for name in each)
+        rows = [[name, *(each.get(name) or MISSING for each in cells)] for name in names]
+        first = next(iter(shown.values()))
+        is_synthetic = any(getattr(each, "synthetic", False) for each in results.values())
+        self.heading = [type(first).__name__ + " (SYNTHETIC)" * is_synthetic, *shown]
+        self.rows = [row for row in rows if set(row[1:]) != {MISSING}]
+        self.sentences = [
+            text if name == "finding" or not key else f"{key}: {text}"
+            for key, each in shown.items()
+            for name in _SENTENCES
+            for text in np.atleast_1d(getattr(each, name, None) or []).tolist()
+            if isinstance(text, str)
+            and (name == "finding" or text not in getattr(each, "finding", ""))
+        ]
+        if others := [name for name in names if all(each.get(name) is None for each in cells)]:
+            self.sentences.append(f"Also: {', '.join(others)}.")
+        if len(results) > len(shown):
+            self.sentences.append(f"{len(results) - len(shown)} more zones; zone_table lists all.")
+
+    def text(self) -> str:
+        rows = [self.heading, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines.insert(1, "─" * (sum(widths) + 2 * len(widths) - 2))
+        return "\n".join([*lines, *(textwrap.fill(each, _LINE) for each in self.sentences)])
+
+    def html(self) -> str:
+        def row(cells: list[str], tag: str) -> str:
+            return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+        body = "".join(row(cells, "td") for cells in self.rows)
+        table = f"<table><thead>{row(self.heading, 'th')}</thead><tbody>{body}</tbody></table>"
+        sentences = "".join(f"<p>{escape(each)}</p>" for each in self.sentences)
+        # Jupyter would set text between dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{sentences}</div>'
+
+
+def _cells(result: Any) -> dict[str, str | None]:
+    """Each figure with its sigma; None for a field that no cell can hold."""
+    fields = {each.name: each.repr for each in dataclasses.fields(result)}
+    sigmas = {name.replace("_sigma", ""): name for name in fields if "_sigma" in name}
+    sigmas = {name: sigma for name, sigma in sigmas.items() if name in fields}
+    cells = {}
+    for name, is_figure in fields.items():
+        if name not in (*_SENTENCES, *sigmas.values(), "synthetic", "zone"):
+            value, sigma = getattr(result, name), getattr(result, sigmas.get(name, ""), math.nan)
+            cells[name] = _cell(value, sigma) if is_figure or value is None else None
+    return cells
+
+
+def _cell(value: Any, sigma: Any = math.nan) -> str | None:
+    if isinstance(value, Interval):
+        median, low, high = map(_figure, (value.median, value.p05, value.p95))
+        return MISSING if math.isnan(value.median) else f"{median} ({low} to {high})"
+    if isinstance(value, float | np.floating):
+        return _figure(float(value), sigma if isinstance(sigma, float) else math.nan)
+    if value is None:
+        return MISSING
+    if isinstance(value, str | int | np.integer | np.bool_):
+        return textwrap.shorten(str(value), _LONGEST_CELL, placeholder="…")
+    if isinstance(value, tuple | list):
+        parts = [_cell(each) for each in value[:12]]
+        if None not in parts:
+            is_nested = any(isinstance(each, tuple | list) for each in value)
+            text = ("; " if is_nested else ", ").join(map(str, parts)) or MISSING
+            return text if len(text) <= _LONGEST_CELL else None
+    return None
+
+
+def _figure(value: float, sigma: float = math.nan) -> str:
+    """Three digits, or as many decimals as give two of the sigma."""
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else f"{value:g}"
+    if value and not 1e-4 <= max(abs(value), sigma) < 1e6:
+        return scientific(value, sigma)
+    if not 0 < sigma < math.inf:
+        return f"{value:.3g}" if abs(value) < 1000 else f"{value:.0f}"
+    decimals = max(1 - math.floor(math.log10(sigma)), 0)
+    return f"{value:.{decimals}f} ± {sigma:.{decimals}f}"
