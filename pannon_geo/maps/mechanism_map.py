@@ -14,7 +14,7 @@ from pannon_geo.core import layers, moment_tensor, sphere
 from pannon_geo.core.formatting import number
 from pannon_geo.core.grids import Region
 from pannon_geo.core.units import Floats
-from pannon_geo.maps import style
+from pannon_geo.maps import focal_sphere, style
 from pannon_geo.maps.canvas import TOP, Canvas
 from pannon_geo.seismicity import SeismicStrain
 
@@ -150,14 +150,12 @@ def _spread(true: Floats, radii: Floats, fixed: int, canvas: Canvas) -> Floats:
 def _beachball(
     canvas: Canvas, tensor: Floats, xy: Floats, radius: float, turn: Floats, colour: str
 ) -> None:
-    # ObsPy takes a second to import, which the other maps need not wait for.
-    from obspy.imaging.beachball import beach
-
     matrix = turn * radius * canvas.width
-    ball = beach(tensor, width=2, facecolor=colour, edgecolor=style.INK, linewidth=0.35, zorder=9)
+    ball = focal_sphere.ball(tensor, colour, 0.35)
     ball.set(
         transform=Affine2D.from_values(*matrix.T.ravel(), *xy) + canvas.ax.transData,
         in_layout=False,
+        zorder=9,
     )
     canvas.ax.add_collection(ball, autolim=False)
     azimuth, plunge = moment_tensor.azimuth_plunge(moment_tensor.principal_axes(tensor)[1][::2])

@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle
-from numpy.typing import ArrayLike
 
-from pannon_geo.core import moment_tensor, sphere
+from pannon_geo.core import moment_tensor
 from pannon_geo.core.formatting import number, significant, with_sigma
 from pannon_geo.core.units import Floats
 from pannon_geo.maps import style
 from pannon_geo.maps.chart_style import DASHES, SERIES, chart_axes, explain, with_legend
+from pannon_geo.maps.focal_sphere import ball, on_ball
 from pannon_geo.maps.mechanism_map import P_MARK, T_MARK
 from pannon_geo.source import TensorSolution
 
@@ -69,12 +68,6 @@ def waveform_fits(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
     return with_legend(ax, "upper right", columns=2)
 
 
-def _on_ball(azimuth: ArrayLike, plunge: ArrayLike) -> Floats:
-    """The equal-area projection of the lower hemisphere; an upward ray comes out opposite."""
-    radius = np.sqrt(2) * np.sin(np.radians(90 - np.abs(plunge)) / 2)
-    return (np.where(np.less(plunge, 0), -radius, radius))[..., None] * sphere.heading(azimuth)
-
-
 def _nodal_lines(tensors: Floats) -> Floats:
     strike, dip, _ = moment_tensor.nodal_planes(tensors).reshape(-1, 3).T
     along, down = (
@@ -83,18 +76,14 @@ def _nodal_lines(tensors: Floats) -> Floats:
     )
     turn = np.linspace(1e-6, np.pi - 1e-6, 60)[:, None]
     points = np.cos(turn) * along[:, None] + np.sin(turn) * down[:, None]
-    return _on_ball(*moment_tensor.azimuth_plunge(points))
+    return on_ball(*moment_tensor.azimuth_plunge(points))
 
 
 def beachball(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
     """The lower hemisphere, with the Monte Carlo draws' planes and axes, and the polarities."""
     ax = chart_axes(ax, f"Mw {with_sigma(solution.mw, solution.mw_sigma, 2)}", solution.synthetic)
     tensor, draws = solution.components, solution.draws[:_MOST_DRAWS]
-    azimuth, plunge = np.meshgrid(np.linspace(0, 360, 241), np.linspace(0, 90, 91))
-    p_wave, _ = moment_tensor.radiation(tensor, azimuth, 90 - plunge)
-    x, y = np.moveaxis(_on_ball(azimuth, plunge), -1, 0)
-    ax.contourf(x, y, p_wave, [0, 9], colors=style.SKY)
-    ax.add_patch(Circle((0, 0), 1, fill=False, color=style.INK, lw=0.8))
+    ax.add_collection(ball(tensor, style.SKY, 0.5, step_deg=1))
     ax.add_collection(
         LineCollection(list(_nodal_lines(draws)), colors=style.GREY, lw=0.3, alpha=0.3)
     )
@@ -102,7 +91,7 @@ def beachball(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
     entries = [style.swatch("Monte Carlo draws", color=style.GREY, linestyle="-", lw=0.5)]
     for row, name, mark in ((0, "P", P_MARK), (2, "T", T_MARK)):
         best, drawn = (
-            _on_ball(
+            on_ball(
                 *moment_tensor.azimuth_plunge(moment_tensor.principal_axes(each)[1][..., row, :])
             )
             for each in (tensor, draws)
@@ -113,7 +102,7 @@ def beachball(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
         label = f"{name} axis {axis.azimuth:.0f}°/{axis.plunge:.0f}° ± {axis.cone_deg:.0f}°"
         entries.append(style.swatch(label, ms=7, **mark))
     stations = solution.stations
-    rays = _on_ball(stations["azimuth_deg"], 90 - stations["takeoff_deg"].to_numpy())
+    rays = on_ball(stations["azimuth_deg"], 90 - stations["takeoff_deg"].to_numpy())
     for polarity, label, marker in (
         (1, "First motion up", "P"),
         (-1, "First motion down", "_"),

@@ -15,7 +15,7 @@ Range = tuple[float, float]
 # The conditions of Wéber, Gráczer and Süle (2011), section 3.3. "Around the epicentre" and "clear"
 # are given no figures there, so those two are ours.
 _FARTHEST_KM, _NEAREST_KM, _FEWEST_STATIONS = 100, 25, 5
-_WIDEST_GAP_DEG, _CLEAR_ONSET = 180, 3.0
+_WIDEST_GAP_DEG, _CLEAR_ONSET = 180, 5.0
 
 
 @dataclass(frozen=True)
@@ -92,22 +92,17 @@ def shares(tensor: Floats, draws: Floats) -> list[Share]:
 
 
 def has_clear_onset(channels: list[Channel], quiet_s: float, p_s: float, s_s: float) -> bool:
-    """Whether P stands out from the seconds before it. Differencing takes out the microseisms."""
+    """Whether P stands out from the five seconds before it, on any component.
+
+    Differences over a tenth of a second take out the microseisms.
+    """
     for channel in channels:
-        before, after = (
-            np.diff(channel.samples[channel.between(*span)], 2)
-            for span in ((quiet_s - 5, quiet_s), (quiet_s, (p_s + s_s) / 2))
-        )
-        for stride in (1, max(1, round(0.05 / channel.delta_s))):
-            noise, signal = (
-                np.convolve(x, np.ones(stride)) if len(x) > 3 else x for x in (before, after)
-            )
-            # Three sigmas are what the noise itself reaches.
-            if (
-                min(len(noise), len(signal)) > 3
-                and np.abs(signal).max() > 3 * _CLEAR_ONSET * noise.std()
-            ):
-                return True
+        lag = max(1, round(0.1 / channel.delta_s))
+        spans = ((quiet_s - 5, quiet_s), (quiet_s, (p_s + s_s) / 2))
+        parts = (channel.samples[channel.between(*span)] for span in spans)
+        noise, signal = (part[lag:] - part[:-lag] for part in parts)
+        if len(noise) > 3 and np.abs(signal).max(initial=0) > _CLEAR_ONSET * noise.std():
+            return True
     return False
 
 

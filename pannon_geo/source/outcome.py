@@ -16,6 +16,7 @@ from pannon_geo.source.solver import Solution
 from pannon_geo.source.synthetics import ATTENUATION, DELAYS, DEPTH, EAST, NORTH, TIME
 
 _POOR_FIT = 0.4
+_AT_BOUNDARY_KM = 0.2
 _DRAWN_OVERSAMPLING = 4
 
 
@@ -144,12 +145,16 @@ def station_table(
     return table.reset_index()
 
 
-def cautions(solution: Solution, fit: WaveformFit, pulse: TimeFunction | None) -> list[str]:
+def cautions(
+    solution: Solution, model: VelocityModel, fit: WaveformFit, pulse: TimeFunction | None
+) -> list[str]:
     trial, prior = solution.location.trial, solution.prior
     at_edge = ((trial <= prior.lowest) | (trial >= prior.highest)) & (prior.lowest < prior.highest)
     notes = []
     if at_edge[[EAST, NORTH, DEPTH, TIME]].any():
         notes.append("the centroid lies on the edge of the search; check the origin or widen it")
+    if (np.abs(model.top_km[1:] - trial[DEPTH]) < _AT_BOUNDARY_KM).any():
+        notes.append("the centroid lies at a layer boundary, and the tensor depends on the side")
     if fit.variance_reduction < _POOR_FIT:
         notes.append(
             f"the solution explains only {fit.variance_reduction:.0%} of the data, so do not trust "

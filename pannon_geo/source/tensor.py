@@ -178,7 +178,7 @@ def invert_tensor(
     isotropic, double_couple, clvd = appraisal.shares(tensor, drawn)
     moment = float(moment_tensor.scalar_moment(tensor))
     agreement = (stations["polarity"] * stations["predicted_polarity"]).to_numpy()
-    notes += cautions(solution, fit, pulse)
+    notes += cautions(solution, model, fit, pulse)
     report(notes, data.left_out)
     return TensorSolution(
         origin,

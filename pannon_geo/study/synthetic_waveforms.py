@@ -19,7 +19,7 @@ Purpose = Literal["spectra", "tensor"]
 
 _LON, _LAT = 19.0, 47.0
 _DISTANCES_KM = np.array([12.0, 18, 24, 30, 38, 47])
-_AZIMUTHS = np.array([35.0, 160, 275, 100, 335, 215])
+_AZIMUTHS = np.array([35.0, 180, 275, 100, 350, 225])
 _COMPONENTS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BEFORE_S, _AFTER_S = 60, 40
 
