@@ -6,7 +6,7 @@ import pandas as pd
 from pannon_geo.core.units import Floats, Mask
 
 _MISSING = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "none", "null"]
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ANGLE = (
     r"^(?P<before>[NSEW])?\s*(?P<sign>[+-])?(?P<degrees>\d+\.?\d*)[°ºd:\s]*"
     r"(?:(?<=[°ºd:\s])(?P<minutes>\d+\.?\d*)['′’:\s]*"
@@ -27,8 +27,11 @@ def is_missing(text: pd.Series) -> Mask:
 
 def to_numbers(text: pd.Series) -> Floats:
     """Numbers with a decimal point or comma; NaN for anything else."""
-    plain = _plain(text)
-    numbers = plain.where(plain.str.fullmatch(_NUMBER)).astype("float64[pyarrow]")
+    try:
+        numbers = text.astype("float64[pyarrow]")  # Most columns are clean, and this is quick.
+    except ValueError:
+        plain = _plain(text)
+        numbers = plain.where(plain.str.fullmatch(_NUMBER)).astype("float64[pyarrow]")
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
     return np.where(np.isfinite(values), values, np.nan)
 

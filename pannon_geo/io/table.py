@@ -142,6 +142,8 @@ class Table:
 
     def numbers(self, column: str, *, required: bool = False) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""
+        if not (self.has(column) or required):
+            return np.full(len(self.cells), np.nan)
         text = self.text(column)
         if column.endswith(("_km", "_s")):
             text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()

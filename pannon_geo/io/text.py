@@ -58,9 +58,9 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         raise InputError(f"{path}: a binary file in no known format; save it as CSV or GeoPackage")
     # Joined files leave marks in the middle, and DOS leaves Ctrl-Z at the end.
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\xa0", " ")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
-    return re.sub(r"\r+\n?", "\n", text), notes
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, notes
 
 
 def _unpacked(path: Path, packed: bytes) -> bytes:

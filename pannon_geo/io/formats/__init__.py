@@ -112,7 +112,7 @@ def _refined(table: Table) -> Table:
 def _from_xml(path: Path, content: str, request: Request) -> Table | Bulletin:
     match xml.root_name(path, content):
         case "quakeml" if request.kind in (None, "intensities") and re.search(
-            r"<(\w+:)?mdp ", content
+            r"mdp (?<=[<:]mdp )", content
         ):
             return intensity_xml.read_quakeml(path, content)
         case "quakeml":

@@ -130,7 +130,8 @@ class Bulletin:
             "magnitude_sigma",
         ]
         found = pd.DataFrame(self.magnitudes, columns=columns)
-        found["family"] = found["magnitude_type"].map(magnitude_family)
+        families = {name: magnitude_family(name) for name in found["magnitude_type"].unique()}
+        found["family"] = found["magnitude_type"].map(families)
         rank = found["family"].map({name: place for place, name in enumerate(_PREFERRED_FAMILIES)})
         is_variant = found["magnitude_type"].map(len) > 2
         keys = [

@@ -19,6 +19,7 @@ from pannon_geo.core import limits, times
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.layers import LayerKind
 from pannon_geo.io import names, text
+from pannon_geo.io.formats import xml
 from pannon_geo.io.table import Table
 
 GEOPACKAGE_VERSION = 1
@@ -108,8 +109,7 @@ def _read_gdal(
             raise InputError(
                 f"{path}: XML that points to other sources is not read; export the layer"
             )
-        if content.lstrip().startswith("<"):
-            content = re.sub(r"^\s*<\?xml[^>]*\?>", "", content)
+        content = xml.without_declaration(content)
         # A GML file needs the schema beside it.
         source = path if path.suffix.lower() == ".gml" else content.lstrip().encode()
     with _without_traces():

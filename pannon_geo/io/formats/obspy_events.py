@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.layers import LayerKind
-from pannon_geo.io.formats import quakeml
+from pannon_geo.io.formats import quakeml, xml
 from pannon_geo.io.formats.bulletin import Bulletin
 
 # By ObsPy's name for each: ours, and a line that only such a file has.
@@ -42,7 +42,7 @@ def _as_quakeml(path: Path, content: str, name: str, label: str) -> str:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         copy, converted = Path(folder, "events"), io.BytesIO()
-        copy.write_text(re.sub(r"^\s*<\?xml[^>]*\?>", "", content), encoding="utf-8")
+        copy.write_text(xml.without_declaration(content), encoding="utf-8")
         try:
             obspy.read_events(str(copy), name).write(converted, "QUAKEML")
         except Exception as error:  # Its readers raise whatever their parsing runs into.

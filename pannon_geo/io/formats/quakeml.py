@@ -1,7 +1,9 @@
-"""QuakeML 1.2: origins, magnitudes, mechanisms and amplitudes."""
+"""QuakeML 1.2: origins, magnitudes, mechanisms, amplitudes and picks."""
 
 from collections import defaultdict
 from pathlib import Path
+
+from lxml import etree
 
 from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.moment_tensor import COMPONENTS
@@ -20,24 +22,28 @@ _NM_PER_UNIT = {
     "nm/s": 1,
     "mm": NM_PER_UNIT["wood_anderson_mm"],
 }
+_CREDIT = {"value", "creationInfo", "agencyID", "author"}
+# Only these elements of each part are read, which is most of the gain over a full parser.
+_SOLUTIONS = {
+    "origin": _CREDIT | {"time", "longitude", "latitude", "depth", "depthType"},
+    "magnitude": _CREDIT | {"mag", "uncertainty", "type"},
+    "focalMechanism": {"value", "momentTensor", "tensor", "nodalPlanes", "nodalPlane1"}
+    | {"strike", "dip", "rake", *map(str.capitalize, COMPONENTS)},
+}
+_OBSERVATIONS = {
+    "readings": ("pick", "amplitude", "stationMagnitude"),
+    "picks": ("pick",),
+    "": ("amplitude",),
+}
+_MECHANISM = {name: f"momentTensor/tensor/{name.capitalize()}/value" for name in COMPONENTS} | {
+    name: f"nodalPlanes/nodalPlane1/{name}/value" for name in ("strike", "dip", "rake")
+}
 
 
 def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
     bulletin = Bulletin(path, "QuakeML")
     for element in xml.records(path, content, "event"):
-        parts: dict[str, list[Flat]] = defaultdict(list)
-        own: Flat = {}
-        for child in element.iterchildren("*"):
-            name = xml.name_of(child)
-            own.setdefault(name, (child.text or "").strip())
-            if name == "origin":
-                for arrival in child.findall("{*}arrival"):
-                    parts["arrival"].append(
-                        xml.flatten(arrival) | {"origin": child.get("publicID")}
-                    )
-                    child.remove(arrival)
-            if len(child):
-                parts[name].append(xml.flatten(child) | {"line": child.sourceline})
+        own, parts = _parts(element, _OBSERVATIONS.get(kind or "", ()))
         origin = _preferred(parts["origin"], own.get("preferredOriginID"))
         mechanism = _preferred(parts["focalMechanism"], own.get("preferredFocalMechanismID"))
         bulletin.events.append(
@@ -62,6 +68,24 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
             )
         (_add_picks if kind == "picks" else _add_amplitudes)(bulletin, parts, origin)
     return bulletin
+
+
+def _parts(event: etree._Element, observed: tuple[str, ...]) -> tuple[Flat, dict[str, list[Flat]]]:
+    """An event's own values, and its origins, magnitudes, mechanisms and wanted observations."""
+    own: Flat = {}
+    parts: dict[str, list[Flat]] = defaultdict(list)
+    for child in event:
+        name = xml.name_of(child)
+        if name in _SOLUTIONS:
+            parts[name].append(xml.flatten(child, _SOLUTIONS[name]))
+        elif name in observed:
+            parts[name].append(xml.flatten(child) | {"line": child.sourceline})
+        else:
+            own.setdefault(name, (child.text or "").strip())
+        if name == "origin" and "pick" in observed:
+            for arrival in child.iterchildren("{*}arrival"):
+                parts["arrival"].append(xml.flatten(arrival) | {"origin": child.get("publicID")})
+    return own, parts
 
 
 def _preferred(candidates: list[Flat], public_id: str | None) -> Flat:
@@ -92,9 +116,7 @@ def _origin(origin: Flat) -> Record:
 
 
 def _mechanism(mechanism: Flat) -> Record:
-    keys = {name: f"momentTensor/tensor/{name.capitalize()}/value" for name in COMPONENTS}
-    keys |= {name: f"nodalPlanes/nodalPlane1/{name}/value" for name in ("strike", "dip", "rake")}
-    return {name: mechanism[key] for name, key in keys.items() if key in mechanism}
+    return {name: mechanism[key] for name, key in _MECHANISM.items() if key in mechanism}
 
 
 def _add_picks(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Flat) -> None:

@@ -2,12 +2,17 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from lxml import etree
 
 from pannon_geo.core.errors import InputError
+
+_PARSING = {"resolve_entities": False, "no_network": True} | dict.fromkeys(
+    ("remove_blank_text", "remove_comments", "remove_pis"), True
+)
 
 
 def root_name(path: Path, content: str) -> str:
@@ -24,15 +29,18 @@ def root_name(path: Path, content: str) -> str:
     return start[1] if start else ""
 
 
+def without_declaration(content: str) -> str:
+    """The text is decoded already, so the encoding that it declares no longer holds."""
+    declaration = re.match(r"\s*<\?xml[^>]*\?>", content)
+    return content[declaration.end() :] if declaration else content
+
+
 def records(path: Path, content: str, *tags: str) -> Iterator[etree._Element]:
     """The elements with these names, in any namespace. Each is emptied after its turn."""
-    # The text is decoded already, so its declared encoding no longer holds.
-    source = io.BytesIO(re.sub(r"^\s*<\?xml[^>]*\?>", "", content).encode())
+    source = io.BytesIO(without_declaration(content).encode())
     wanted = [f"{{*}}{tag}" for tag in tags]
     try:
-        for _, element in etree.iterparse(
-            source, tag=wanted, resolve_entities=False, no_network=True
-        ):
+        for _, element in etree.iterparse(source, tag=wanted, **_PARSING):
             yield element
             element.clear(keep_tail=True)
     except etree.XMLSyntaxError as error:
@@ -42,16 +50,34 @@ def records(path: Path, content: str, *tags: str) -> Iterator[etree._Element]:
 
 
 def name_of(element: etree._Element) -> str:
-    return element.tag.rpartition("}")[2]
+    return _local_name(element.tag)
 
 
-def flatten(element: etree._Element, prefix: str = "") -> dict[str, str]:
-    """Every text and attribute below an element, by keys like `time/value` and `@publicID`."""
-    found = {f"{prefix}@{key}": value for key, value in element.items()}
-    for child in element.iterchildren("*"):
-        key = prefix + child.tag.rpartition("}")[2]
-        if child.text and (text := child.text.strip()):
-            found.setdefault(key, text)
-        if len(child) or child.attrib:
-            found = flatten(child, key + "/") | found
+@lru_cache(maxsize=1024)
+def _local_name(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
+def flatten(element: etree._Element, only: Container[str] | None = None) -> dict[str, str]:
+    """Every text and attribute below an element, by keys like `time/value` and `@publicID`.
+
+    Elements whose name is not among `only` are passed over, with all that they hold.
+    """
+    found: dict[str, str] = {}
+    _gather(element, "", only, found)
     return found
+
+
+def _gather(
+    element: etree._Element, prefix: str, only: Container[str] | None, found: dict[str, str]
+) -> None:
+    for key, value in element.items():
+        found.setdefault(f"{prefix}@{key}", value)
+    for child in element:
+        name = _local_name(child.tag)
+        if only is None or name in only:
+            if text := (child.text or "").strip():
+                found.setdefault(prefix + name, text)
+            # A waveformID has both attributes and text.
+            if not text or name.endswith("ID"):
+                _gather(child, f"{prefix}{name}/", only, found)

@@ -70,7 +70,7 @@ def _complete(values: Floats) -> np.ndarray:
 
 def _tensors(table: Table, magnitude: Floats) -> Floats:
     """Tensors in N·m, whatever unit the file has them in; NaN where there is none."""
-    tensor = _numbers(table, mt.COMPONENTS)
+    tensor = _numbers(table, mt.COMPONENTS).clip(-1e100, 1e100)
     if table.has("exponent"):
         exponent = table.numbers("exponent")
         tensor *= 10.0 ** np.where(np.abs(exponent) < 40, exponent, np.nan)[:, None]
