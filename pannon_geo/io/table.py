@@ -149,6 +149,9 @@ class Table:
             text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()
         if not (is_angle := column.endswith(("lon", "lat"))):
             text = cells.without_grouping(text, self._decimal_mark)
+            if self._decimal_mark == ",":
+                doubtful = text.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}").to_numpy()
+                self.note(doubtful, "a point among decimal commas is read as a decimal too", text)
         values = self._degrees(column, text) if is_angle else cells.to_numbers(text)
         header, blank = self.columns.get(column, column), (text == "").to_numpy()
         header = self._chosen.get(header, header)

@@ -197,7 +197,7 @@ def from_records(
     if first and not re.search(r"\d", line := " ".join(first[0][1])) and re.search(_UNIT, line):
         units = (unit.strip(" ()[]") for unit in first.pop()[1])
         header = [
-            f"{name} ({unit})" if re.match(_UNIT, unit) else name
+            f"{name} ({unit})" if re.match(_UNIT, unit) and not names.split_header(name)[1] else name
             for name, unit in zip(header, units, strict=True)
         ]
     headers = names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))

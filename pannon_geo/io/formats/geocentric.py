@@ -20,7 +20,7 @@ _ESTIMATE = (
     r"^\s*(?P<index>\d+)\s+(?P<type>\w+)\s+(?P<station>\S+)\s+(?P<point>\S+)\s+(?P<solution>\S+)\s+"
     r"\S+\s+(?P<unit>\S+)\s+\S\s+(?P<value>\S+)\s+(?P<sigma>\S+)\s*$"
 )
-_DOMES = r"^\s*(\d{5}[MS]\d{3})"
+_DOMES = r"^[ \t]*(\d{5}[MS]\d{3})"
 _SIX = r"\s*([+-]?\d*[.,]\d+)" * 6
 _SSC_POSITION = _DOMES + r"\s.*?(\S+)\s" + _SIX + r"(?:\s+(\d+)(?:\s|$))?"
 _SSC_VELOCITY = _DOMES + r"\s" + _SIX + r"\s*$"

@@ -8,7 +8,7 @@ from pannon_geo.core.layers import LayerKind
 from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
 
 _EVENT = re.compile(r"event\s+(\S+)\s*(.*)", re.IGNORECASE)
-_ORIGIN_HEADER = re.compile(r"^\s*Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude", re.MULTILINE)
+_ORIGIN_HEADER = re.compile(r"^[ \t]*Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude", re.MULTILINE)
 _ORIGIN = re.compile(r"\d{4}[/-]\d\d[/-]\d\d \d\d:")
 _MAGNITUDE = re.compile(r"(\S{0,5}?)\s*[<>]?\s*(-?\d+\.\d+)")
 _NUMBER = re.compile(r"-?\d*\.?\d+(?:[eE][+-]?\d+)?")

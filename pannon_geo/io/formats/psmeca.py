@@ -33,7 +33,7 @@ def read(rows: Rows, kind: LayerKind | None) -> Table | None:
 
     if option == "c":
         mantissa, exponent = numbers("mantissa", "exponent")
-        moment = np.where(mantissa > 0, mantissa, np.nan) * 10 ** np.clip(exponent, 0, 40)
+        moment = np.where((mantissa > 0) & (mantissa < 1e40), mantissa, np.nan) * 10 ** np.clip(exponent, 0, 40)
         frame["magnitude"] = magnitude_from_moment(moment * NM_PER_DYNE_CM)
         frame["magnitude_type"] = "Mw"
     elif option == "x":
