@@ -55,9 +55,7 @@ def corinth() -> None:
     arguments = ("spectra", "--waveforms", traces, "--stations", stations, "--event", event)
     runs = [ours(*arguments) for _ in range(3)]
     seconds, found = min(each[0] for each in runs), runs[0][1]
-    print(
-        f"Corinth: Mw {found['mw']:.2f} ± {found['mw_sigma']:.2f}, fc {found['corner_frequency_hz']:.1f} Hz"
-    )
+    print("Corinth: Mw {mw:.2f} ± {mw_sigma:.2f}, fc {corner_frequency_hz:.1f} Hz".format(**found))
     against("  CPU, best of 3", seconds, SOURCESPEC_S / 2, "s")
     if peer := os.environ.get("SOURCESPEC"):
         options = (
@@ -141,7 +139,7 @@ def coverage(folder: Path, truth: np.ndarray) -> None:
         )
     durations, errors, *covered = np.array(rows).T
     print(
-        f"{TRIALS} noisy trials: duration {np.nanmean(durations):.3f} ± {np.nanstd(durations):.3f} s "
+        f"{TRIALS} trials: duration {np.nanmean(durations):.3f} ± {np.nanstd(durations):.3f} s "
         f"({np.isnan(durations).sum()} unresolved), median error {np.median(errors):.1f}%"
     )
     for name, hits in zip(

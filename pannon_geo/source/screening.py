@@ -82,18 +82,23 @@ def _flaw(channel: Channel, onset_s: float, needed_s: float, end_s: float) -> st
         return "dead (constant)"
     steps = np.abs(np.diff(samples))
     quantum = max(steps[steps > 0].min(), 1e-6 * spread)
-    for distance in (samples.max() - samples, samples - samples.min()):
-        # A true peak is entered gently, and a clipped one at full speed.
-        if any(
-            _plateaus(samples, distance <= near, 3, 10 * near) for near in (quantum, spread / 500)
-        ):
-            return "clipped"
-        if (np.diff((distance == 0).astype(int)) == 1).sum() >= 4 and spread > 500 * quantum:
-            return "clipped"
+    if _is_clipped(samples, quantum) or _is_clipped(-samples, quantum):
+        return "clipped"
     at_rest = np.append(steps == 0, False) | np.append(False, steps == 0)
     if _plateaus(samples, at_rest, max(10, _LONGEST_REST_S / channel.delta_s), 10 * quantum):
         return "a gap in the signal, filled with a constant"
     return None
+
+
+def _is_clipped(samples: Floats, quantum: float) -> bool:
+    """A true peak is entered gently, and its exact value does not come again."""
+    below, spread = samples.max() - samples, float(np.ptp(samples))
+    visits = (np.diff((below == 0).astype(int)) == 1).sum()
+    return bool(
+        any(_plateaus(samples, below <= near, 3, 10 * near) for near in (quantum, spread / 500))
+        or (visits >= 4 and spread > 500 * quantum)
+        or ((below == 0).sum() >= 2 and _plateaus(samples, below == 0, 1, 2000 * quantum))
+    )
 
 
 def _plateaus(samples: Floats, level: np.ndarray, shortest: float, step: float) -> bool:
@@ -110,14 +115,18 @@ def _live(
     group: list[Channel], window: tuple[float, float, float], left_out: dict[str, str]
 ) -> list[Channel]:
     """Without the components that record little but their own electronics."""
-    sizes = []
+    sizes, strongest = [], 0.0
     for channel in group:
         gain = abs(channel.response(np.array([min(2.0, 0.2 / channel.delta_s)]))[0])
         samples = channel.samples[channel.between(window[0], window[2])]
         sizes.append(samples.std() / gain if 0 < gain < np.inf else 0.0)
+        # A component that is merely noisy must not condemn the others.
+        before = channel.samples[channel.between(window[0] - 2 * len(samples) * channel.delta_s, 0)]
+        if len(before) < 8 or not samples.std() < 2 * before.std():
+            strongest = max(strongest, sizes[-1])
     for channel, size in zip(group, sizes, strict=True):
         if not size:
             left_out[channel.id] = "the response is zero"
-        elif size < _FAINTEST_SHARE * max(sizes):
+        elif size < _FAINTEST_SHARE * strongest:
             left_out[channel.id] = f"dead (under {_FAINTEST_SHARE:.0%} of the station's motion)"
     return [channel for channel in group if channel.id not in left_out]

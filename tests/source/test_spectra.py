@@ -133,6 +133,12 @@ def test_a_bad_channel_is_left_out_with_its_reason(pulses, change, reason):
     assert "HHE" not in found.stations["channels"][0]
 
 
+def test_a_wild_channel_does_not_condemn_the_others(pulses):
+    wild = np.random.default_rng(0).normal(size=10000)
+    found = fit_spectra(changed(pulses, "SYN1..HHE", lambda c: replace(c, samples=wild)))
+    assert found.left_out == {"SY.SYN1..HHE": "no signal above the noise"}
+
+
 def test_clipping_of_s_does_not_cost_p(pulses):
     assert fit_spectra(changed(pulses, "SYN1", clip), wave="P").stations["station"][0] == "SYN1"
 

@@ -1,4 +1,5 @@
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +107,12 @@ def test_stages_multiply_as_in_evalresp():
             assert StagedResponse.of(channel.response)(frequency) == pytest.approx(
                 expected, rel=0.003
             )
+
+
+def test_a_response_that_contradicts_itself_is_noted(trace, saved):
+    assert not read_waveforms(trace, saved(RESP, "RESP")).notes
+    wrong = re.sub(r"(Sensitivity: +)4e8", r"\g<1>9e8", RESP)
+    assert "contradict" in read_waveforms(trace, saved(wrong, "RESP")).notes[0]
 
 
 def test_a_sensitivity_alone_is_a_flat_response():

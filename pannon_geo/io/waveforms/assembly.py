@@ -30,6 +30,7 @@ from pannon_geo.io.read import FilePath
 from pannon_geo.io.waveforms import events, traces
 from pannon_geo.io.waveforms.events import sac_number
 from pannon_geo.io.waveforms.sensor import Sensor
+from pannon_geo.io.waveforms.stages import StagedResponse
 from pannon_geo.io.waveforms.stations import from_inventory, from_layer, read_sensors
 
 Files = FilePath | Iterable[FilePath]
@@ -194,6 +195,8 @@ def _response(
     if units in DERIVATIVES:
         return PolesZeros(1.0, (0j,) * DERIVATIVES[units])
     if response := next((each.response for each in sensors if each.response), None):
+        if isinstance(response, StagedResponse) and response.contradicts_itself():
+            notes.append(f"{stats.station}: the stages are used, but contradict the sensitivity")
         return response
     derivative = _SAC_DERIVATIVES.get(stats.get("sac", {}).get("idep"))
     if derivative is None or units == "counts":

@@ -1,9 +1,7 @@
 """An event's origin and picks: from QuakeML, Nordic, ISOLA's event.isl, a catalogue or SAC."""
 
-import io
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -23,7 +21,7 @@ from pannon_geo.io import text
 from pannon_geo.io.formats import nordic, xml
 from pannon_geo.io.read import read_epicentres
 from pannon_geo.io.waveforms.stations import bare_xml
-from pannon_geo.io.waveforms.traces import first_line
+from pannon_geo.io.waveforms.traces import parsed
 
 _ISOLA = re.compile(
     r"\s*" + r"\s+".join([r"([-+]?[\d.]+)"] * 4 + [r"(\d{8})", r"(\d+)", r"(\d+)", r"([\d.]+)"])
@@ -69,12 +67,7 @@ def read_events(path: Path) -> list[Located]:
         kind, data = "NORDIC", content.encode("latin-1", "replace")
     else:
         return _from_catalogue(path)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            catalogue = obspy.read_events(io.BytesIO(data), format=kind)
-        except Exception as error:  # ObsPy's readers raise plain exceptions.
-            raise InputError(f"{path}: a damaged {kind} file ({first_line(error)})") from None
+    catalogue = parsed(obspy.read_events, path, data, kind)
     # ObsPy gives Nordic events random ids.
     return from_obspy(catalogue, has_ids=kind == "QUAKEML")
 

@@ -48,6 +48,15 @@ class StagedResponse:
             total = self._scaled_to_sensitivity(frequency_hz)
         return total * (2j * np.pi * frequency_hz) ** self.derivative / self.metres
 
+    def contradicts_itself(self) -> bool:
+        """Whether the stages and the stated sensitivity differ by over a fifth."""
+        overall = self.chain.instrument_sensitivity
+        unit = ground_unit(overall.input_units) if overall else None
+        if not (unit and overall.value and overall.frequency):
+            return False
+        stated = overall.value * (2 * np.pi * overall.frequency) ** unit[1] / unit[0]
+        return abs(abs(self(np.array([overall.frequency]))[0] / stated) - 1) > 0.2
+
     def _scaled_to_sensitivity(self, frequency_hz: Floats) -> Complexes:
         """For a chain without stages, or with gains missing."""
         overall = self.chain.instrument_sensitivity

@@ -1,9 +1,7 @@
 """Station files of every kind, as a list of sensors."""
 
-import io
 import math
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -18,7 +16,7 @@ from pannon_geo.io.read import FilePath, read_stations
 from pannon_geo.io.waveforms import poles_zeros
 from pannon_geo.io.waveforms.sensor import Sensor
 from pannon_geo.io.waveforms.stages import StagedResponse
-from pannon_geo.io.waveforms.traces import expand, first_line
+from pannon_geo.io.waveforms.traces import expand, parsed
 
 _ISOLA_RESPONSES = "pzfiles"
 _TABLES_IN_FOLDERS = (".stn", ".csv")
@@ -64,12 +62,7 @@ def bare_xml(content: str) -> bytes:
 
 
 def _with_obspy(path: Path, content: bytes, kind: str) -> list[Sensor]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            inventory = obspy.read_inventory(io.BytesIO(content), format=kind)
-        except Exception as error:  # ObsPy's readers raise plain exceptions.
-            raise InputError(f"{path}: a damaged {kind} file ({first_line(error)})") from None
+    inventory = parsed(obspy.read_inventory, path, content, kind)
     return from_inventory(inventory, has_places=kind != "RESP")
 
 

@@ -4,8 +4,9 @@ import glob
 import io
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import obspy
@@ -49,21 +50,23 @@ def read_traces(path: Path) -> list[obspy.Trace] | None:
         kind, options = "SACXY", {}
     else:
         return None
-    content = io.BytesIO(text.read_bytes(path))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            traces = list(obspy.read(content, format=kind, check_compression=False, **options))
-        except Exception as error:  # ObsPy's readers raise plain exceptions.
-            raise InputError(f"{path}: a damaged {kind} file ({first_line(error)})") from None
+    content = text.read_bytes(path)
+    traces = list(parsed(obspy.read, path, content, kind, check_compression=False, **options))
     for trace in traces:
         if "sac" in trace.stats:
             _complete_sac(trace.stats, path)
     return traces
 
 
-def first_line(error: Exception) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0][:120]
+def parsed(reader: Callable, path: Path, content: bytes, kind: str, **options: Any) -> Any:
+    """What one of ObsPy's readers makes of a file. It gets bytes, so it follows no name or URL."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return reader(io.BytesIO(content), format=kind, **options)
+        except Exception as error:  # They raise plain exceptions.
+            cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:120]
+            raise InputError(f"{path}: a damaged {kind} file ({cause})") from None
 
 
 def _complete_sac(stats: obspy.core.Stats, path: Path) -> None:
