@@ -61,7 +61,7 @@ def _legend_below(ax: Axes, entries: list | None = None) -> Axes:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4.2,
-        ncols=3,
+        ncols=3 if entries else 4,
         frameon=False,
         fontsize=style.SMALL_SIZE,
         columnspacing=1.1,
@@ -103,6 +103,7 @@ def travel_time_residuals(result: VelocityInversion, *, ax: Axes | None = None) 
     ax.axhline(0, color=style.INK, lw=0.5)
     ax.set(xlabel="Epicentral distance, km", ylabel="Observed − computed, s", ylim=(-reach, reach))
     ax.set_xlim(left=0)
+    ax.plot([], [], color=style.GREY, lw=1.1, label="Running medians")
     _crosses(ax, km[outlier], residual[outlier])
     return _legend_below(ax)
 

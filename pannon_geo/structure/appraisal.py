@@ -68,7 +68,7 @@ def shot_misfit(shots: Observations, picks: Observations, solution: Solution) ->
     events = shots.events
     origin = (events["origin_time"] - events["reference_time"]).to_numpy() / SECOND
     vertical = sphere.unit_vectors(events["lon"], events["lat"])
-    terms = pd.DataFrame(solution.terms.reshape(-1, 2)).groupby(picks.stations["station"]).first()
+    terms = pd.DataFrame(solution.terms.reshape(-1, 2)).set_axis(picks.stations["station"])
     held = replace(
         solution,
         foci=np.column_stack([vertical, events["depth_km"], origin]),
@@ -145,7 +145,16 @@ def moho(layers: tuple[Layer, ...]) -> Layer | None:
 def term_sigmas(best: Equations) -> Floats:
     sigmas = np.full(len(best.fit.solution.terms), np.nan)
     sigmas[best.free] = np.sqrt(np.diag(best.covariance)[best.size :])
-    return sigmas
+    is_fitted = np.bincount(best.fit.picks.term, ~best.fit.outliers, len(sigmas)) > 0
+    return np.where(is_fitted, sigmas, np.nan)
+
+
+def doubtful_stations(fit: Fit) -> list[str]:
+    """Those with mostly outliers, as a wrong clock or position gives."""
+    station = fit.picks.term // 2
+    counts, outliers = np.bincount(station), np.bincount(station, fit.outliers)
+    rows = np.flatnonzero((outliers >= 3) & (2 * outliers > counts))
+    return [str(name) for name in fit.picks.stations["station"].iloc[rows]]
 
 
 def focus_covariance(best: Equations, every: Fit, rng: np.random.Generator) -> Floats:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.provenance import LeftOut
+from pannon_geo.core.provenance import LeftOut, brief
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
@@ -221,6 +221,9 @@ def _result(
         notes.append(
             f"Few events lie inside the network, so gaps up to {selection.gap_deg:g}° count."
         )
+    if doubtful := appraisal.doubtful_stations(fit):
+        names = brief(", ".join(doubtful))
+        notes.append(f"Most picks at {names} are outliers; check the clock and the position.")
     if ratio.reason:
         assumed = "" if fit.picks.wave.any() else f" The model file has Vs = Vp / {DEFAULT_VP_VS}."
         notes.append(f"No Vp/Vs: {ratio.reason}.{assumed}")

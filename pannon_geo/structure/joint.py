@@ -16,9 +16,11 @@ from pannon_geo.structure.observations import Observations
 from pannon_geo.structure.solution import Fit, Solution, relocate
 
 # Weak priors, which decide only where the picks do not. All but the last are sigmas of logarithms.
-_RISE, _ANY_RATIO, _ANY_VELOCITY, _ANY_TOP_KM = 0.25, 0.1, 1.0, 15.0
+_RISE, _ANY_RATIO, _ANY_TOP_KM = 0.25, 0.1, 15.0
+# Depths in km, the usual Vp there, and the sigma of its logarithm.
+_USUAL = ((0, 3, 10, 25, 50), (5.0, 5.5, 6.1, 6.8, 8.0), (0.6, 0.25, 0.1, 0.13, 0.08))
 _RATIO_SIGMAS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)
-_USUAL_KM_S, _DROP, _DROP_CHARGE = 5.5, 0.02, 8.0
+_DROP, _DROP_CHARGE = 0.02, 8.0
 _LONGEST_STEPS = (0.12, 0.08, 5.0)
 _VP_RANGE, _RATIO_RANGE, _TERM_SIGMA_RANGE = (0.5, 9.5), (1.3, 4.0), (0.01, 1.0)
 _PICKS_PER_TERM = 4
@@ -68,13 +70,18 @@ def free_terms(picks: Observations, rules: Rules) -> tuple[Integers, Integers]:
 def _prior(solution: Solution, rules: Rules) -> tuple[Floats, Floats]:
     """Whitened equations on the layers' unknowns: their design and their residuals."""
     count, ln_vp = len(solution.tops), np.log(solution.vp)
-    design = np.zeros((2 * count + 1, 3 * count))
-    design[0, 0] = 1 / _ANY_VELOCITY
-    design[1:count, :count] = np.diff(np.eye(count), axis=0) / _RISE
-    design[count:-1, count : 2 * count] = (np.eye(count) - 1 / count) / rules.ratio_sigma
-    design[-1, count : 2 * count] = 1 / count / _ANY_RATIO
+    tops, each = solution.tops, np.eye(count)
+    middles = (tops + np.append(tops[1:], 1.5 * tops[-1] + 2)) / 2
+    usual, spread = (np.interp(middles, _USUAL[0], row) for row in _USUAL[1:])
+    design = np.zeros((3 * count, 3 * count))
+    design[:count, :count] = each / spread
+    design[count : 2 * count - 1, :count] = np.diff(each, axis=0) / _RISE
+    design[2 * count - 1, count : 2 * count] = 1 / count / _ANY_RATIO
+    design[2 * count :, count : 2 * count] = (each - 1 / count) / rules.ratio_sigma
     ratio = np.log(solution.vp / solution.vs / rules.vp_vs)
-    return design, -design[:, : 2 * count] @ np.r_[ln_vp - np.log(_USUAL_KM_S), ratio]
+    misfit = -design[:, : 2 * count] @ np.append(ln_vp, ratio)
+    misfit[:count] += np.log(usual) / spread
+    return design, misfit
 
 
 def _drops(fit: Fit, rules: Rules) -> tuple[float, Floats]:

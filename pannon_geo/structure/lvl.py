@@ -17,7 +17,13 @@ from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
 from pannon_geo.structure.herglotz import falling_slopes, table_depth_km
 from pannon_geo.structure.screening import SECOND, Screen
-from pannon_geo.structure.station_pairs import Cubic, fit_cubic, inflections, objection
+from pannon_geo.structure.station_pairs import (
+    Cubic,
+    fit_cubic,
+    inflections,
+    lead_over_levelling,
+    objection,
+)
 from pannon_geo.structure.within_events import event_medians
 
 Curve = Literal["table", "own"]
@@ -25,6 +31,8 @@ Curve = Literal["table", "own"]
 _PG_IS_FIRST_DEG = 2.0
 _OWN_KNOTS, _ORIGIN_SCATTER_S = 10, 5.0
 _MIDPOINT_BAND_DEG = 1.0
+_CLEAR_LEAD = 4.0
+_DOUBTFUL = "The inflection rests on the cubic's form: a slope that levels off fits nearly as well."
 _TABLE_REACH_KM, _FEW_EVENTS = 1000.0, 10
 _MIDPOINT_COLUMNS = ["event_id", "station", "distance_deg", "station_lon", "station_lat"]
 
@@ -121,7 +129,7 @@ def low_velocity_layer(
         cubic.coefficients.tolist(),
         cubic.draws.std(axis=0).tolist(),
     )
-    few = f"The interval rests on only {counted(len(sound), 'event')}."
+    few = f"The fit rests on only {counted(len(sound), 'event')}."
     result = LowVelocityLayer(
         reason=objection(cubic),
         a=a,
@@ -134,7 +142,7 @@ def low_velocity_layer(
         n_events=len(sound),
         n_pairs=int((sound * (sound - 1) // 2).sum()),
         n_outliers=int((cubic.weight == 0).sum()),
-        notes=(few,) if len(sound) < _FEW_EVENTS else (),
+        notes=(few,) * (len(sound) < _FEW_EVENTS),
         left_out=screen.report(),
         seed=seed,
         synthetic=screen.synthetic,
@@ -144,6 +152,8 @@ def low_velocity_layer(
         draws=cubic.draws,
     )
     if result.reason is None:
+        if lead_over_levelling(cubic) < _CLEAR_LEAD:
+            result = replace(result, notes=(*result.notes, _DOUBTFUL))
         result = _with_depth(result, cubic, table, curve, rng)
     return _with_midpoints(result, table[cubic.weight > 0])
 

@@ -99,20 +99,20 @@ def observe(screen: Screen) -> Observations:
     events = by_event[["event_id", "lon", "lat", "depth_km", "origin_time"]].first()
     # Not the first pick, which a wrong date or clock would carry far from the others.
     events["reference_time"] = by_event["time"].median().dt.as_unit("us")
-    # A station that was moved is another station.
-    site = ["station", "station_lon", "station_lat", "station_depth_km"]
-    by_site = table.groupby(site, sort=False)
+    by_station = table.groupby("station", sort=False)
     wave, first = table["wave"].to_numpy(np.int64), np.cumsum([0, *by_event.size()])
     elapsed = table["time"].to_numpy() - events["reference_time"].to_numpy()[table["event"]]
     normals = sphere.unit_vectors(table["station_lon"], table["station_lat"])
     return Observations(
         events=events,
-        stations=table[site].drop_duplicates().reset_index(drop=True),
+        stations=by_station[["station_lon", "station_lat", "station_depth_km"]]
+        .first()
+        .reset_index(),
         first=first,
         row=table.index.to_numpy(),
         wave=wave,
         kind=wave + 2 * table["branch"].isin(["g", "b"]).to_numpy(),
-        term=2 * by_site.ngroup().to_numpy() + wave,
+        term=2 * by_station.ngroup().to_numpy() + wave,
         time=elapsed / SECOND,
         weight=table["weight"].to_numpy(copy=True),
         station_xyz=on_ellipsoid(normals),

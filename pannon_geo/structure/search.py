@@ -4,16 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
 from pannon_geo.structure.joint import Rules, invert, score, tidy
 from pannon_geo.structure.observations import Observations
 from pannon_geo.structure.solution import MANTLE_KM_S, Fit, Solution, relocate, scan_depths
 
 POPULATION = 10
 # Two crusts are the same if their velocities differ by less than this, on average over depth.
-_SAME_KM_S = 0.01
-_NO_LEAD = 10.0
+_SAME_KM_S = 0.015
+_NO_LEAD, _BLOCKS = 10.0, 16
 _MOHO_KM, _PN_KM_S, _PN_FROM_KM = (12.0, 55.0), (7.7, 8.3), 70.0
 
 
@@ -33,15 +34,21 @@ class Individual:
 def equally_good(ranked: list[Individual]) -> list[Individual]:
     """Those that other events might have put first, by the test of Vuong (1989).
 
-    A score is a sum over events, so its lead over another has a sampling error.
+    A score is a sum over events, so its lead over another has a sampling error. Neighbouring events
+    share the errors of a 1-D model, so that error is taken from blocks of them.
     """
     best = ranked[0]
-    return [
-        each
-        for each in ranked
-        if each.score - best.score
-        <= _NO_LEAD + 2 * np.std(each.cost - best.cost) * len(best.cost) ** 0.5
-    ]
+    foci = best.solution.foci
+    by_place = KDTree(foci[:, :3] * (EARTH_RADIUS_KM - foci[:, 3:4]), leafsize=2).indices
+    blocks = np.array_split(by_place, min(_BLOCKS, len(foci)))
+
+    def is_close(other: Individual) -> bool:
+        leads = [(other.cost - best.cost)[block].sum() for block in blocks]
+        return other.score - best.score <= max(
+            _NO_LEAD, 2 * float(np.std(leads)) * len(leads) ** 0.5
+        )
+
+    return list(filter(is_close, ranked))
 
 
 def profile(tops: Floats, velocities: Floats, depths: Floats) -> Floats:
@@ -103,6 +110,12 @@ class Breeder:
             crust[0], crust[self.max_layers - 1 :] = True, False
             layers = np.column_stack([layers[:, crust], [top, vp, vp / self.rules.vp_vs]])
         return self._with(mother, *layers[:, : self.max_layers])
+
+    def extremes(self, best: Solution) -> list[Solution]:
+        """Much slower and faster above the foci, where velocity trades against their depths."""
+        share = np.clip(1 - best.tops / np.maximum(1.5 * np.median(best.foci[:, 3]), 1), 0, 1)
+        factors = [np.exp(change * share) for change in (-0.15, 0.1)]
+        return [self._with(best, best.tops, best.vp * each, best.vs * each) for each in factors]
 
     def _depths(self, count: int) -> Floats:
         # Layers are thinner near the surface.

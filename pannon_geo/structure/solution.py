@@ -17,7 +17,7 @@ OUTLIER_SIGMAS = 5.0
 # With few picks the estimate of their error leans on this one, which counts as so many picks.
 _USUAL_SIGMA_S, _USUAL_PICKS = np.array([0.1, 0.17]), 4
 _LEAST_SIGMA_S = 0.02
-_USUAL_DEPTH_KM = 8.0
+_USUAL_DEPTH_KM, _SLAB_KM = 8.0, 90.0
 
 
 class Rays(NamedTuple):
@@ -165,8 +165,9 @@ def locate_afresh(picks: Observations, crust: Solution, sigma: Floats | None = N
     # At the level of the stations a focus feels no pull up or down.
     depth = np.clip(np.nan_to_num(depth, nan=_USUAL_DEPTH_KM), picks.ceiling_km + 1, DEEPEST_KM)
     starts = []
-    for vertical, start_depth in ((given, depth), (beneath, np.full_like(depth, _USUAL_DEPTH_KM))):
-        foci = np.column_stack([vertical, start_depth, np.zeros_like(depth)])
+    for vertical, start_depth in ((given, depth), (beneath, _USUAL_DEPTH_KM), (beneath, _SLAB_KM)):
+        foci = np.zeros((len(depth), 5))
+        foci[:, :3], foci[:, 3] = vertical, start_depth
         starts.append(_timed(picks, replace(crust, foci=foci)))
     drawn_in = starts
     for wide in (4.0, 1.0):

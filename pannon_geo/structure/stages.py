@@ -22,7 +22,7 @@ Progress = Callable[[str, int, int], None]
 _ROUND_PICKS = (3000, 12_000)
 _FEWEST_EVENTS = 20
 _WIDER_GAPS_DEG = (270.0, 360.0)
-_SPARE_PICKS = 10
+_SPARE_PICKS, _MOST_FINALISTS = 10, 8
 
 
 @dataclass
@@ -131,7 +131,9 @@ def search(
     survivors = breeder.evolve(founders, rounds[1], tick)
     progress("Searching", total, total)
 
-    finalists = equally_good(survivors)
+    # The survivors are all related, so the test of Kissling et al. (1994) adds two strangers.
+    strangers = [breeder.raise_(each, np.inf) for each in breeder.extremes(survivors[0].solution)]
+    finalists = [*equally_good(survivors)[:_MOST_FINALISTS], *strangers]
     for place, each in enumerate(finalists):
         polished = converge(relocate(fit.picks, each.solution, 0), rules)
         finalists[place] = Individual.of(polished, rules)

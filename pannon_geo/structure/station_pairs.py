@@ -19,7 +19,7 @@ from pannon_geo.structure.within_events import bisquare, centred, event_medians
 
 # How often a draw may contradict the fall of the slope, or its rise.
 _DOUBT = 0.025
-_LEAST_FALL = 0.005
+_LEAST_FALL, _AKAIKE = 0.005, 2.0
 _SPARE_PAIRS, _KNOTS = 2, 10
 _PN_S_PER_DEGREE = 14.0
 
@@ -143,7 +143,7 @@ def objection(cubic: Cubic) -> str | None:
         return f"the data show no clear inflection {span}: the slope may not rise after {turn:.1f}°"
     if slopes.min() <= 0:
         return "the fitted times fall with distance, which no wave's do; check the picks"
-    if _only_levels_off(cubic):
+    if lead_over_levelling(cubic, _AKAIKE) <= 0:
         return (
             f"the data show no inflection {span}: the cubic turns at {turn:.1f}°, but a slope that "
             "only levels off fits as well"
@@ -151,16 +151,16 @@ def objection(cubic: Cubic) -> str | None:
     return None
 
 
-def _only_levels_off(cubic: Cubic) -> bool:
-    """Whether a curve whose slope never rises fits at least as well as the cubic.
+def lead_over_levelling(cubic: Cubic, charge: float = 0.0) -> float:
+    """By how much the cubic's χ² beats that of the best curve whose slope never rises.
 
-    A cubic puts an inflection into any curve that straightens, as at the change from Pg to Pn.
+    A cubic puts an inflection into any curve that straightens, as at the change from Pg to Pn. The
+    other curve pays `charge` for each unknown beyond the cubic's three.
     """
     knots = np.linspace(*cubic.span, _KNOTS)
     columns = np.column_stack([falling_curves(cubic.distance, knots), cubic.time])
     rooted = centred(columns, cubic.event, cubic.weight) * np.sqrt(cubic.weight)[:, None]
     falls, misfit = nnls(rooted[:, :-1], rooted[:, -1], maxiter=100 * _KNOTS)
-    own = cubic.weight @ cubic.residual**2
-    # Akaike's charge for each unknown beyond the cubic's three.
-    charge = 2 * (np.count_nonzero(falls) - 3) * own / (_pairs(cubic.event, cubic.weight) - 3)
-    return bool(misfit**2 + charge <= own)
+    own = cubic.weight @ cubic.residual**2 + 1e-30
+    lead = (misfit**2 / own - 1) * (_pairs(cubic.event, cubic.weight) - 3)
+    return float(lead + charge * max(int((falls > 0).sum()) - 3, 0))
