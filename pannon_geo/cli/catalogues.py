@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, DateOrder, choice, file, protect
+from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
 from pannon_geo.cli.output import print_json
 
 
@@ -21,11 +21,13 @@ def decluster(
         typer.Option(metavar="SHARE", help="The window before a mainshock over that after it."),
     ] = 1.0,
     date_order: DateOrder = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Mark each event of a catalogue as a mainshock or a member of its cluster."""
     protect([out], [catalogue])
-    events = pg.read_epicentres(catalogue, date_order=date_order)
+    events = pg.read_epicentres(catalogue, layer=layer, columns=columns, date_order=date_order)
     events = pg.seismicity.decluster(events, window=window, foreshocks=foreshocks)
     pg.write_layer(events, out)
     counts = {

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, choice, file, numbers, protect
+from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
 from pannon_geo.cli.output import bars, print_json
 from pannon_geo.core.errors import InputError, OutputError, suggest
 
@@ -46,6 +46,8 @@ def strain(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
     ] = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a grid of strain rates, with their errors, from GNSS velocities."""
@@ -72,7 +74,7 @@ def strain(
         raise OutputError(f"{out}: unknown format; end the name in .nc or .tif")
     protect([out, crosses, rejected, compare], [velocities])
 
-    read = pg.read_velocities(velocities)
+    read = pg.read_velocities(velocities, layer=layer, columns=columns)
     with bars() as progress:
         options = {
             "screen": screen,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, choice, file, numbers, protect
+from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
 from pannon_geo.cli.output import print_json, print_table
 from pannon_geo.core.errors import InputError, suggest
 
@@ -39,6 +39,8 @@ def macroseismic(
         Path | None,
         typer.Option("--map", metavar="FILE", help="One event: save the intensity map."),
     ] = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the macroseismic magnitude Y, and a magnitude from it."""
@@ -46,7 +48,7 @@ def macroseismic(
     from pannon_geo.core.results import as_record
 
     protect([out, plot, map_], [points, events])
-    read = pg.read_intensities(points)
+    read = pg.read_intensities(points, layer=layer, columns=columns)
     if event is not None:
         if not (chosen := read["event_id"] == event).any():
             raise InputError(

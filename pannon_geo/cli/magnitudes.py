@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, DateOrder, choice, file, protect
+from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
 from pannon_geo.cli.output import print_json, print_table, steps
 from pannon_geo.core.errors import InputError
 
@@ -39,6 +39,8 @@ def magnitudes(
     agency: Annotated[str | None, typer.Option(metavar="CODE", help="For the labels.")] = None,
     amplitude_unit: Unit = None,
     date_order: DateOrder = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Compute each event's magnitude from its amplitude readings."""
@@ -49,7 +51,12 @@ def magnitudes(
     protect([out, readings_out], [readings, scale, stations, table, corrections, region_correction])
     chosen = pg.read_scale(scale, table=table, corrections=corrections)
     read = pg.read_readings(
-        readings, stations=stations, amplitude_unit=amplitude_unit, date_order=date_order
+        readings,
+        layer=layer,
+        columns=columns,
+        stations=stations,
+        amplitude_unit=amplitude_unit,
+        date_order=date_order,
     )
     each = pg.magnitude.station_magnitudes(
         read,
@@ -112,6 +119,8 @@ def calibrate(
     stations: Stations = None,
     amplitude_unit: Unit = None,
     date_order: DateOrder = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit one station's magnitude equation, or a whole network's curve and station terms."""
@@ -120,7 +129,12 @@ def calibrate(
 
     protect([out, plot], [readings, stations])
     read = pg.read_readings(
-        readings, stations=stations, amplitude_unit=amplitude_unit, date_order=date_order
+        readings,
+        layer=layer,
+        columns=columns,
+        stations=stations,
+        amplitude_unit=amplitude_unit,
+        date_order=date_order,
     )
     result: residual_chapter.Calibration
     if station or by_agency or corrected or read["station"].nunique() == 1:
@@ -174,6 +188,8 @@ def residuals(
     corrections: Corrections = None,
     amplitude_unit: Unit = None,
     date_order: DateOrder = None,
+    layer: Layer = None,
+    columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Map where a station, a network or an agency reads earthquakes too large or too small."""
@@ -189,13 +205,23 @@ def residuals(
             raise InputError(f"--agencies takes A,B, not {agencies!r}")
         read, reference = (
             pg.read_epicentres(
-                path, agency=name, magnitude_type=magnitude_type, date_order=date_order
+                path,
+                layer=layer,
+                columns=columns,
+                agency=name,
+                magnitude_type=magnitude_type,
+                date_order=date_order,
             )
             for path, name in zip((readings, against or readings), names, strict=True)
         )
     else:
         read = pg.read_readings(
-            readings, stations=stations, amplitude_unit=amplitude_unit, date_order=date_order
+            readings,
+            layer=layer,
+            columns=columns,
+            stations=stations,
+            amplitude_unit=amplitude_unit,
+            date_order=date_order,
         )
     with steps() as progress:
         results = pg.run_residuals(

@@ -1,5 +1,5 @@
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 
 import pytest
@@ -14,7 +14,7 @@ class Sample(Result):
     rate_sigma_nm: float = 2e15
     b: float = 0.95678
     b_sigma: float = 0.1034
-    ratio: Interval = Interval(0.2, 0.1, inf)
+    ratio: Interval = field(default_factory=lambda: Interval(0.2, 0.1, inf))
     unknown: float = nan
     label: str = "<b>x</b>"
     synthetic: bool = True
