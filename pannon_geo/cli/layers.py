@@ -42,7 +42,9 @@ def convert(
     out: Annotated[
         Path,
         typer.Argument(
-            metavar="OUT", help="Ends in .gpkg, .geojson, .shp, .parquet, .kml, .csv or .xlsx."
+            metavar="OUT",
+            help="Ends in .gpkg, .geojson, .shp, .parquet, .kml, .csv, .xlsx, .xml (QuakeML) "
+            "or .psmeca.",
         ),
     ],
     kind: Kind = None,

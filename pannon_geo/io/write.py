@@ -15,6 +15,7 @@ from pannon_geo.core.errors import OutputError, PannonGeoWarning
 from pannon_geo.core.layers import CRS
 from pannon_geo.io import cells, names
 from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX, GEOPACKAGE_VERSION, VERSION_KEY
+from pannon_geo.io.mechanism_writers import write_psmeca, write_quakeml
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.staging import staged
 from pannon_geo.io.workbook import write_workbook
@@ -28,10 +29,11 @@ def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
     """Write a layer in the format of the path's extension.
 
     The formats are GeoPackage (.gpkg), GeoJSON (.geojson), Shapefile (.shp), GeoParquet
-    (.parquet), KML (.kml), CSV (.csv) and Excel (.xlsx); a table without geometry can take the
-    last two. Times are ISO 8601 text in all but GeoParquet, because the date types of the others
-    lose the time of day or the early centuries. The file that the layer was read from is never
-    overwritten.
+    (.parquet), KML (.kml), CSV (.csv) and Excel (.xlsx), of which a table without geometry can take
+    the last two. Events can also be QuakeML (.xml), and mechanisms GMT's input (.psmeca).
+
+    Times are ISO 8601 text in all but GeoParquet, because the date types of the others lose the
+    time of day or the early centuries. The file that the layer was read from is never overwritten.
     """
     path = Path(path).expanduser()
     writer = writer_for(path)
@@ -173,4 +175,7 @@ _WRITERS: dict[str, Writer] = {
     ".kml": _to_kml,
     ".csv": _to_csv,
     ".xlsx": _to_xlsx,
+    ".xml": write_quakeml,
+    ".quakeml": write_quakeml,
+    ".psmeca": write_psmeca,
 }

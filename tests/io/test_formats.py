@@ -80,6 +80,11 @@ def test_velocities_are_not_taken_for_mechanisms(saved, row):
     assert pg.read_layer(saved(row + "\n")).attrs["provenance"]["layer"] == "velocities"
 
 
+def test_a_header_with_the_latitude_first_rules_out_reading_by_position(saved):
+    with pytest.raises(pg.PannonGeoError, match="--columns"):
+        pg.read_layer(saved("# lat lon z str dip rake\n47 19 10 30 60 -40 5.0 two words\n"))
+
+
 def test_midas_packed_with_gzip(samples, saved):
     layer = pg.read_layer(saved(gzip.compress((samples / "velocities.midas").read_bytes())))
     np.testing.assert_allclose(layer[RATES], [[22.1, 14.7, 0.2, 0.3], [-10, 5, 0.4, 0.5]])

@@ -113,7 +113,7 @@ def test_a_cut_export_is_an_error(saved, tmp_path, name):
         pg.read_layer(path)
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(
     st.sampled_from(list(SAMPLES)),
     st.floats(0, 1),

@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import obspy
 import pandas as pd
 import pytest
 
 import pannon_geo as pg
+from pannon_geo.core.layers import point_layer
 from pannon_geo.io import read_picks
 
 ORIGIN = pd.Timestamp("2020-03-04T23:59:58.5")
@@ -108,3 +111,28 @@ def test_picks_agree_with_obspy(data, file):
         if (pick.phase_hint or "-")[0] in "PSps"
     }
     assert set(zip(ours["station"], ours["time"], strict=True)) == theirs
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "name", ["highaccuracy", "high_precision_picks", "long_phase", "over_day", "seconds_overflow"]
+)
+def test_odd_nordic_files_agree_with_obspy(name):
+    path = Path(obspy.__file__).parent / f"io/nordic/tests/data/sfile_{name}"
+    if not path.is_file():
+        pytest.skip("this ObsPy is installed without its samples")
+    event = obspy.read_events(path, "NORDIC")[0]
+    theirs = {
+        (p.waveform_id.station_code, p.time.datetime)
+        for p in event.picks
+        if (p.phase_hint or "-")[0] in "PS"
+    }
+    ours = read_picks(
+        path,
+        stations=point_layer(
+            {"station": [code for code, _ in theirs]}, [0] * len(theirs), [0] * len(theirs)
+        ),
+    )
+    assert set(zip(ours["station"], ours["time"], strict=True)) == theirs
+    assert ours["origin_time"][0] == event.origins[0].time.datetime
+    assert ours.geometry[0].y == event.origins[0].latitude

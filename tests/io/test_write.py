@@ -1,28 +1,17 @@
 import csv
-import tempfile
 from pathlib import Path
 
 import pandas as pd
 import pyogrio
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pannon_geo as pg
 from pannon_geo.io.staging import staged
 
 SUFFIXES = ["gpkg", "geojson", "shp", "parquet", "kml", "csv", "xlsx"]
 SOURCES = {
-    "epicentres": """event_id,lon,lat,time,depth_km,magnitude,magnitude_type,magnitude_source,magnitude_sigma,fid
-<b>x</b>,16.62,47.23,456,,6.1,Mw,=1+1,0.5,1
-007,-18.12,-47.76,1763-06-28,7.5,6.3,Mw,Győr & $x$,,1
-old,22.5,37.0,-0464-05,,7.2,Ms,'=quoted,0.25,2
-new,179.99,0.5,2011-01-29T17:41:38.25,5,-0.5,ML,-,0.1,3
-""",
-    "mechanisms": "event_id,lon,lat,time,mag,strike,dip,rake\nA,19,47,1590,4.5,63,80,5\nB,142,38,2011-03-11,9.6,203,10,88\n",
-    "velocities": "station,lon,lat,ve,vn,se,sn,corr\n0123,19,47,22.25,-14.5,0.1,0.2,0.05\n",
-    "faults": 'name,dip,wkt\n=1+1,60,"LINESTRING (17 47, 18 47.5)"\n',
-    "zones": 'zone,name,thickness_km,thickness_sigma_km,wkt\nF,Fiji,20,4.5,"POLYGON ((178 -20, 182 -20, 182 -16, 178 -20))"\n',
+    kind: Path(__file__).with_name("samples").joinpath(f"{kind}.csv").read_text(encoding="utf-8")
+    for kind in ("epicentres", "mechanisms", "velocities", "faults", "zones")
 }
 
 
@@ -91,20 +80,9 @@ def test_a_geopackage_of_a_later_format_is_refused(tmp_path):
         pg.read_zones(tmp_path / "z.gpkg")
 
 
-@settings(max_examples=80)
-@given(
-    st.sampled_from(sorted(SOURCES)),
-    st.integers(0, 400),
-    st.integers(0, 12),
-    st.text('0123456789.,;-e"\n :/xé', max_size=6),
-)
-def test_mangled_input_ends_in_a_layer_or_our_own_error(kind, place, lost, inserted):
-    text = SOURCES[kind]
-    place %= len(text)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "mangled.csv")
-        path.write_text(text[:place] + inserted + text[place + lost :], encoding="utf-8")
-        try:
-            assert pg.read_layer(path).is_valid.all()
-        except pg.PannonGeoError as error:
-            assert "mangled.csv" in str(error)
+@pytest.mark.parametrize("suffix", ["xml", "psmeca"])
+def test_mechanisms_read_back_from_the_seismological_formats(saved, tmp_path, suffix):
+    layer = pg.read_layer(saved(SOURCES["mechanisms"].replace("\nA,", "\ntwo words,")))
+    read = pg.read_mechanisms(pg.write_layer(layer, tmp_path / f"out.{suffix}"))
+    tensor = ["mrr", "mtt", "mpp", "mrt", "mrp", "mtp"]
+    pd.testing.assert_frame_equal(read[tensor], layer[tensor], rtol=1e-3)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
-from pannon_geo.io import text
+from pannon_geo.io import names, text
 from pannon_geo.io.formats import (
     agencies,
     delimited,
@@ -90,17 +90,18 @@ def _from_text(path: Path, content: str, request: Request) -> Table | Bulletin:
 
 def _from_rows(path: Path, content: str, request: Request) -> Table | None:
     table = delimited.read(path, content) or rcmt.read_headerless(path, content)
-    # The Global CMT search heads its psmeca rows with fewer names than they have fields.
-    if table and (len(table.cells) or not table.left_out):
-        return _refined(table)
     rows = positional.Rows(path, content)
+    if table:
+        # The labels of psmeca may have spaces, and then its rows are wider than their header.
+        headers = [names.split_header(header)[0] for header in table.cells]
+        is_meca = table.left_out and headers[:2] == ["lon", "lat"] and table.has("exponent")
+        return (psmeca.read(rows, request.kind) if is_meca else None) or _refined(table)
     return (
         zmap.read(rows)
         or psmeca.read(rows, request.kind)
         or velocity_text.read(rows)
         or station_lists.read_registry(path, content)
         or gmt_lines.read(path, content, request.kind)
-        or table
         or delimited.read_unrecognised(path, content)
     )
 

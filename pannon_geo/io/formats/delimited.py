@@ -164,24 +164,28 @@ def from_rows(
 ) -> Table:
     """The rows of `body` under `header`. Those of another width are left out, never shifted."""
     table = from_records(path, label, header, _records(path, body, delimiter, first_line))
-    last = body[body.rfind("\n") + 1 :]
-    if is_data(last):
-        number = first_line + body.count("\n")
-        fields = len(_split(last, delimiter))
-        # One of several short rows is no sign, and a lone cell may be a footnote.
-        is_short = fields > 1 or bool(re.match(r'\s*"?[+-]?\d', last))
-        is_short &= any(
-            entry["where"] == f"line {number}" and fields < table.cells.shape[1]
-            for entry in table.left_out
-        )
-        in_quotes = last.count('"') % 2 and re.search(rf'(^|[{delimiter}])\s*"[^"]+$', last)
-        if is_short or in_quotes:
-            raise InputError(
-                f"{path}, line {number}: the file ends inside a row; it looks cut short"
-            )
+    number = first_line + body.count("\n")
+    if _ends_inside_a_row(table, body[body.rfind("\n") + 1 :], number, delimiter):
+        raise InputError(f"{path}, line {number}: the file ends inside a row; it looks cut short")
     if len(table.cells):
         table.cells = table.cells.apply(cells.unguard_formulas)
     return table
+
+
+def _ends_inside_a_row(table: Table, last: str, number: int, delimiter: str) -> bool:
+    """Whether a last line without a line end stops within quotes, or is the only one so short."""
+    if not is_data(last):
+        return False
+    if last.count('"') % 2 and re.search(rf'(^|[{delimiter}])\s*"[^"]+$', last):
+        return True
+    fields = len(_split(last, delimiter))
+    if fields >= table.cells.shape[1] or f"line {number}" not in [
+        e["where"] for e in table.left_out
+    ]:
+        return False
+    # A lone cell may be a footnote, unless it starts as the rows do.
+    start, above = last.strip(' "')[:3], "".join(table.cells.iloc[-1:, 0])
+    return fields > 1 or bool(re.match(r"[+-]?\d", start)) or above.startswith(start)
 
 
 def from_records(
@@ -197,7 +201,9 @@ def from_records(
     if first and not re.search(r"\d", line := " ".join(first[0][1])) and re.search(_UNIT, line):
         units = (unit.strip(" ()[]") for unit in first.pop()[1])
         header = [
-            f"{name} ({unit})" if re.match(_UNIT, unit) and not names.split_header(name)[1] else name
+            f"{name} ({unit})"
+            if re.match(_UNIT, unit) and not names.split_header(name)[1]
+            else name
             for name, unit in zip(header, units, strict=True)
         ]
     headers = names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))

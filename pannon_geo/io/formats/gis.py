@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pyogrio
@@ -71,11 +72,21 @@ def read(
     cells.attrs = {}
     for name in cells.select_dtypes(["datetime", "datetimetz"]):
         cells[name] = pd.array(times.iso_text(cells[name].to_numpy(times.TIME_TYPE)), dtype="str")
+    for name in cells.columns[cells.dtypes == "object"]:
+        # GDAL unpacks JSON text, which the other formats could not hold.
+        cells[name] = cells[name].map(_as_json_text)
     cells.columns = names.unique(_full_names(path, label, cells.columns))
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     if cells.index.empty:
         raise InputError(f"{path}: the layer has no features")
     return Table(path, label, cells, place="feature", geometry=geometry)
+
+
+def _as_json_text(cell: object) -> object:
+    cell = cell.tolist() if isinstance(cell, np.ndarray) else cell
+    return (
+        json.dumps(cell, ensure_ascii=False, default=str) if isinstance(cell, dict | list) else cell
+    )
 
 
 def _read_parquet(path: Path) -> tuple[pd.DataFrame, str]:

@@ -40,6 +40,8 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
             in_event = True
         elif not in_event:
             continue
+        elif line[79] == "H" and line[23:32].strip():
+            bulletin.events[-1] |= _exact_origin(line)
         elif line[79] == "I" and line[57:60] == "ID:":
             bulletin.events[-1]["event_id"] = line[60:74].strip().replace(" ", "0")
         elif line[79] in " 4" and kind == "picks":
@@ -71,6 +73,13 @@ def _origin(line: str, number: int) -> Record:
         "event_type": _EVENT_TYPES.get(line[22], line[22].strip(" *")),
         "agency": line[45:48].strip(),
     }
+
+
+def _exact_origin(line: str) -> Record:
+    """The same origin with more digits."""
+    minute = _origin(line, 0)["time"].rpartition(":")[0]
+    place = {"lat": line[23:32], "lon": line[33:43], "depth_km": line[44:52]}
+    return {"time": f"{minute}:{line[16:22].strip() or 0}", **place}
 
 
 def _add_magnitudes(bulletin: Bulletin, line: str, number: int, is_main: bool) -> None:

@@ -28,6 +28,9 @@ class Rows:
         rows = ((number, line.split()) for number, line in lines if is_data(line))
         below_title = dropwhile(lambda row: _shape(row[1]).count("n") < 4, rows)
         self._sample = dict(islice(below_title, _SAMPLE_ROWS))
+        # Every such format has the longitude first, so a header that disagrees rules them out.
+        if re.search(r"^\W*lat\w*\W+lon", content[:5000], re.IGNORECASE | re.MULTILINE):
+            self._sample = {}
         self._shapes = [_shape(row) for row in self._sample.values()]
 
     def fit(self, pattern: str) -> bool:
@@ -56,7 +59,9 @@ class Rows:
         fields = lines.str.split(n=width, expand=True).reindex(columns=range(width + 1))
         frame = fields.astype("str").fillna("").set_axis([*columns, rest], axis=1)
         is_short = (frame[columns[least - 1]] == "").to_numpy()
-        if lines.index[-1] == self._content.count("\n") + 1 and self._ends_early(frame, is_short):
+        if lines.index[-1] == self._content.count("\n") + 1 and (
+            is_short[-1] or self._ends_early()
+        ):
             raise InputError(
                 f"{self.path}, line {lines.index[-1]}: the file ends inside a row; "
                 "it looks cut short"
@@ -65,15 +70,14 @@ class Rows:
         table.drop(is_short, f"fewer than the {least} fields of {label}")
         return table
 
-    def _ends_early(self, frame: pd.DataFrame, is_short: np.ndarray) -> bool:
-        """Whether the last line lacks a field that all others have, or their common length."""
-        *others, last = (len(line.rstrip()) for line in self._content.rsplit("\n", 30)[1:] or [""])
-        filled = (frame != "").to_numpy()
-        return bool(
-            is_short[-1]
-            or (len(frame) > 3 and (filled[:-1].all(axis=0) & ~filled[-1]).any())
-            or (len(others) >= 10 and len(set(others)) == 1 and last < others[0])
-        )
+    def _ends_early(self) -> bool:
+        """Whether the last line falls short of the fields, or the length, that all above have."""
+        *others, last = [line.rstrip() for line in self._content.rsplit("\n", 30)[1:]] or [""]
+        for measure, fewest_rows in ((lambda line: len(line.split()), 3), (len, 10)):
+            sizes = set(map(measure, others))
+            if len(others) >= fewest_rows and len(sizes) == 1 and measure(last) < sizes.pop():
+                return True
+        return False
 
 
 def _shape(row: list[str]) -> str:

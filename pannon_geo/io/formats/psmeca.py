@@ -18,7 +18,7 @@ _PLOT_POSITION = r"^(?:[-+]?[\d.]+\s+[-+]?[\d.]+|X\s+Y)(?:\s+|$)"
 
 
 def read(rows: Rows, kind: LayerKind | None) -> Table | None:
-    if kind == "velocities" or not (layout := _layout(rows, kind)):
+    if kind == "velocities" or not rows.fit("n{7}.*") or not (layout := _layout(rows, kind)):
         return None
     option, columns = layout
     table = rows.table("GMT psmeca", columns, rest="event_id")
@@ -33,7 +33,9 @@ def read(rows: Rows, kind: LayerKind | None) -> Table | None:
 
     if option == "c":
         mantissa, exponent = numbers("mantissa", "exponent")
-        moment = np.where((mantissa > 0) & (mantissa < 1e40), mantissa, np.nan) * 10 ** np.clip(exponent, 0, 40)
+        moment = np.where((mantissa > 0) & (mantissa < 1e40), mantissa, np.nan) * 10 ** np.clip(
+            exponent, 0, 40
+        )
         frame["magnitude"] = magnitude_from_moment(moment * NM_PER_DYNE_CM)
         frame["magnitude_type"] = "Mw"
     elif option == "x":
