@@ -23,7 +23,7 @@ def fetch(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME]...",
+            metavar="NAME",
             help="events, midas, all, or data sets by name. [default: list the data sets]",
         ),
     ] = None,

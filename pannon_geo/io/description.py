@@ -69,7 +69,7 @@ def as_lines(description: dict[str, Any]) -> list[str]:
             ", ".join(
                 f"{header} → {name}"
                 for name, header in description["read_as"].items()
-                if header != name
+                if name not in (header, "fault")
             ),
         ),
         ("Columns", brief(", ".join(description["columns"]), 24)),

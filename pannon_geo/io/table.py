@@ -90,12 +90,12 @@ class Table:
     @contextmanager
     def seen_as(self, columns: dict[str, str]) -> Iterator[None]:
         """For a while, only these headers are known columns."""
-        known, _ = self.columns, self._decimal_mark
-        self.columns = columns
+        known, read_as, _ = self.columns, self._read_as, self._decimal_mark
+        self.columns, self._read_as = columns, {}
         try:
             yield
         finally:
-            self.columns = known
+            self.columns, self._read_as = known, read_as
 
     def has(self, *columns: str) -> bool:
         return all(column in self.columns for column in columns)
