@@ -98,7 +98,7 @@ def noise_free(folder: Path, truth: np.ndarray) -> None:
 
 
 def coverage(folder: Path, truth: np.ndarray) -> None:
-    """The traces get a 0.2 s triangle, and white noise of 10% of each channel's in-band peak."""
+    """The traces get a 0.2 s triangle, and white noise of a tenth of their peak above 1 Hz."""
     from dataclasses import replace
 
     from pannon_geo.io.waveforms import read_waveforms
@@ -131,17 +131,19 @@ def coverage(folder: Path, truth: np.ndarray) -> None:
             (
                 found.duration_s,
                 100 * error(found.components, truth),
+                (((found.components - truth) / found.draws.std(axis=0)) ** 2).mean(),
                 ((low < truth) & (truth < high)).mean(),
                 (np.abs(cosines) > cones).mean(),
                 found.isotropic.range[0] < 100 * mt.decompose(truth)[0] < found.isotropic.range[1],
                 found.duration_range_s[0] < 0.2 < found.duration_range_s[1],
             )
         )
-    durations, errors, *covered = np.array(rows).T
+    durations, errors, squares, *covered = np.array(rows).T
     print(
         f"{TRIALS} trials: duration {np.nanmean(durations):.3f} ± {np.nanstd(durations):.3f} s "
         f"({np.isnan(durations).sum()} unresolved), median error {np.median(errors):.1f}%"
     )
+    print(f"  the components' rms error is {np.sqrt(squares.mean()):.2f} of their sigma")
     for name, hits in zip(
         ("components", "axes", "isotropic part", "duration"), covered, strict=True
     ):

@@ -84,14 +84,16 @@ def time_function(solution: Solution, shares: Floats, drawn: Floats) -> TimeFunc
     if (times := solution.times_s) is None:
         return None
     step, best = times[1] - times[0], rate_functions.duration(times, shares)
-    low, high = appraisal.central_95(np.array([rate_functions.duration(times, s) for s in drawn]))
-    # A pulse under two samples cannot be told from an impulse, and one that presses against the
-    # ends of its span is making up for errors of the model.
-    is_resolved = low > 0 and 2 * step < best < np.ptp(times)
+    durations = np.array([rate_functions.duration(times, each) for each in drawn])
+    low, high = appraisal.central_95(durations)
+    # A pulse under a third of the shortest period cannot be told from an impulse, and one that
+    # presses against the ends of its span is making up for errors of the model.
+    shortest = 1 / (3 * solution.synthetics.records.band[1])
+    is_resolved = np.median(durations) > 0 and shortest < best < np.ptp(times)
     rates = solution.rates(solution.location.trial, solution.synthetics.records.data)
     return TimeFunction(
         best if is_resolved else math.nan,
-        (min(low, best), max(high, best)) if is_resolved else (0.0, max(high, float(2 * step))),
+        (min(low, best), max(high, best)) if is_resolved else (0.0, max(high, shortest)),
         times,
         shares / step,
         np.quantile(drawn, [0.025, 0.975], axis=0) / step,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pannon_geo.core import layers
 from pannon_geo.core.conversions import Conversion, fit_conversion
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import check_range
@@ -19,7 +20,7 @@ _LEAST_SIGMA_S = 0.001
 
 
 @dataclass(frozen=True)
-class SourceScaling:
+class SourceScaling(Result):
     """Mw against ML, and lg Δσ = slope × lg M0 + intercept in MPa and N·m.
 
     A slope of 0 means a constant stress drop. `reasons` says why a part is None or NaN.

@@ -72,8 +72,10 @@ class Records:
         that fits badly, count for little.
         """
         signal = self.by_station((np.abs(self.data) ** 2).mean(axis=1))
+        # A taper thins the noise in a coefficient, but not the noise that lies under the signal.
+        thinning = (self.tapers**2).mean(axis=1, keepdims=True)
         if residual is None:
-            return np.sqrt(2 / (self.noise + _FIRST_MISFIT**2 * signal[:, None]))
+            return np.sqrt(2 * thinning / (self.noise + _FIRST_MISFIT**2 * signal[:, None]))
         power = np.abs(residual) ** 2
         levels = signal * np.geomspace(_LEAST_MISFIT**2, 10, 40)[:, None]
         trials = self.noise + levels[..., None]
@@ -83,7 +85,7 @@ class Records:
         variance = self.noise + level[:, None]
         colour = gaussian_filter1d((power / variance).mean(axis=0), max(1, power.shape[1] / 15))
         floor = _LEAST_MISFIT**2 * signal[:, None] / 4
-        return np.sqrt(2 / np.maximum(variance * colour, floor))
+        return np.sqrt(2 * thinning / np.maximum(variance * colour, floor))
 
 
 def band_pass(frequency_hz: Floats, band: tuple[float, float]) -> Complexes:

@@ -117,11 +117,9 @@ def simulate(
     """Trial sources, tensors and time functions, each from a drawn location and drawn noise."""
     records, location = solution.synthetics.records, solution.location
     trials = solution.prior.clip(draw_normal(rng, location.trial, location.covariance, draws))
-    # A taper thins the noise in a coefficient, but not the noise that lies under the signal.
-    sigma = 1 / solution.weights / np.sqrt((records.tapers**2).mean(axis=1, keepdims=True))
     found = []
     for done, trial in enumerate(trials, 1):
-        noise = sigma * (rng.standard_normal((*sigma.shape, 2)) @ [1, 1j])
+        noise = rng.standard_normal((*solution.weights.shape, 2)) @ [1, 1j] / solution.weights
         found.append(solution.source(trial, records.data + noise))
         progress("Monte Carlo", done, draws)
     tensors, shares = map(np.array, zip(*found, strict=True))

@@ -4,10 +4,11 @@ from typing import Any
 
 import geopandas as gpd
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.results import as_record
 
 
-class WithStations:
+class WithStations(Result):
     stations: gpd.GeoDataFrame
 
     def record(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Responses that come as a chain of stages."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pannon_geo.core.units import Floats
 from pannon_geo.core.waveforms import Complexes, PolesZeros
 from pannon_geo.io.waveforms.sensor import ground_unit
 
-_FIR_POINTS = 400
+_FIR_POINTS = 800
 
 
 @dataclass(frozen=True)
@@ -98,15 +99,25 @@ def _stage(stage: Any, frequency_hz: Floats) -> Complexes:
 
 
 def _fir(stage: Any, frequency_hz: Floats) -> Complexes:
-    taps = np.array(getattr(stage, "coefficients", getattr(stage, "numerator", [])), dtype=float)
-    halves = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}
-    mirrored = halves.get(getattr(stage, "symmetry", ""), taps[:0])
-    taps, rate = np.append(taps, mirrored), stage.decimation_input_sample_rate
-    if len(taps) < 2 or not rate:
+    taps = tuple(getattr(stage, "coefficients", getattr(stage, "numerator", ())))
+    if len(taps) < 2 or not (rate := stage.decimation_input_sample_rate):
         return np.ones(len(frequency_hz), dtype=complex)
+    halves = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}
+    whole = np.array(taps + halves.get(getattr(stage, "symmetry", ""), ()), dtype=float)
+    highest = 2.0 ** np.ceil(np.log2(max(frequency_hz.max(), 0.01)))
+    table = _fir_table(
+        whole.tobytes(), float(rate), float(stage.decimation_correction or 0), highest
+    )
+    return np.interp(frequency_hz, *table)
+
+
+@lru_cache(256)
+def _fir_table(
+    packed: bytes, rate: float, correction_s: float, highest_hz: float
+) -> tuple[Floats, Complexes]:
+    """Kept, because a network's channels share a few filters."""
+    taps, frequency = np.frombuffer(packed), np.linspace(0, highest_hz, _FIR_POINTS)
     # The time stamps are already corrected for the filter's delay.
-    is_symmetric = np.allclose(taps, taps[::-1])
-    delay = (len(taps) - 1) / 2 / rate if is_symmetric else stage.decimation_correction or 0.0
-    coarse = np.linspace(0, frequency_hz.max(), _FIR_POINTS)
-    shape = np.polyval(taps[::-1], np.exp(-2j * np.pi * coarse / rate))
-    return np.interp(frequency_hz, coarse, shape * np.exp(2j * np.pi * coarse * delay))
+    delay = (len(taps) - 1) / 2 / rate if np.allclose(taps, taps[::-1]) else correction_s
+    shape = np.polyval(taps[::-1], np.exp(-2j * np.pi * frequency / rate))
+    return frequency, shape * np.exp(2j * np.pi * frequency * delay)
