@@ -10,7 +10,7 @@ from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoW
 from pannon_geo.core.units import Floats
 from pannon_geo.core.waveforms import Channel, summarise_reasons
 
-# No radiation pattern or site makes one component this much weaker than another.
+# In real ground, scattering keeps even a nodal component above this share of the strongest.
 _FAINTEST_SHARE = 0.03
 _LONGEST_REST_S = 0.1
 
@@ -128,5 +128,5 @@ def _live(
         if not size:
             left_out[channel.id] = "the response is zero"
         elif size < _FAINTEST_SHARE * strongest:
-            left_out[channel.id] = f"dead (under {_FAINTEST_SHARE:.0%} of the station's motion)"
+            left_out[channel.id] = f"dead or nodal (under {_FAINTEST_SHARE:.0%} of the strongest)"
     return [channel for channel in group if channel.id not in left_out]

@@ -136,7 +136,8 @@ def test_a_bad_channel_is_left_out_with_its_reason(pulses, change, reason):
 def test_a_wild_channel_does_not_condemn_the_others(pulses):
     wild = np.random.default_rng(0).normal(size=10000)
     found = fit_spectra(changed(pulses, "SYN1..HHE", lambda c: replace(c, samples=wild)))
-    assert found.left_out == {"SY.SYN1..HHE": "no signal above the noise"}
+    assert found.left_out["SY.SYN1..HHE"] == "no signal above the noise"
+    assert found.stations["channels"][0] == "SY.SYN1..HHZ SY.SYN1..HHN"
 
 
 def test_clipping_of_s_does_not_cost_p(pulses):
