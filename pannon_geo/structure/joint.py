@@ -23,7 +23,7 @@ _RATIO_SIGMAS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)
 _DROP, _DROP_CHARGE = 0.02, 8.0
 _LONGEST_STEPS = (0.12, 0.08, 5.0)
 _VP_RANGE, _RATIO_RANGE, _TERM_SIGMA_RANGE = (0.5, 9.5), (1.3, 4.0), (0.01, 1.0)
-_PICKS_PER_TERM = 4
+_PICKS_PER_TERM, _ANY_DEPTH_KM = 4, 5.0
 
 
 @dataclass(frozen=True)
@@ -103,18 +103,26 @@ def _objective(fit: Fit, rules: Rules) -> float:
     return float(fit.cost.sum() + (terms**2).sum() + crust)
 
 
+def focus_charges(fit: Fit) -> Floats:
+    """ln det of each event's normal matrix, with its depth known beforehand to some kilometres."""
+    variance = fit.inverse[:, 2, 2]
+    # A depth that is held at its limit has no variance, and counts as an ordinary one.
+    free = np.where(fit.solution.foci[:, 3] > fit.picks.ceiling_km, variance, 1.0)
+    depth = np.log(variance * (1 / free + _ANY_DEPTH_KM**-2))
+    return depth - np.linalg.slogdet(fit.inverse)[1]
+
+
 def score(fit: Fit, rules: Rules) -> float:
     """−2 ln of the posterior, with a charge of 1.5 ln(picks) for each layer. Less is better.
 
-    Hypocentres and station terms are integrated out in the simplest approximation, so that
-    solutions with different sigmas can be compared.
+    Hypocentres and station terms are integrated out after Laplace. Otherwise a crust would win
+    just by letting them absorb more of the noise.
     """
     picks, solution = fit.picks, fit.solution
     free, counts = free_terms(picks, rules)
     terms = np.log1p(counts * (solution.term_sigma / solution.sigma)[free % 2] ** 2).sum()
-    foci = -8 * len(fit.cost) * np.log(solution.sigma)[picks.wave].mean()
     layers = 1.5 * len(solution.tops) * np.log(len(picks.wave))
-    return _objective(fit, rules) + float(terms + foci + layers)
+    return _objective(fit, rules) + float(terms + focus_charges(fit).sum() + layers)
 
 
 class Equations:

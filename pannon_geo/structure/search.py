@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
-from pannon_geo.structure.joint import Rules, invert, score, tidy
+from pannon_geo.structure.joint import Rules, focus_charges, invert, score, tidy
 from pannon_geo.structure.observations import Observations
 from pannon_geo.structure.solution import MANTLE_KM_S, Fit, Solution, relocate, scan_depths
 
@@ -28,7 +28,7 @@ class Individual:
 
     @classmethod
     def of(cls, fit: Fit, rules: Rules) -> "Individual":
-        return cls(score(fit, rules), fit.solution, fit.cost)
+        return cls(score(fit, rules), fit.solution, fit.cost + focus_charges(fit))
 
 
 def equally_good(ranked: list[Individual]) -> list[Individual]:
@@ -109,7 +109,8 @@ class Breeder:
             crust = (layers[0] < top) & (layers[1] < MANTLE_KM_S)
             crust[0], crust[self.max_layers - 1 :] = True, False
             layers = np.column_stack([layers[:, crust], [top, vp, vp / self.rules.vp_vs]])
-        return self._with(mother, *layers[:, : self.max_layers])
+        most = self.max_layers if self.rules.thinnest_km else None
+        return self._with(mother, *layers[:, :most])
 
     def extremes(self, best: Solution) -> list[Solution]:
         """Much slower and faster above the foci, where velocity trades against their depths."""
