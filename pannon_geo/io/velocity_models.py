@@ -34,7 +34,7 @@ _HEADERS = {
     "qp": r"qp",
     "qs": r"qs",
 }
-_TABLE_ROW = r"\s*[-\d.]+[,;|\s]+[-\d]"
+_TABLE_ROW = r"\s*[-\d.]"
 _UNITS = r"(?P<si>m|ms|msec|kgm3)|km|kms|kmsec|gcm3|gcc|"
 
 
@@ -99,7 +99,9 @@ def _leading_numbers(line: str) -> Floats:
 def _from_counted_rows(path: Path, lines: list[str]) -> dict[str, Any] | None:
     """VELEST and ISOLA both give the number of layers on a line of its own, then a row each."""
     counts = [
-        index for index, line in enumerate(lines) if re.match(r"\s*\d+(\s*$|\s+[^\d\s.+-])", line)
+        index
+        for index, line in enumerate(lines)
+        if re.match(r"\s*0*[1-9]\d*(\s*$|\s+[^\d\s.+-])", line)
     ]
     # A title may begin with a number too.
     if len(counts) > 1 and counts[1] == counts[0] + 1:
@@ -180,9 +182,12 @@ def _from_table(path: Path, lines: list[str]) -> dict[str, Any]:
         raise InputError(f"{path}, {entry['where']}: {entry['reason']}")
     if table.cells.empty:
         table.fail("there is a header but no rows")
-    fields = {}
+    fields, mark = {}, "," if "," in "".join(table.cells.iloc[:, known["vp_km_s"][0]]) else "."
     for key, (place, factor) in known.items():
         text = cells.as_text(table.cells.iloc[:, place])
+        if key in ("qp", "qs") or factor != 1:
+            # Only these are large enough to be grouped in thousands.
+            text = text.str.replace(rf"(?<=\d)(?![{mark}])[ .,](?=\d{{3}}\b)", "", regex=True)
         if key == "thickness_km":
             text.iloc[-1] = "0"
         if key != "vp_km_s" and key != "top_km" and cells.is_missing(text).all():

@@ -104,10 +104,11 @@ def write_inversion(
     inputs: Sequence[Path] = (),
     reference: VelocityModel | None = None,
 ) -> None:
-    """The model, the layers, the figures and the figures' numbers: all of them, or none."""
+    """The model, the summary, the layers and the figures: all of them, or none."""
     model = partial(charts.velocity_model, result, reference=reference)
+    ratio = [] if result.wadati.reason else [partial(charts.wadati, result.wadati)]
     rows = [
-        ([model, partial(charts.wadati, result.wadati)], 3.7),
+        ([model, *ratio], 3.7),
         ([partial(charts.travel_time_residuals, result)], 2.7),
     ]
     drawings: list[Drawing] = [

@@ -23,7 +23,7 @@ _RATIO_SIGMAS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)
 _DROP, _DROP_CHARGE = 0.02, 8.0
 _LONGEST_STEPS = (0.12, 0.08, 5.0)
 _VP_RANGE, _RATIO_RANGE, _TERM_SIGMA_RANGE = (0.5, 9.5), (1.3, 4.0), (0.01, 1.0)
-_PICKS_PER_TERM, _ANY_DEPTH_KM = 4, 5.0
+_PICKS_PER_TERM, _MANY_TERMS, _ANY_DEPTH_KM = 4, 150, 5.0
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,12 @@ class Equations:
 
     def likeliest_term_sigma(self, terms: Floats) -> Floats:
         """MacKay's (1992) update: terms shrink to nothing where the picks do not call for any."""
-        resolved = 1 - np.diag(self.covariance)[self.size :] * self.term_weight
+        if len(self.free) <= _MANY_TERMS:
+            variances = np.diag(self.covariance)[self.size :]
+        else:
+            # Among so many, the few trade-offs do not repay inverting the matrix.
+            variances = 1 / (EFFICIENCY * np.diag(self.from_picks)[self.size :] + self.term_weight)
+        resolved = 1 - variances * self.term_weight
         total = np.bincount(self.free % 2, terms[self.free] ** 2, 2)
         variance = total / np.maximum(np.bincount(self.free % 2, resolved, 2), 1e-9)
         return np.clip(np.sqrt(variance), *_TERM_SIGMA_RANGE)

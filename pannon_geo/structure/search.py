@@ -31,11 +31,12 @@ class Individual:
         return cls(score(fit, rules), fit.solution, fit.cost + focus_charges(fit))
 
 
-def equally_good(ranked: list[Individual]) -> list[Individual]:
+def equally_good(ranked: list[Individual], picks: int) -> list[Individual]:
     """Those that other events might have put first, by the test of Vuong (1989).
 
     A score is a sum over events, so its lead over another has a sampling error. Neighbouring events
-    share the errors of a 1-D model, so that error is taken from blocks of them.
+    share the errors of a 1-D model, so that error is taken from blocks of them. Residuals that are
+    1% larger, or 0.02 per pick in the score, are always worse.
     """
     best = ranked[0]
     foci = best.solution.foci
@@ -44,9 +45,8 @@ def equally_good(ranked: list[Individual]) -> list[Individual]:
 
     def is_close(other: Individual) -> bool:
         leads = [(other.cost - best.cost)[block].sum() for block in blocks]
-        return other.score - best.score <= max(
-            _NO_LEAD, 2 * float(np.std(leads)) * len(leads) ** 0.5
-        )
+        chance = min(2 * float(np.std(leads)) * len(leads) ** 0.5, 0.02 * picks)
+        return other.score - best.score <= max(chance, _NO_LEAD)
 
     return list(filter(is_close, ranked))
 

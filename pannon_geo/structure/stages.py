@@ -84,7 +84,7 @@ def carry(solution: Solution, to: Fit) -> Fit:
 
 def sample(picks: Observations, size: int, rng: np.random.Generator) -> Mask:
     order = rng.permutation(len(picks.counts))
-    enough = max(int(np.searchsorted(np.cumsum(picks.counts[order]), size)), _FEWEST_EVENTS)
+    enough = max(int(np.searchsorted(np.cumsum(picks.counts[order]), size)), _FEWEST_EVENTS // 2)
     return np.isin(np.arange(len(order)), order[:enough])
 
 
@@ -133,10 +133,10 @@ def search(
 
     # The survivors are all related, so the test of Kissling et al. (1994) adds two strangers.
     strangers = [breeder.raise_(each, np.inf) for each in breeder.extremes(survivors[0].solution)]
-    finalists = [*equally_good(survivors)[:_MOST_FINALISTS], *strangers]
+    finalists = [*equally_good(survivors, len(fit.picks.wave))[:_MOST_FINALISTS], *strangers]
     for place, each in enumerate(finalists):
         polished = converge(relocate(fit.picks, each.solution, 0), rules)
         finalists[place] = Individual.of(polished, rules)
         progress("Refining", place + 1, len(finalists))
-    finalists = equally_good(breeder.distinct(finalists))
+    finalists = equally_good(breeder.distinct(finalists), len(fit.picks.wave))
     return every, [relocate(fit.picks, each.solution, 0) for each in finalists], rules

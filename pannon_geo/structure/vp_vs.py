@@ -48,7 +48,7 @@ def wadati(picks: gpd.GeoDataFrame, *, min_pairs: int | None = None) -> Wadati:
     ----------
     min_pairs
         Stations with both P and S that an event needs. By default 7, as in Wéber, Gráczer and Süle
-        (2011), or 3 if fewer than three events have 7.
+        (2011), or 3 if that would lose half of the pairs.
     """
     screen = Screen(picks)
     return replace(fit_wadati(screen, min_pairs), left_out=screen.report())
@@ -57,7 +57,8 @@ def wadati(picks: gpd.GeoDataFrame, *, min_pairs: int | None = None) -> Wadati:
 def fit_wadati(screen: Screen, min_pairs: int | None = None) -> Wadati:
     pairs = _pairs(screen.table)
     if min_pairs is None:
-        is_rich = (pairs["event_id"].value_counts() >= _PAPER_PAIRS).sum() >= 3
+        counts = pairs["event_id"].value_counts()
+        is_rich = 2 * counts[counts >= _PAPER_PAIRS].sum() > counts[counts >= _FEWEST_PAIRS].sum()
         min_pairs = _PAPER_PAIRS if is_rich else _FEWEST_PAIRS
     check_range("min_pairs", min_pairs, _FEWEST_PAIRS, 10_000)
     pairs = pairs[pairs.groupby("event_id")["station"].transform("size") >= min_pairs]

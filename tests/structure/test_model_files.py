@@ -48,6 +48,12 @@ def test_spellings_of_one_model(tmp_path, text):
     np.testing.assert_allclose(found, [[0, 12], [5.5, 6.5], [3, 3.25]])
 
 
+@pytest.mark.parametrize("row", ['0,5.5,"1,200"', "0;5,5;1.200", "0;5,5;1 200", "0,5.5,1200.000"])
+def test_thousands(tmp_path, row):
+    header = "top_km;vp_km_s;qp" if ";" in row else "top_km,vp_km_s,qp"
+    assert read(tmp_path, f"{header}\n{row}\n").qp.tolist() == [1200]
+
+
 def test_velest_blocks_with_different_layers_are_merged(tmp_path):
     model = read(tmp_path, "t\n2\n5.0 -2.0 1\n6.0 10.0 1\n2\n2.8 -2.0 1\n3.3 4.0 1\n")
     assert model == VelocityModel([-2, 4, 10], [5, 5, 6], [2.8, 3.3, 3.3], name="t")
