@@ -47,7 +47,6 @@ def velocity_model(
 ) -> None:
     """Find the 1-D velocity model, Vp/Vs, station terms and hypocentres that fit arrival times."""
     from pannon_geo.core.results import as_record
-    from pannon_geo.io import read_picks
     from pannon_geo.io.velocity_models import read_velocity_model
     from pannon_geo.report import structure_files as files
 
@@ -55,7 +54,7 @@ def velocity_model(
     protect([out and out / files.MODEL_FILE], [*inputs])
     tops_km = None if tops is None else _depths(tops)
     first = read_velocity_model(start) if start else None
-    read = partial(read_picks, stations=stations, date_order=date_order)
+    read = partial(pg.read_picks, stations=stations, date_order=date_order)
     arrivals, known = read(picks, layer=layer, columns=columns), read(shots) if shots else None
     with bars() as progress:
         result = pg.structure.invert_velocity_model(
@@ -100,12 +99,13 @@ def lvl(
 ) -> None:
     """Find the depth of the low-velocity layer from regional P times."""
     from pannon_geo.core.results import as_record
-    from pannon_geo.io import read_picks
     from pannon_geo.report import structure_files as files
 
     near, far = numbers(distances, "--distances", "MIN,MAX")
     result = pg.structure.low_velocity_layer(
-        read_picks(picks, layer=layer, columns=columns, stations=stations, date_order=date_order),
+        pg.read_picks(
+            picks, layer=layer, columns=columns, stations=stations, date_order=date_order
+        ),
         curve=curve,
         distance_range_deg=(near, far),
         max_depth_km=max_depth,

@@ -100,9 +100,10 @@ class Screen:
         self.left_out.append(LeftOut(reason=reason, count=len(positions), where=where))
 
     def fail(self, problem: str) -> InsufficientDataError:
-        """The error for too few data, with the commonest reason why picks were lost."""
+        """The error for too few data, with what took the last picks, or else the most."""
         if self.left_out:
-            problem += f"; {_describe(max(self.left_out, key=lambda entry: entry['count']))}"
+            worst = max(self.left_out, key=lambda entry: entry["count"])
+            problem += f"; {_describe(self.left_out[-1] if self.table.empty else worst)}"
         return InsufficientDataError(self.file + problem)
 
     def report(self) -> tuple[LeftOut, ...]:

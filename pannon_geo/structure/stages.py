@@ -19,10 +19,10 @@ from pannon_geo.structure.solution import Fit, Solution, locate_afresh, relocate
 Progress = Callable[[str, int, int], None]
 
 # The search sees random events with about so many picks in each round; the last inversion sees all.
-_ROUND_PICKS = (3000, 12_000)
+_ROUND_PICKS = (3000, 10_000)
 _FEWEST_EVENTS = 20
 _WIDER_GAPS_DEG = (270.0, 360.0)
-_SPARE_PICKS, _MOST_FINALISTS = 10, 8
+_SPARE_PICKS, _MOST_FINALISTS = 10, 6
 
 
 @dataclass
@@ -107,7 +107,7 @@ def search(
     """All events in the first round's best crust; the second's equally good fits, and its rules."""
     # With fixed tops there is far less to find.
     effort = generations if rules.thinnest_km else -(-generations // 4)
-    rounds = (effort, -(-effort // 3))
+    rounds = (effort, -(-effort // 4))
     done, total = itertools.count(1), (2 + sum(rounds)) * POPULATION
 
     def tick() -> None:
