@@ -123,7 +123,7 @@ def coverage(folder: Path, truth: np.ndarray) -> None:
         )
 
     for seed in range(TRIALS):
-        found = invert_tensor(changed(records, "BH", noisy), band=(1, 3), seed=seed, cache=cache)
+        found = invert_tensor(changed(records, "BH", noisy), band_hz=(1, 3), seed=seed, cache=cache)
         low, high = np.quantile(found.draws, [0.025, 0.975], axis=0)
         cosines = (mt.principal_axes(truth)[1] * mt.principal_axes(found.components)[1]).sum(axis=1)
         cones = np.cos(np.radians([axis.cone_deg for axis in found.axes.values()]))

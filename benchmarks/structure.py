@@ -17,7 +17,7 @@ from measure import against, machine
 from pyproj import Geod
 
 from pannon_geo import PannonGeoWarning
-from pannon_geo.io import read_picks
+from pannon_geo.io.read import read_picks
 from pannon_geo.io.velocity_models import read_velocity_model
 from pannon_geo.structure import VelocityModel, first_arrivals, invert_velocity_model
 

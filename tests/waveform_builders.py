@@ -8,7 +8,7 @@ from obspy.io.sac import SACTrace
 from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.waveforms import ELLIPSOID
 
-# The defaults of `synthetic_waveforms`.
+# The defaults of `examples.waveforms`.
 TRUTH = mt.from_plane(70, 65, 25) * 10**13.6
 
 

@@ -20,6 +20,7 @@ from pannon_geo.cli import (
     structure,
     studies,
 )
+from pannon_geo.cli.output import with_spinner
 from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
 
 app = typer.Typer(
@@ -41,7 +42,7 @@ for group in (
     fetch,
 ):
     for command in group.COMMANDS:
-        app.command()(command)
+        app.command()(with_spinner(command))
 
 
 def _show_version(wanted: bool) -> None:

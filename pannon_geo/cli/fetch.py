@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
+import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, file, numbers
-from pannon_geo.cli.output import bars, print_json, print_table
+from pannon_geo.cli.output import print_json, print_table
 from pannon_geo.core.errors import InputError
 
 _OPTIONS = {
@@ -60,7 +61,7 @@ def fetch(
 
 
 def _fetched(names: list[str], given: dict[str, Any]) -> dict[str, Path]:
-    from pannon_geo.io import datasets, fetch_events
+    from pannon_geo.io import datasets
 
     if names == ["midas"]:
         return {"midas": datasets.fetch_midas(**given)}
@@ -68,8 +69,8 @@ def _fetched(names: list[str], given: dict[str, Any]) -> dict[str, Path]:
         if not {"region", "start"} <= set(given):
             raise InputError("events need --region W/E/S/N and --start DATE")
         given["region"] = tuple(numbers(given["region"], "--region", "W/E/S/N"))
-        with bars() as show:
-            return {"events": fetch_events(**given, progress=show)}
+        with pg.show_progress() as show:
+            return {"events": pg.fetch_events(**given, progress=show)}
     if own := set(names) & set(_OPTIONS):
         raise InputError(f"fetch {own.pop()} on its own")
     wanted = list(datasets.registry()) if "all" in names else names

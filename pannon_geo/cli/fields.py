@@ -8,7 +8,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
-from pannon_geo.cli.output import bars, print_json
+from pannon_geo.cli.output import print_json
 from pannon_geo.core.errors import InputError, OutputError, suggest
 
 
@@ -75,7 +75,7 @@ def strain(
     protect([out, crosses, rejected, compare], [velocities])
 
     read = pg.read_velocities(velocities, layer=layer, columns=columns)
-    with bars() as progress:
+    with pg.show_progress() as progress:
         options = {
             "screen": screen,
             "sigma_floor_mm_yr": sigma_floor,

@@ -7,7 +7,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
-from pannon_geo.cli.output import print_json, print_table, steps
+from pannon_geo.cli.output import print_json, print_table
 from pannon_geo.core.errors import InputError
 
 Readings = Annotated[Path, typer.Argument(metavar="READINGS", help="CSV, ISF, Nordic or QuakeML.")]
@@ -223,17 +223,15 @@ def residuals(
             amplitude_unit=amplitude_unit,
             date_order=date_order,
         )
-    with steps() as progress:
-        results = pg.run_residuals(
-            read,
-            out,
-            scale=pg.read_scale(scale, table=table, corrections=corrections) if scale else None,
-            station=station,
-            against=reference,
-            regions=pg.read_zones(regions) if regions else None,
-            threshold=threshold,
-            progress=progress,
-        )
+    results = pg.run_residuals(
+        read,
+        out,
+        scale=pg.read_scale(scale, table=table, corrections=corrections) if scale else None,
+        station=station,
+        against=reference,
+        regions=pg.read_zones(regions) if regions else None,
+        threshold=threshold,
+    )
     if as_json:
         record = residual_summary(results, [])
         print_json(record["residuals"] | {"calibration": record["calibration"]})

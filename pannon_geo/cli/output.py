@@ -1,9 +1,27 @@
-"""What commands print: results on standard output, progress on standard error."""
+"""What commands print on standard output."""
 
+import io
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from functools import wraps
 from typing import Any
+
+from pannon_geo.io.progress import show_progress
+
+
+def with_spinner(command: Callable[..., None]) -> Callable[..., None]:
+    """A command that shows in a terminal that it is working, and prints once the line is gone."""
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        printed = io.StringIO()
+        with show_progress(), redirect_stdout(printed):
+            command(**options)
+        print(printed.getvalue(), end="")
+
+    return run
 
 
 def print_json(record: dict[str, Any]) -> None:
@@ -20,33 +38,5 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     for row in rows[1:]:
         table.add_row(*row)
     console = Console(markup=False, highlight=False, emoji=False)
-    console.width = console.width if console.is_terminal else 200
+    console.width = console.width if sys.__stdout__ and sys.__stdout__.isatty() else 200
     console.print(table)
-
-
-@contextmanager
-def steps() -> Iterator[Callable[[str], None]]:
-    """A function that shows the current step beside a spinner, in a terminal only."""
-    from rich.console import Console
-    from rich.markup import escape
-
-    with Console(stderr=True).status("Starting") as status:
-        yield lambda step: status.update(escape(step))
-
-
-@contextmanager
-def bars() -> Iterator[Callable[[str, int, int], None]]:
-    """A function that shows each step's progress as a bar, in a terminal only."""
-    from rich.console import Console
-    from rich.progress import Progress, TaskID
-
-    console = Console(stderr=True)
-    tasks: dict[str, TaskID] = {}
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as display:
-
-        def show(step: str, done: int, total: int) -> None:
-            if step not in tasks:
-                tasks[step] = display.add_task(step)
-            display.update(tasks[step], completed=done, total=total)
-
-        yield show

@@ -10,7 +10,7 @@ import typer
 import pannon_geo as pg
 from pannon_geo.cli import source_tables
 from pannon_geo.cli.options import AsJson, choice, file, numbers, protect
-from pannon_geo.cli.output import bars, print_json, steps
+from pannon_geo.cli.output import print_json
 from pannon_geo.core.errors import InputError
 
 Waveforms = Annotated[
@@ -79,11 +79,12 @@ def spectra(
         kappa_s=_kappa(kappa),
         mechanism=numbers(mechanism, "--mechanism", "STRIKE/DIP/RAKE") if mechanism else known,
         free_surface=free_surface,
-        band=numbers(band, "--band", "LO,HI") if band else None,
+        band_hz=numbers(band, "--band", "LO,HI") if band else None,
         window_s=window,
         min_snr=min_snr,
     )
-    _save(result, out, database, [*records.files, model])
+    if out or database:
+        pg.write_result(result, out, database=database, inputs=[*records.files, model])
     print_json(result.record()) if as_json else source_tables.show_spectra(result)
 
 
@@ -112,23 +113,23 @@ def tensor(
     as_json: AsJson = False,
 ) -> None:
     """Invert waveforms for the moment tensor, with its errors."""
-    from pannon_geo.io.greens_cache import GreensCache
 
     records, layered = _read(waveforms, further, stations, event, event_id, model, units, database)
-    with bars() as progress:
+    with pg.show_progress() as progress:
         result = pg.source.invert_tensor(
             records,
             layered,
-            band=numbers(band, "--band", "LO,HI") if band else None,
+            band_hz=numbers(band, "--band", "LO,HI") if band else None,
             method=method,
             search_km=search,
             longest_s=longest,
             draws=draws,
             seed=seed,
-            cache=GreensCache(),
+            cache=pg.GreensCache(),
             progress=progress,
         )
-    _save(result, out, database, [*records.files, model])
+    if out or database:
+        pg.write_result(result, out, database=database, inputs=[*records.files, model])
     print_json(result.record()) if as_json else source_tables.show_tensor(result)
 
 
@@ -147,19 +148,18 @@ def sources(
 ) -> None:
     """List a source database, with its ML-Mw relation and each station's kappa."""
     from pannon_geo.core.results import as_record
-    from pannon_geo.io.source_database import read_sources, read_station_spectra
-    from pannon_geo.maps.spectrum_charts import magnitude_relation, stress_drops
     from pannon_geo.report.figures import panels, write_figure
-    from pannon_geo.study.source_run import export_sources
 
     protect([out, plot, map_], [database])
-    events = read_sources(database)
+    events = pg.read_sources(database)
     scaling = pg.source.scaling(events)
-    kappa = pg.source.station_kappa(read_station_spectra(database)).reset_index()
+    kappa = pg.source.station_kappa(pg.read_station_spectra(database)).reset_index()
     if out:
-        export_sources(events, out)
+        pg.write_layer(events, out)
     if plot:
-        charts = [partial(chart, scaling) for chart in (magnitude_relation, stress_drops)]
+        charts = [
+            partial(chart, scaling) for chart in (pg.maps.magnitude_relation, pg.maps.stress_drops)
+        ]
         write_figure(partial(panels, [(charts, 3.2)]), plot)
     if map_:
         write_figure(partial(pg.maps.mechanisms, events, labels=True), map_)
@@ -184,8 +184,6 @@ def _read(
 ) -> tuple[Any, Any]:
     """The records and the model. A wrong database is refused before any work."""
     from pannon_geo.io.source_database import check_database
-    from pannon_geo.io.velocity_models import read_velocity_model
-    from pannon_geo.io.waveforms import read_waveforms
 
     if database:
         check_database(database)
@@ -200,34 +198,23 @@ def _read(
                 f"{name}: unexpected after {owner}; list it after --waveforms or --stations"
             )
         lists[owner].append(name)
-    records = read_waveforms(
+    records = pg.read_waveforms(
         lists["--waveforms"], lists["--stations"], event, units=units, event_id=event_id
     )
-    return records, read_velocity_model(model) if model else None
+    return records, pg.read_velocity_model(model) if model else None
 
 
 def _kappa(given: str) -> Any:
-    from pannon_geo.io.source_database import read_station_spectra
 
     try:
         return float(given)
     except ValueError:
         if not given.lower().endswith(".gpkg"):
             raise InputError(f"--kappa takes seconds or a source database, not {given!r}") from None
-    kappa = pg.source.station_kappa(read_station_spectra(given))["kappa_s"]
+    kappa = pg.source.station_kappa(pg.read_station_spectra(given))["kappa_s"]
     if kappa.isna().all():
         raise InputError(f"{given}: no station has a kappa yet; `sources` shows why")
     return kappa
-
-
-def _save(result: Any, out: Path | None, database: Path | None, inputs: list[Path | None]) -> None:
-    if out or database:
-        from pannon_geo.study.source_run import save_source
-
-        with steps() as progress:
-            save_source(
-                result, out, database=database, inputs=filter(None, inputs), progress=progress
-            )
 
 
 COMMANDS = (spectra, tensor, sources)

@@ -8,7 +8,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, numbers, protect
-from pannon_geo.cli.output import bars, print_json, print_table
+from pannon_geo.cli.output import print_json, print_table
 from pannon_geo.core.errors import InputError
 
 Picks = Annotated[
@@ -47,16 +47,15 @@ def velocity_model(
 ) -> None:
     """Find the 1-D velocity model, Vp/Vs, station terms and hypocentres that fit arrival times."""
     from pannon_geo.core.results import as_record
-    from pannon_geo.io.velocity_models import read_velocity_model
     from pannon_geo.report import structure_files as files
 
     inputs = [path for path in (picks, stations, start, shots) if path]
     protect([out and out / files.MODEL_FILE], [*inputs])
     tops_km = None if tops is None else _depths(tops)
-    first = read_velocity_model(start) if start else None
+    first = pg.read_velocity_model(start) if start else None
     read = partial(pg.read_picks, stations=stations, date_order=date_order)
     arrivals, known = read(picks, layer=layer, columns=columns), read(shots) if shots else None
-    with bars() as progress:
+    with pg.show_progress() as progress:
         result = pg.structure.invert_velocity_model(
             arrivals,
             tops_km=tops_km,

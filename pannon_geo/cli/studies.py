@@ -7,7 +7,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson
-from pannon_geo.cli.output import print_json, print_table, steps
+from pannon_geo.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
     from pannon_geo.report import StudyResults
@@ -20,8 +20,7 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Make the whole report from built-in synthetic data, offline."""
-    with steps() as progress:
-        results = pg.run_demo(out, progress=progress)
+    results = pg.run_demo(out)
     _show(results, out, as_json)
 
 
@@ -38,8 +37,7 @@ def report(
 ) -> None:
     """Make the zone deformation report of a study."""
     out = out or Path(f"{study.resolve().stem}-report")
-    with steps() as progress:
-        results = pg.run_study(study, out, progress=progress)
+    results = pg.run_study(study, out)
     _show(results, out, as_json)
 
 

@@ -13,7 +13,7 @@ from pannon_geo.core.formatting import MISSING, scientific
 from pannon_geo.core.results import Interval
 
 _SENTENCES = ("finding", "reason", "notes")
-_MOST_COLUMNS, _LONGEST_CELL, _LINE = 6, 44, 100
+_MOST_COLUMNS, _MOST_ROWS, _MOST_PARTS, _LONGEST_CELL, _LINE = 6, 20, 8, 60, 100
 
 
 class Result:
@@ -51,7 +51,7 @@ class ByZone(dict[str, _R]):
 class _Table:
     def __init__(self, results: Mapping[str, Any]) -> None:
         shown = dict(list(results.items())[:_MOST_COLUMNS])
-        cells = [_cells(each) for each in shown.values()]
+        cells = [_cells(each, opened=len(results) == 1) for each in shown.values()]
         names = dict.fromkeys(name for each in cells for name in each)
         rows = [[name, *(each.get(name) or MISSING for each in cells)] for name in names]
         first = next(iter(shown.values()))
@@ -66,31 +66,63 @@ class _Table:
             if isinstance(text, str)
             and (name == "finding" or text not in getattr(each, "finding", ""))
         ]
+        self.lists = {
+            name: rows
+            for name in (names if len(results) == 1 else ())
+            if (rows := _listed(getattr(first, name, None)))
+        }
+        names = {name: None for name in names if name not in self.lists}
         if others := [name for name in names if all(each.get(name) is None for each in cells)]:
             self.sentences.append(f"Also: {', '.join(others)}.")
         if len(results) > len(shown):
             self.sentences.append(f"{len(results) - len(shown)} more zones; zone_table lists all.")
 
     def text(self) -> str:
-        rows = [self.heading, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        lines.insert(1, "─" * (sum(widths) + 2 * len(widths) - 2))
-        return "\n".join([*lines, *(textwrap.fill(each, _LINE) for each in self.sentences)])
+        lines = []
+        for rows in self._tables():
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            heading, *body = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+            lines += [heading, "─" * (sum(widths) + 2 * len(widths) - 2), *body, ""]
+        return "\n".join([*lines[:-1], *(textwrap.fill(each, _LINE) for each in self.sentences)])
+
+    def _tables(self) -> list[list[list[str]]]:
+        numbered = (
+            [[name, *heading], *([str(row), *cells] for row, cells in enumerate(body))]
+            for name, (heading, *body) in self.lists.items()
+        )
+        return [[self.heading, *self.rows], *numbered]
 
     def html(self) -> str:
         def row(cells: list[str], tag: str) -> str:
             return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
-        body = "".join(row(cells, "td") for cells in self.rows)
-        table = f"<table><thead>{row(self.heading, 'th')}</thead><tbody>{body}</tbody></table>"
+        table = "".join(
+            f"<table><thead>{row(heading, 'th')}</thead>"
+            f"<tbody>{''.join(row(cells, 'td') for cells in body)}</tbody></table>"
+            for heading, *body in self._tables()
+        )
         sentences = "".join(f"<p>{escape(each)}</p>" for each in self.sentences)
         # Jupyter would set text between dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{sentences}</div>'
 
 
-def _cells(result: Any) -> dict[str, str | None]:
-    """Each figure with its sigma; None for a field that no cell can hold."""
+def _listed(value: Any) -> list[list[str]]:
+    """A short tuple of small results, such as a model's layers, as a heading and rows."""
+    if not (isinstance(value, tuple) and 0 < len(value) <= _MOST_ROWS):
+        return []
+    if not all(dataclasses.is_dataclass(each) and not isinstance(each, Result) for each in value):
+        return []
+    cells = [_cells(each) for each in value]
+    names = [name for name in cells[0] if any(each[name] not in (None, MISSING) for each in cells)]
+    rows = [names, *([each[name] or MISSING for name in names] for each in cells)]
+    return rows if names and all(each[name] is not None for each in cells for name in each) else []
+
+
+def _cells(result: Any, opened: bool = False) -> dict[str, str | None]:
+    """Each figure with its sigma; None for a field that no cell can hold.
+
+    If `opened`, a field that is a few figures itself gets a row for each.
+    """
     fields = {each.name: each.repr for each in dataclasses.fields(result)}
     sigmas = {name.replace("_sigma", ""): name for name in fields if "_sigma" in name}
     sigmas = {name: sigma for name, sigma in sigmas.items() if name in fields}
@@ -99,7 +131,20 @@ def _cells(result: Any) -> dict[str, str | None]:
         if name not in (*_SENTENCES, *sigmas.values(), "synthetic", "zone"):
             value, sigma = getattr(result, name), getattr(result, sigmas.get(name, ""), math.nan)
             cells[name] = _cell(value, sigma) if is_figure or value is None else None
+            if opened and is_figure and cells[name] is None and (parts := _parts(value, sigma)):
+                del cells[name]
+                cells |= {name + part: cell for part, cell in parts.items()}
     return cells
+
+
+def _parts(value: Any, sigma: Any) -> dict[str, str | None]:
+    parts: dict[str, str | None] = {}
+    if isinstance(value, Mapping):
+        sigmas = sigma if isinstance(sigma, Mapping) else {}
+        parts = {f"[{key!r}]": _cell(each, sigmas.get(key)) for key, each in value.items()}
+    elif dataclasses.is_dataclass(value):
+        parts = {f".{name}": cell for name, cell in _cells(value).items()}
+    return parts if len(parts) <= _MOST_PARTS and None not in parts.values() else {}
 
 
 def _cell(value: Any, sigma: Any = math.nan) -> str | None:
@@ -112,12 +157,12 @@ def _cell(value: Any, sigma: Any = math.nan) -> str | None:
         return MISSING
     if isinstance(value, str | int | np.integer | np.bool_):
         return textwrap.shorten(str(value), _LONGEST_CELL, placeholder="…")
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list | np.ndarray):
         parts = [_cell(each) for each in value[:12]]
         if None not in parts:
             is_nested = any(isinstance(each, tuple | list) for each in value)
             text = ("; " if is_nested else ", ").join(map(str, parts)) or MISSING
-            return text if len(text) <= _LONGEST_CELL else None
+            return text if len(text) <= _LONGEST_CELL and len(value) <= 12 else None
     return None
 
 
@@ -130,4 +175,4 @@ def _figure(value: float, sigma: float = math.nan) -> str:
     if not 0 < sigma < math.inf:
         return f"{value:.3g}" if abs(value) < 1000 else f"{value:.0f}"
     decimals = max(1 - math.floor(math.log10(sigma)), 0)
-    return f"{value:.{decimals}f} ± {sigma:.{decimals}f}"
+    return f"{round(value, decimals) + 0.0:.{decimals}f} ± {sigma:.{decimals}f}"

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.settings import check_choice
@@ -27,7 +28,7 @@ LAYER_RANGES = {
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class VelocityModel:
+class VelocityModel(Result):
     """A value per layer in each read-only array. The last layer is a half-space.
 
     Parameters

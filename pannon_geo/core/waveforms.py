@@ -11,6 +11,7 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike, NDArray
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.results import bulk
 from pannon_geo.core.sphere import wrap_azimuth
 from pannon_geo.core.units import Floats
@@ -78,7 +79,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Waveforms:
+class Waveforms(Result):
     """An event's records.
 
     Attributes

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any
@@ -129,7 +130,9 @@ class ZoneParameters(Settings):
 
     def as_columns(self) -> dict[str, Any]:
         """The given parameters as numbers and JSON text, which every GIS format can hold."""
-        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        given = self.model_dump(
+            include=set(ZoneParameters.model_fields), exclude_unset=True, exclude_none=True
+        )
         if "thickness_km" in given:
             given["thickness_km"] = self.thickness_km.mean
             given["thickness_sigma_km"] = self.thickness_km.sigma
@@ -177,6 +180,18 @@ def each_zone(zones: gpd.GeoDataFrame) -> list[Zone]:
         names, approximate = (str(row["zone"]), str(row["name"])), row.get("approximate") is True
         measured.append(Zone(*names, outline, centre, area, parameters, approximate))
     return measured
+
+
+def with_parameters(
+    zones: gpd.GeoDataFrame, stated: Mapping[str, ZoneParameters]
+) -> gpd.GeoDataFrame:
+    """The zones layer, in which the parameters stated by zone id replace its own."""
+    rows = zones.to_dict("records")
+    for row in rows:
+        row |= stated.get(row["zone"], ZoneParameters()).as_columns()
+    joined = gpd.GeoDataFrame(rows, crs=zones.crs)
+    mixed = [n for n in ZoneParameters.model_fields if n in joined and joined[n].dtype == object]
+    return joined.astype(dict.fromkeys(mixed, "str"))
 
 
 def parameters_of(row: dict[str, Any], place: str) -> ZoneParameters:

@@ -2,16 +2,15 @@
 
 import os
 import re
+import sys
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
-
 from pannon_geo.core.errors import DatasetError, InputError, suggest
 from pannon_geo.core.resources import data_table
 from pannon_geo.io.download import DownloadError, cache_folder, check_allowed, download
+from pannon_geo.io.progress import show_progress
 from pannon_geo.io.read import FilePath, read_velocities
 from pannon_geo.io.receipts import checksum, write_receipt
 from pannon_geo.io.staging import staged
@@ -103,19 +102,9 @@ def fetch_midas(out: FilePath | None = None, *, frame: str = "IGS", url: str = M
 
 
 def _download_with_bar(url: str, target: Path) -> Path:
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn())
-    bar = Progress(*columns, console=Console(stderr=True))
-
-    def show(label: str, done: int, total: int) -> None:
-        if not bar.task_ids:
-            bar.start()
-            bar.add_task(label)
-        bar.update(bar.task_ids[0], completed=done, total=total)
-
-    try:
-        if not download(url, target, show):
+    # Said even in a log, since the user did not ask for a download by name.
+    print(f"Downloading {target.name}", file=sys.stderr)
+    with show_progress(target.name) as progress:
+        if not download(url, target, progress):
             raise DownloadError(url, "the answer is empty")
-    finally:
-        if bar.task_ids:
-            bar.stop()
     return target

@@ -1,7 +1,6 @@
 """One address to one file, with time-outs and retries. Only this file touches the network."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from time import sleep
 
@@ -10,8 +9,7 @@ import requests
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import DatasetError, InputError
-
-Progress = Callable[[str, int, int], None]
+from pannon_geo.core.progress import Progress
 
 CONNECT_SECONDS = 10.0
 # An event service may think for minutes before its first byte.

@@ -15,9 +15,10 @@ import pandas as pd
 from pannon_geo.core import layers, limits
 from pannon_geo.core.errors import InputError, PannonGeoWarning, suggest
 from pannon_geo.core.grids import Region, checked_region
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.settings import check_range
-from pannon_geo.io.download import DownloadError, Progress, cache_folder, check_allowed, download
+from pannon_geo.io.download import DownloadError, cache_folder, check_allowed, download
 from pannon_geo.io.formats import open_table
 from pannon_geo.io.layers.epicentres import build_epicentres
 from pannon_geo.io.read import FilePath

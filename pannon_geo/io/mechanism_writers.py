@@ -3,7 +3,6 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -191,12 +190,3 @@ def _mechanism(public_id: str, row: dict[str, Any], origin_id: str) -> dict[str,
             "iso": isotropic,
         }
     return found
-
-
-WRITERS: dict[str, Callable[[gpd.GeoDataFrame, Path], None]] = {
-    ".xml": write_quakeml,
-    ".quakeml": write_quakeml,
-    ".qml": write_quakeml,
-    ".meca": write_psmeca,
-    ".psmeca": write_psmeca,
-}

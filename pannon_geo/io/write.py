@@ -177,5 +177,7 @@ _WRITERS: dict[str, Writer] = {
     ".xlsx": _to_xlsx,
     ".xml": write_quakeml,
     ".quakeml": write_quakeml,
+    ".qml": write_quakeml,
+    ".meca": write_psmeca,
     ".psmeca": write_psmeca,
 }

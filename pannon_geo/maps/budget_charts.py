@@ -13,7 +13,7 @@ from pannon_geo.maps.chart_style import chart_axes, explain, percent_log_x, with
 _NAMED_EVENTS = 3
 
 
-def budget(result: MomentBudget, *, ax: Axes | None = None) -> Axes:
+def budget(result: MomentBudget, /, *, ax: Axes | None = None) -> Axes:
     """The moment released against the moment loaded, year by year."""
     ax = chart_axes(ax, f"{result.zone.id}: moment budget", result.synthetic)
     if result.reason:
@@ -76,7 +76,7 @@ def budget(result: MomentBudget, *, ax: Axes | None = None) -> Axes:
     return with_legend(ax, "upper left")
 
 
-def tornado(result: ZoneRatio, *, ax: Axes | None = None) -> Axes:
+def tornado(result: ZoneRatio, /, *, ax: Axes | None = None) -> Axes:
     """How far each input moves a zone's ratio, with the others at their best estimates."""
     ax = chart_axes(ax, f"{result.zone.id}: what drives the ratio", result.synthetic)
     if not (result.drivers and result.measure):
@@ -95,7 +95,7 @@ def tornado(result: ZoneRatio, *, ax: Axes | None = None) -> Axes:
     return with_legend(ax, "upper right", 2, entries)
 
 
-def sensitivity(result: Sensitivity, *, ax: Axes | None = None) -> Axes:
+def sensitivity(result: Sensitivity, /, *, ax: Axes | None = None) -> Axes:
     """A zone's ratio and its 90% interval under each alternative."""
     cases = [result.main, *result.alternatives]
     ax = chart_axes(

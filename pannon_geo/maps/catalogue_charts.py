@@ -25,7 +25,7 @@ _VECTOR_POINTS = 3000
 
 
 def completeness(
-    result: SeismicStrain | CompletenessEstimate, view: View = "time", *, ax: Axes | None = None
+    result: SeismicStrain | CompletenessEstimate, /, view: View = "time", *, ax: Axes | None = None
 ) -> Axes:
     """One of the four plots behind a completeness table.
 
@@ -173,7 +173,7 @@ def _mark(ax: Axes, magnitude: float, sigma: float) -> None:
     )
 
 
-def depths(layer: SeismogenicLayer, *, ax: Axes | None = None) -> Axes:
+def depths(layer: SeismogenicLayer, /, *, ax: Axes | None = None) -> Axes:
     """The located and the fixed depths of a zone, and the thickness that follows."""
     ax = chart_axes(ax, f"{layer.zone.id}: depths", layer.synthetic)
     if not layer.n_located + layer.n_fixed:

@@ -17,6 +17,7 @@ _MOST_VECTOR_SYMBOLS = 5000
 
 def epicentres(
     catalogue: gpd.GeoDataFrame,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,

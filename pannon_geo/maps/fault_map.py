@@ -25,6 +25,7 @@ _LEVEL = 3.5
 
 def faults(
     layer: gpd.GeoDataFrame,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,

@@ -37,6 +37,7 @@ _SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 
 def strain_field(
     grid: xr.Dataset,
+    /,
     quantity: str = "second_invariant",
     *,
     crosses: bool = False,
@@ -60,7 +61,11 @@ def strain_field(
 
 
 def strain_methods(
-    grids: Mapping[str, xr.Dataset], quantity: str = "second_invariant", *, ax: Axes | None = None
+    grids: Mapping[str, xr.Dataset],
+    /,
+    quantity: str = "second_invariant",
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
     """A row for each grid, each beside its standard error, on the colour scale of the first.
 

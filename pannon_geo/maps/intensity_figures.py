@@ -19,6 +19,7 @@ from pannon_geo.maps.chart_style import chart_axes, plain_log_x, with_legend
 
 def intensities(
     points: gpd.GeoDataFrame,
+    /,
     epicentre: tuple[float, float] | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,
@@ -59,7 +60,7 @@ def intensities(
     )
 
 
-def intensity_curve(result: MacroseismicMagnitude, *, ax: Axes | None = None) -> Axes:
+def intensity_curve(result: MacroseismicMagnitude, /, *, ax: Axes | None = None) -> Axes:
     """Intensity against hypocentral distance, with the curve and its band of ± 1 degree."""
     title = f"Y = {with_sigma(result.y, result.y_sigma, 2)}, "
     title += f"{result.magnitude_type} = {number(result.magnitude)}"

@@ -32,7 +32,9 @@ _COVARIATES = {
 }
 
 
-def calibration(result: StationCalibration | NetworkCalibration, *, ax: Axes | None = None) -> Axes:
+def calibration(
+    result: StationCalibration | NetworkCalibration, /, *, ax: Axes | None = None
+) -> Axes:
     """The readings, reduced by their magnitudes, against distance, with the fit."""
     if isinstance(result, StationCalibration):
         ax = chart_axes(ax, f"{result.station}: calibration", result.synthetic)
@@ -95,7 +97,7 @@ def _station_lines(ax: Axes, result: StationCalibration) -> None:
     ax.set(xlabel="Epicentral distance Δ, degrees", ylabel="Reference M − lg A, with A in µm")
 
 
-def calibration_errors(result: StationCalibration, *, ax: Axes | None = None) -> Axes:
+def calibration_errors(result: StationCalibration, /, *, ax: Axes | None = None) -> Axes:
     """The histogram of ΔM in bins of 0.2, with its Gaussian."""
     ax = chart_axes(ax, f"{result.station}: errors", result.synthetic)
     density, edges = histogram(result.points["delta_m"].to_numpy())
@@ -123,7 +125,7 @@ def calibration_errors(result: StationCalibration, *, ax: Axes | None = None) ->
     return with_legend(ax, "upper left")
 
 
-def station_terms(result: NetworkCalibration, *, ax: Axes | None = None) -> Axes:
+def station_terms(result: NetworkCalibration, /, *, ax: Axes | None = None) -> Axes:
     """The station terms with two sigmas; of more than 30, those with most readings."""
     chosen = sorted(result.stations.items(), key=lambda item: -item[1].n_readings)[:MOST_ROWS]
     chosen.sort(key=lambda item: item[1].term)
@@ -136,7 +138,7 @@ def station_terms(result: NetworkCalibration, *, ax: Axes | None = None) -> Axes
     return _rows(ax, [name for name, _ in chosen], "Term added to the magnitude, ± 2σ")
 
 
-def region_means(analysis: ResidualAnalysis, *, ax: Axes | None = None) -> Axes:
+def region_means(analysis: ResidualAnalysis, /, *, ax: Axes | None = None) -> Axes:
     """Mean ΔM by region with its simultaneous interval; of more than 30, the best determined."""
     tested = analysis.regions.dropna(subset="low")
     chosen = tested.sort_values(["significant", "n_events"], ascending=False)[
@@ -174,7 +176,7 @@ def region_means(analysis: ResidualAnalysis, *, ax: Axes | None = None) -> Axes:
 
 
 def residual_trend(
-    analysis: ResidualAnalysis, against: Covariate = "distance_deg", *, ax: Axes | None = None
+    analysis: ResidualAnalysis, /, against: Covariate = "distance_deg", *, ax: Axes | None = None
 ) -> Axes:
     """ΔM against distance, azimuth, magnitude or time, with the means of bins and two sigmas."""
     check_choice("covariate", against, Covariate)

@@ -27,6 +27,7 @@ T_MARK: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.INK, "mew"
 
 def mechanisms(
     solutions: gpd.GeoDataFrame | None,
+    /,
     seismic: Mapping[str, SeismicStrain] | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,

@@ -23,6 +23,7 @@ from pannon_geo.maps.canvas import Canvas
 
 def ratios(
     results: Mapping[str, ZoneRatio],
+    /,
     *,
     measure: Measure = "strain_ratio",
     zones: gpd.GeoDataFrame | None = None,
@@ -77,6 +78,7 @@ def ratios(
 
 def ratio_field(
     grid: xr.Dataset,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,

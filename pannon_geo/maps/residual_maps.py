@@ -24,6 +24,7 @@ _CIRCLE_WITH_CROSS = Path.make_compound_path(Path.unit_circle(), _CROSS)
 
 def residuals(
     layer: gpd.GeoDataFrame,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
@@ -76,6 +77,7 @@ def residuals(
 
 def residual_field(
     field: xr.Dataset,
+    /,
     layer: gpd.GeoDataFrame | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,

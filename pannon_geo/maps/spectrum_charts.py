@@ -23,7 +23,7 @@ def _station(result: SpectralSource, station: str | None) -> str:
 
 
 def source_trace(
-    result: SpectralSource, station: str | None = None, *, ax: Axes | None = None
+    result: SpectralSource, /, station: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """A station's strongest component with its two windows. The nearest station by default."""
     name = _station(result, station)
@@ -46,12 +46,12 @@ def source_trace(
             ax.axvline(time, 0.85, 1, color=style.GREY, lw=0.7)
             ax.text(time, 0.99, f"{wave} ", ha="right", va="top", **above)
     ax.margins(x=0, y=0.16)
-    ax.set(xlabel="Time after the origin (s)", ylabel="Velocity (µm/s)")
+    ax.set(xlabel="Time after the origin, s", ylabel="Velocity (µm/s)")
     return ax
 
 
 def source_spectrum(
-    result: SpectralSource, station: str | None = None, *, ax: Axes | None = None
+    result: SpectralSource, /, station: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """A station's signal and noise spectra with the fit, and the corner's 90% interval."""
     name = _station(result, station)
@@ -80,13 +80,13 @@ def source_spectrum(
     plain_log_x(ax)
     lowest = max(np.nanmin([spectrum.signal, spectrum.noise]), spectrum.signal[used].min() / 300)
     ax.set_ylim(lowest / 8, spectrum.signal.max() * 6)
-    ax.set(xlim=frequency[[0, -1]], xlabel="Frequency (Hz)", ylabel="Displacement (m·s)")
+    ax.set(xlim=frequency[[0, -1]], xlabel="Frequency, Hz", ylabel="Displacement, m·s")
     spacing = {"handlelength": 1.4, "columnspacing": 1.0, "borderaxespad": 0.1}
     ax.legend(loc="lower left", ncols=4, frameon=False, fontsize=style.SMALL_SIZE, **spacing)
     return ax
 
 
-def magnitude_relation(scaling: SourceScaling, *, ax: Axes | None = None) -> Axes:
+def magnitude_relation(scaling: SourceScaling, /, *, ax: Axes | None = None) -> Axes:
     """Mw against ML, with the fitted line and the one published for Hungary."""
     ax = chart_axes(ax, "Mw against ML", scaling.synthetic)
     events = scaling.events.dropna(subset=["local_magnitude", "magnitude"])
@@ -105,7 +105,7 @@ def magnitude_relation(scaling: SourceScaling, *, ax: Axes | None = None) -> Axe
     return with_legend(ax, "upper left")
 
 
-def stress_drops(scaling: SourceScaling, *, ax: Axes | None = None) -> Axes:
+def stress_drops(scaling: SourceScaling, /, *, ax: Axes | None = None) -> Axes:
     """Stress drop against moment, with the 90% intervals and the fitted trend."""
     ax = chart_axes(ax, "Stress drop against moment", scaling.synthetic)
     events = scaling.events.dropna(subset=["spectral_mw", "stress_drop_mpa"])
@@ -118,7 +118,7 @@ def stress_drops(scaling: SourceScaling, *, ax: Axes | None = None) -> Axes:
         ends = np.array([moment.min(), moment.max()])
         label = f"Slope {with_sigma(slope, scaling.stress_drop_slope_sigma, 2)}"
         ax.plot(ends, 10**scaling.stress_drop_intercept * ends**slope, color=_SIGNAL, label=label)
-    ax.set(xscale="log", yscale="log", xlabel="Seismic moment (N·m)", ylabel="Stress drop (MPa)")
+    ax.set(xscale="log", yscale="log", xlabel="Seismic moment, N·m", ylabel="Stress drop, MPa")
     ax.margins(y=0.25)
     ax.tick_params(which="minor", labelsize=style.SMALL_SIZE)
     return with_legend(ax, "upper left")

@@ -42,6 +42,7 @@ class _Scale:
 
 def strain_axes(
     geodetic: Mapping[str, GeodeticStrain] | None,
+    /,
     seismic: Mapping[str, SeismicStrain] | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,

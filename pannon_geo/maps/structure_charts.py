@@ -16,7 +16,7 @@ _COLOURS: dict[Phase, str] = {"P": style.BLUE, "S": style.VERMILION}
 
 
 def velocity_model(
-    result: VelocityInversion, *, reference: VelocityModel | None = None, ax: Axes | None = None
+    result: VelocityInversion, /, *, reference: VelocityModel | None = None, ax: Axes | None = None
 ) -> Axes:
     """Velocity against depth, in the band that holds 90% of the equally good models.
 
@@ -86,7 +86,7 @@ def _crosses(ax: Axes, x: Floats, y: Floats) -> None:
         ax.plot(*at, "x", ms=2.5, mew=0.5, color=style.GREY, label=label, clip_on=False)
 
 
-def travel_time_residuals(result: VelocityInversion, *, ax: Axes | None = None) -> Axes:
+def travel_time_residuals(result: VelocityInversion, /, *, ax: Axes | None = None) -> Axes:
     """The residuals of the selected events against distance, with their running medians."""
     ax = chart_axes(ax, f"Residuals, RMS {number(result.rms_s, 3)} s", result.synthetic)
     picks = result.residuals[result.residuals["selected"]]
@@ -108,7 +108,7 @@ def travel_time_residuals(result: VelocityInversion, *, ax: Axes | None = None) 
     return _legend_below(ax)
 
 
-def wadati(result: Wadati, *, ax: Axes | None = None) -> Axes:
+def wadati(result: Wadati, /, *, ax: Axes | None = None) -> Axes:
     """S − P against the P travel time, with every event moved to its own fitted origin time."""
     if result.reason:
         return explain(chart_axes(ax, "Wadati diagram", result.synthetic), result.reason)
@@ -124,7 +124,7 @@ def wadati(result: Wadati, *, ax: Axes | None = None) -> Axes:
     return _legend_below(ax)
 
 
-def travel_time_slope(result: LowVelocityLayer, *, ax: Axes | None = None) -> Axes:
+def travel_time_slope(result: LowVelocityLayer, /, *, ax: Axes | None = None) -> Axes:
     """The cubic's slope with its 90% band, over the slopes between stations of one event."""
     title = "No inflection"
     if np.isfinite(result.inflection_deg):

@@ -25,6 +25,7 @@ def _stations(canvas: Canvas, lon: Floats, lat: Floats) -> list[Artist]:
 
 def relocations(
     result: VelocityInversion,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
@@ -61,6 +62,7 @@ def relocations(
 
 def lvl_midpoints(
     result: LowVelocityLayer,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,

@@ -17,10 +17,10 @@ from pannon_geo.source import TensorSolution
 
 _MOST_DRAWS = 100
 _STEP = "the linear method takes the moment for a step"
-_TIME_LABEL = "Time from the centroid (s)"
+_TIME_LABEL = "Time from the centroid, s"
 
 
-def waveform_fits(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
+def waveform_fits(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
     """Observed and predicted displacement, a row per station, each row at its own scale."""
     fit, stations = solution.fit, solution.stations
     title = "Waveforms, {:g} to {:g} Hz".format(*solution.settings["band_hz"])
@@ -60,7 +60,7 @@ def waveform_fits(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks((ticks + pitch * np.arange(3)[:, None]).ravel(), [f"{t:g}" for t in ticks] * 3)
     ax.set_yticks(-np.arange(len(stations)), labels)
     ax.set(xlim=(0, 2 * pitch + times[-1]), ylim=(0.45 - len(stations), 0.95))
-    ax.set_xlabel("Time after the origin (s)")
+    ax.set_xlabel("Time after the origin, s")
     ax.spines["left"].set_visible(False)
     ax.tick_params(axis="y", length=0)
     for label, colour in (("Observed", style.INK), ("Predicted", style.VERMILION)):
@@ -79,7 +79,7 @@ def _nodal_lines(tensors: Floats) -> Floats:
     return on_ball(*moment_tensor.azimuth_plunge(points))
 
 
-def beachball(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
+def beachball(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
     """The lower hemisphere, with the Monte Carlo draws' planes and axes, and the polarities."""
     ax = chart_axes(ax, f"Mw {with_sigma(solution.mw, solution.mw_sigma, 2)}", solution.synthetic)
     tensor, draws = solution.components, solution.draws[:_MOST_DRAWS]
@@ -144,7 +144,7 @@ def _caption(solution: TensorSolution) -> str:
     return "\n".join([*lines, f"Depth {depth} km", "Ranges and cones hold 95%"])
 
 
-def source_time_function(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
+def source_time_function(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
     """The moment rate, with the band that holds 95% of the Monte Carlo draws."""
     ax = chart_axes(ax, "Source time function", solution.synthetic)
     if (pulse := solution.time_function) is None:
@@ -162,12 +162,12 @@ def source_time_function(solution: TensorSolution, *, ax: Axes | None = None) ->
         "label": "95% of the draws",
     }
     ax.fill_between(pulse.times_s, *(scale * pulse.rate_range), **band)
-    ax.set(xlabel=_TIME_LABEL, ylabel=f"Moment rate ({unit})", xlim=pulse.times_s[[0, -1]])
+    ax.set(xlabel=_TIME_LABEL, ylabel=f"Moment rate, {unit}", xlim=pulse.times_s[[0, -1]])
     ax.set_ylim(0, 1.3 * scale * max(pulse.rate_range.max(), pulse.rate.max()))
     return with_legend(ax, "upper left")
 
 
-def rate_functions(solution: TensorSolution, *, ax: Axes | None = None) -> Axes:
+def rate_functions(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
     """The six moment-tensor rate functions, as far as the band determines them."""
     ax = chart_axes(ax, "Rate functions", solution.synthetic)
     if (pulse := solution.time_function) is None:

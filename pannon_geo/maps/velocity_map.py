@@ -24,6 +24,7 @@ _LONGEST, _WIDEST = 0.16, 0.04
 
 def velocities(
     stations: gpd.GeoDataFrame,
+    /,
     *,
     zones: gpd.GeoDataFrame | None = None,
     rejected: Iterable[str] = (),

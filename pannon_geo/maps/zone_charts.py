@@ -29,7 +29,7 @@ from pannon_geo.seismicity.laws import exceedance
 _ONE_SIGMA = (0.1587, 0.8413)
 
 
-def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
+def recurrence(seismic: SeismicStrain, /, *, ax: Axes | None = None) -> Axes:
     """Cumulative annual rates, corrected for completeness, with the fitted law and its 90% band."""
     ax = chart_axes(ax, f"{seismic.zone.id}: recurrence", seismic.synthetic)
     if (law := seismic.recurrence) is None:
@@ -80,7 +80,7 @@ def recurrence(seismic: SeismicStrain, *, ax: Axes | None = None) -> Axes:
     return with_legend(ax, "upper right")
 
 
-def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
+def profile(result: VelocityProfile, /, *, ax: Axes | None = None) -> Axes:
     """Fault-parallel and fault-normal velocities across a zone, with the fitted steps."""
     ax = chart_axes(
         ax,
@@ -131,7 +131,7 @@ def profile(result: VelocityProfile, *, ax: Axes | None = None) -> Axes:
 
 
 def ratio_distribution(
-    result: ZoneRatio, *, measure: Measure = "strain_ratio", ax: Axes | None = None
+    result: ZoneRatio, /, *, measure: Measure = "strain_ratio", ax: Axes | None = None
 ) -> Axes:
     """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
     check_choice("measure", measure, Measure)

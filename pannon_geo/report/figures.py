@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
 from pannon_geo.core.errors import OutputError
+from pannon_geo.core.progress import Progress
 from pannon_geo.io.staging import staged
 from pannon_geo.maps import style
 
@@ -37,12 +38,13 @@ def write_figures(
     drawings: Iterable[Drawing],
     folder: Path,
     formats: Sequence[str],
-    progress: Callable[[str], None],
+    progress: Progress,
 ) -> None:
     """Save each figure in each format, and always as PNG, which the page embeds."""
     folder.mkdir()
-    for name, draw in drawings:
-        progress(f"Drawing {name}")
+    drawings = list(drawings)
+    for done, (name, draw) in enumerate(drawings):
+        progress("Drawing the figures", done, len(drawings))
         _save(
             draw, [folder / f"{name}.{extension}" for extension in dict.fromkeys(["png", *formats])]
         )

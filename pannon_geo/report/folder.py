@@ -1,7 +1,7 @@
 """Report folders."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ import geopandas as gpd
 import pandas as pd
 import tomli_w
 
-from pannon_geo.io import write_grid, write_scale
+from pannon_geo.core.progress import Progress
+from pannon_geo.io.grids import write_grid
+from pannon_geo.io.openquake import write_source_model
 from pannon_geo.io.qgis import add_styles
-from pannon_geo.io.source_model import write_source_model
+from pannon_geo.io.scales import write_scale
 from pannon_geo.io.staging import refuse_overwriting, staged
 from pannon_geo.io.write import write_csv, write_geopackage, write_xlsx
 from pannon_geo.report import field_chapter, residual_chapter
@@ -24,8 +26,6 @@ from pannon_geo.report.gis_styles import layer_styles
 from pannon_geo.report.page import render_page
 from pannon_geo.report.summary import residual_summary, summary
 from pannon_geo.report.zone_figures import zone_figure_names, zone_figures
-
-Progress = Callable[[str], None]
 
 _PAGE, _SUMMARY, _LAYERS = "report.html", "summary.json", "layers.gpkg"
 _TABLE, _STUDY = "zones.csv", "study.resolved.toml"
@@ -125,7 +125,7 @@ def _report_folder(
     earlier = _listed_files(folder)
     with staged(folder, inputs) as scratch:
         write_figures(drawings, scratch / "figures", formats, progress)
-        progress("Writing the report")
+        progress("Writing the report", 0, 0)
         yield scratch
         files = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*.*"))
         text = json.dumps(record | {"files": files}, indent=2, ensure_ascii=False)

@@ -11,6 +11,7 @@ import geopandas as gpd
 
 from pannon_geo import __version__
 from pannon_geo.core.formatting import number, with_sigma
+from pannon_geo.core.progress import quiet
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.results import as_record
 from pannon_geo.core.velocity_model import VelocityModel
@@ -145,5 +146,5 @@ def _folder(
     with staged(folder, inputs) as scratch:
         (scratch / f"{stem}.json").write_text(text + "\n", encoding="utf-8")
         write_geopackage(layers, scratch / f"{stem}.gpkg")
-        write_figures(drawings, scratch / "figures", ["pdf"], lambda step: None)
+        write_figures(drawings, scratch / "figures", ["pdf"], quiet)
         yield scratch

@@ -94,8 +94,8 @@ def _pygrt() -> Any:
         import pygrt
     except (ImportError, OSError) as error:
         raise PannonGeoError(
-            "moment tensors need the Green's functions of pygrt-kit; install it with "
-            f"pip install 'pannon-geo[waveforms]' ({error})"
+            "moment tensors need the Green's functions of pygrt-kit; run "
+            f'pip install ".[waveforms]" in a clone ({error})'
         ) from None
     return pygrt
 

@@ -1,13 +1,13 @@
 """The steps of a tensor inversion: the search, the solution and its Monte Carlo draws."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.results import draw_normal
 from pannon_geo.core.units import Floats
 from pannon_geo.core.waveforms import Complexes
@@ -16,7 +16,6 @@ from pannon_geo.source.hypocentre import Location, Prior
 from pannon_geo.source.synthetics import DEPTH, TIME, Synthetics
 
 TensorMethod = Literal["rate-functions", "linear"]
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def fit_spectra(
     kappa_s: float | Mapping[str, float] | pd.Series = 0.0,
     mechanism: ArrayLike | None = None,
     free_surface: float = 2.0,
-    band: Sequence[float] | None = None,
+    band_hz: Sequence[float] | None = None,
     window_s: float | None = None,
     min_snr: float = 3.0,
 ) -> SpectralSource:
@@ -107,7 +107,7 @@ def fit_spectra(
     mechanism
         Strike, dip and rake, or six tensor components. By default the event's own, and if it has
         none R is the average.
-    band
+    band_hz
         Limits in Hz to the band that the signal-to-noise ratio sets. By default up to 40 Hz.
     window_s
         The length after the onset. By default 5 s or half the S travel time, and longer if the
@@ -119,7 +119,7 @@ def fit_spectra(
     check_range("min_snr", min_snr, 1.1, 1000)
     if window_s is not None:
         check_range("window_s", window_s, 0.1, 600)
-    limits = (0.0, _HIGHEST_HZ) if band is None else checked_band(band)
+    limits = (0.0, _HIGHEST_HZ) if band_hz is None else checked_band(band_hz)
     model, notes = model or hungarian_model(), list[str]()
     paths = station_paths(waveforms, model, notes)
     origin = waveforms.origin

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from pannon_geo.core import moment_tensor
 from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats, magnitude_from_moment
@@ -32,7 +33,7 @@ from pannon_geo.source.outcome import (
 )
 from pannon_geo.source.paths import rays, station_paths
 from pannon_geo.source.screening import checked_band, report, too_little
-from pannon_geo.source.solver import Progress, TensorMethod
+from pannon_geo.source.solver import TensorMethod
 from pannon_geo.source.summary import WithStations
 from pannon_geo.source.synthetics import Synthetics
 
@@ -103,7 +104,7 @@ def invert_tensor(
     waveforms: Waveforms,
     model: VelocityModel | None = None,
     *,
-    band: Sequence[float] | None = None,
+    band_hz: Sequence[float] | None = None,
     method: TensorMethod = "rate-functions",
     search_km: float | None = None,
     longest_s: float | None = None,
@@ -123,7 +124,7 @@ def invert_tensor(
     ----------
     model
         The Hungarian model by default.
-    band
+    band_hz
         In Hz. By default the lowest band in which most stations are clear of the noise.
     method
         `linear` takes the moment for a step, which holds at periods far above the duration.
@@ -144,14 +145,14 @@ def invert_tensor(
     if longest_s is not None:
         check_range("longest_s", longest_s, 0.01, 100)
     rng, model, notes = generator(seed), model or hungarian_model(), list[str]()
-    progress = progress or (lambda step, done, total: None)
+    progress = progress or quiet
     paths = station_paths(waveforms, model, notes)
     origin = waveforms.origin
     speed = float(model.vs_km_s[model.layer_at(origin.depth_km)])
-    if band is None:
+    if band_hz is None:
         data = records.choose_band(waveforms, paths, speed)
     else:
-        data = records.prepare(waveforms, paths, checked_band(band))
+        data = records.prepare(waveforms, paths, checked_band(band_hz))
     if (clear := int((data.signal_to_noise() >= _LEAST_SIGNAL_TO_NOISE).sum())) < 2:
         need = "the signal is above the noise at {} stations from {:g} to {:g} Hz; try another band"
         raise too_little(need.format(clear, *data.band), data.left_out)

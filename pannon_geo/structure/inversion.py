@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError
+from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.provenance import LeftOut, brief
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_range
@@ -28,7 +30,7 @@ _PLAIN_TOPS_KM, _PLAIN_VP_KM_S = np.array([0.0, 32.0]), np.array([6.0, 8.0])
 
 
 @dataclass(frozen=True)
-class VelocityInversion:
+class VelocityInversion(Result):
     """The result of `invert_velocity_model`. Misfits and counts of picks are of selected events.
 
     Attributes
@@ -84,7 +86,7 @@ def invert_velocity_model(
     max_layers: int = 6,
     generations: int = 12,
     seed: int = 0,
-    progress: stages.Progress | None = None,
+    progress: Progress | None = None,
 ) -> VelocityInversion:
     """Layers, hypocentres and station terms together, after Wéber, Gráczer and Süle (2011).
 
@@ -126,7 +128,7 @@ def invert_velocity_model(
         if tops is None:
             rules = replace(rules, thinnest_km=min(reach_km(every) / 15, 1.5))
         every, fits, rules = stages.search(
-            every, selection, rules, rng, generations, max_layers, progress or (lambda *_: None)
+            every, selection, rules, rng, generations, max_layers, progress or quiet
         )
     else:
         every = locate_afresh(observed, crust)

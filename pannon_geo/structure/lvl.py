@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core import layers, sphere
+from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.provenance import LeftOut, counted
@@ -38,7 +39,7 @@ _MIDPOINT_COLUMNS = ["event_id", "station", "distance_deg", "station_lon", "stat
 
 
 @dataclass(frozen=True)
-class LowVelocityLayer:
+class LowVelocityLayer(Result):
     """The inflection and its depth with 90% intervals, or NaN and a `reason`.
 
     Attributes

@@ -1,11 +1,11 @@
 """The course of an inversion: a first crust, the choice of events, and a search in two rounds."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.units import Mask
 from pannon_geo.structure import hypocentres
@@ -15,8 +15,6 @@ from pannon_geo.structure.observations import UNKNOWNS, Observations
 from pannon_geo.structure.screening import Screen
 from pannon_geo.structure.search import POPULATION, Breeder, Individual, equally_good, reach_km
 from pannon_geo.structure.solution import Fit, Solution, locate_afresh, relocate, scan_depths
-
-Progress = Callable[[str, int, int], None]
 
 # The search sees random events with about so many picks in each round; the last inversion sees all.
 _ROUND_PICKS = (3000, 10_000)

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from pannon_geo.core.display import Result
 from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import check_range
@@ -17,7 +18,7 @@ _PLAUSIBLE = (1.2, 4.0)
 
 
 @dataclass(frozen=True)
-class Wadati:
+class Wadati(Result):
     """Vp/Vs, or NaN and a `reason`.
 
     `pairs` has `event_id`, `station`, `p_time_s` after the fitted origin time, `s_minus_p_s` and

@@ -8,6 +8,7 @@ import geopandas as gpd
 from pannon_geo import seismicity
 from pannon_geo.core.conversions import Conversion
 from pannon_geo.core.errors import PannonGeoWarning
+from pannon_geo.core.zones import Thickness, ZoneParameters, with_parameters
 from pannon_geo.seismicity import selection
 from pannon_geo.seismicity.declustering import Window, decluster_among, is_mainshock
 from pannon_geo.study.file import Study
@@ -63,11 +64,9 @@ def with_thickness(
 def assign_thickness(
     zones: gpd.GeoDataFrame, found: dict[str, seismicity.SeismogenicLayer]
 ) -> gpd.GeoDataFrame:
-    if not found:
-        return zones
-    rows = zones.to_dict("records")
-    for row in rows:
-        if layer := found.get(row["zone"]):
-            row["thickness_km"] = round(layer.thickness_km, 1)
-            row["thickness_sigma_km"] = round(layer.thickness_sigma_km, 1)
-    return gpd.GeoDataFrame(rows, crs=zones.crs)
+    stated = {
+        key: Thickness(mean=round(each.thickness_km, 1), sigma=round(each.thickness_sigma_km, 1))
+        for key, each in found.items()
+    }
+    changes = {key: ZoneParameters(thickness_km=each) for key, each in stated.items()}
+    return with_parameters(zones, changes) if changes else zones

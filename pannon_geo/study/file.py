@@ -19,7 +19,7 @@ from pannon_geo.geodesy.profiles import MARGIN_KM
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
 from pannon_geo.io.dates import DateOrder
-from pannon_geo.io.source_model import TECTONIC_REGION
+from pannon_geo.io.openquake import TECTONIC_REGION
 from pannon_geo.io.toml import read_toml
 from pannon_geo.report.content import Reference
 from pannon_geo.seismicity.declustering import Window

@@ -10,14 +10,15 @@ from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.resources import data_path
-from pannon_geo.core.zones import ZoneParameters
+from pannon_geo.core.zones import with_parameters
 from pannon_geo.geodesy import to_plate_frame, to_station_frame
-from pannon_geo.io import datasets, read_layer, read_readings, read_scale
-from pannon_geo.io.scales import built_in_name
+from pannon_geo.io import datasets
+from pannon_geo.io.read import read_layer, read_readings
+from pannon_geo.io.scales import built_in_name, read_scale
 from pannon_geo.report import Source
 from pannon_geo.study.catalogue import merged, prepared
 from pannon_geo.study.file import Study
-from pannon_geo.study.sources import source_of
+from pannon_geo.study.input_records import source_of
 
 DATASET_PREFIX = "dataset:"
 BUILT_IN_ZONES = "built-in CP and MM, with approximate outlines"
@@ -40,7 +41,7 @@ class StudyInputs:
 def read_inputs(study: Study, path: Path) -> StudyInputs:
     """The study's layers: merged, in its frame, and with its zone parameters."""
     named = study.inputs
-    zones, zone_source = read_study_zones(study, path)
+    zones, zone_source = _read_zones(study, path)
     velocities, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
     catalogues, sources = _read_each(study, path, "catalogue", "epicentres", named.catalogue)
     catalogue = prepared(catalogues, study)
@@ -139,19 +140,10 @@ def _in_frame(velocities: gpd.GeoDataFrame, study: Study, path: Path) -> gpd.Geo
     return velocities
 
 
-def read_study_zones(study: Study, path: Path) -> tuple[gpd.GeoDataFrame, Source]:
+def _read_zones(study: Study, path: Path) -> tuple[gpd.GeoDataFrame, Source]:
     """The zones layer, in which the study file's parameters replace the layer's own."""
     zones, source = _read(study, path, "zones", "zones", study.inputs.zones)
-    rows = {row["zone"]: row for row in zones.to_dict("records")}
-    for key, section in study.zones.items():
-        if key not in rows:
-            raise InputError(f"{path}: zones.{key}: there is no such zone; {suggest(key, rows)}")
-        stated = section.as_columns()
-        rows[key] |= {name: value for name, value in stated.items() if name != "reference"}
-    joined = gpd.GeoDataFrame(list(rows.values()), crs=zones.crs)
-    mixed = [
-        name
-        for name in ZoneParameters.model_fields
-        if name in joined and joined[name].dtype == object
-    ]
-    return joined.astype(dict.fromkeys(mixed, "str")), source
+    for key in study.zones:
+        if key not in (known := list(zones["zone"])):
+            raise InputError(f"{path}: zones.{key}: there is no such zone; {suggest(key, known)}")
+    return with_parameters(zones, study.zones), source

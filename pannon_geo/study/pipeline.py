@@ -1,15 +1,16 @@
 """From a study file to its report."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.resources import data_path
+from pannon_geo.io.openquake import check_sources
+from pannon_geo.io.progress import or_shown
 from pannon_geo.io.read import FilePath
-from pannon_geo.io.source_model import check_sources
 from pannon_geo.report import SourceModel, StudyResults, write_report
 from pannon_geo.study.alternatives import Alternatives, geodetic_strain
 from pannon_geo.study.catalogue import with_thickness
@@ -27,7 +28,7 @@ def run_study(
     study: FilePath,
     out: FilePath | None = None,
     *,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> StudyResults:
     """Run a study file, or the built-in real study `"pannonian"`.
 
@@ -36,15 +37,19 @@ def run_study(
     out
         The folder for the report. Without one, nothing is written.
     progress
-        Called with the name of each step as it starts.
+        Called with each step's name, the work done and its total. By default a terminal or a
+        notebook shows them.
     """
-    announce = progress or (lambda step: None)
-    path = _study_file(Path(study).expanduser())
+    with or_shown(progress, "Reading the study") as show:
+        return _run(_study_file(Path(study).expanduser()), out, show)
+
+
+def _run(path: Path, out: FilePath | None, progress: Progress) -> StudyResults:
     settings = read_study(path)
-    announce("Reading the inputs")
+    progress("Reading the inputs", 0, 0)
     inputs = read_inputs(settings, path)
 
-    announce("Estimating strain rates")
+    progress("Estimating strain rates", 0, 0)
     chosen, seed = settings.geodesy, settings.monte_carlo.seed
     zones, from_depths = with_thickness(inputs.zones, inputs.catalogue, settings)
     inputs = replace(inputs, zones=zones)
@@ -60,20 +65,20 @@ def run_study(
     )
     ratios = deformation.zone_ratios(geodetic, seismic, draws=settings.monte_carlo.draws, seed=seed)
 
-    announce("Fitting the strain field")
+    progress("Fitting the strain field", 0, 0)
     field = field_around(inputs.velocities, zones, chosen.field_spacing_deg, seed)
     if field.grid is not None:
         smoothing_km = settings.budget.smoothing_km
         field = replace(
             field, ratio_grid=deformation.ratio_grid(field.grid, seismic, smoothing_km=smoothing_km)
         )
-    announce("Trying the alternatives")
+    progress("Trying the alternatives", 0, 0)
     others = {}
     if settings.budget.alternatives:
         others = Alternatives(settings, inputs, geodetic, seismic, field.zones).ratios()
     residuals, scale_files = None, []
     if settings.inputs.readings:
-        announce("Analysing magnitude residuals")
+        progress("Analysing magnitude residuals", 0, 0)
         files, sources = read_magnitude_inputs(settings, path)
         inputs.sources.extend(sources)
         scale_files = list(filter(Path.is_file, [path.parent / (settings.magnitude.scale or "")]))
@@ -112,12 +117,12 @@ def run_study(
             results,
             folder,
             [path, *(source.path for source in inputs.sources), *scale_files],
-            announce,
+            progress,
         )
     return results
 
 
-def run_demo(out: FilePath, *, progress: Callable[[str], None] | None = None) -> StudyResults:
+def run_demo(out: FilePath, *, progress: Progress | None = None) -> StudyResults:
     """Run the built-in synthetic study. Its generated inputs go into `out/synthetic-inputs`."""
     return run_study(
         write_demo_study(Path(out).expanduser() / "synthetic-inputs"), out, progress=progress

@@ -1,16 +1,17 @@
 """From readings, or from two catalogues, to a ΔM analysis and its report."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import geopandas as gpd
 
 from pannon_geo import magnitude
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.scales import Scale
+from pannon_geo.io.progress import or_shown
 from pannon_geo.io.read import FilePath
 from pannon_geo.magnitude.readings import of_station
 from pannon_geo.report import ResidualResults, write_residual_report
-from pannon_geo.study.sources import source_of
+from pannon_geo.study.input_records import source_of
 
 
 def run_residuals(
@@ -23,7 +24,7 @@ def run_residuals(
     regions: gpd.GeoDataFrame | None = None,
     threshold: float | None = None,
     seed: int = 0,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> ResidualResults:
     """Analyse ΔM, and write its maps, page, layers and grids into `out`.
 
@@ -68,9 +69,8 @@ def run_residuals(
             for role, each in inputs.items()
             if each is not None and "provenance" in each.attrs
         ]
-        write_residual_report(
-            results, Path(out).expanduser(), sources, progress or (lambda step: None)
-        )
+        with or_shown(progress, "Saving") as show:
+            write_residual_report(results, Path(out).expanduser(), sources, show)
     return results
 
 

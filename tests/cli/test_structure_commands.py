@@ -3,13 +3,13 @@ import json
 import pytest
 
 import pannon_geo as pg
+from pannon_geo import examples
 from pannon_geo.io.velocity_models import read_velocity_model
-from pannon_geo.study.synthetic_picks import synthetic_local_picks, synthetic_regional_picks
 
 
 @pytest.fixture
 def local(tmp_path):
-    picks = synthetic_local_picks(events=25, stations=12)
+    picks = examples.local_picks(events=25, stations=12)
     picks.loc[4, "station_lon"] = None
     return pg.write_layer(picks, tmp_path / "picks.csv")
 
@@ -45,7 +45,7 @@ def test_velocity_model_refuses_in_one_line(run, local, options, message):
 
 
 def test_lvl_with_and_without_an_inflection(run, tmp_path):
-    picks = pg.write_layer(synthetic_regional_picks(), tmp_path / "picks.csv")
+    picks = pg.write_layer(examples.regional_picks(), tmp_path / "picks.csv")
     record = json.loads(run("lvl", picks, "--json")[1])
     assert record["inflection_deg"] == pytest.approx(7.98, abs=0.1)
     assert record["depth_km"] == pytest.approx(88, abs=1.5)

@@ -11,7 +11,7 @@ from obspy.imaging.beachball import MomentTensor, aux_plane, mt2axes
 import pannon_geo as pg
 from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.zones import each_zone
-from pannon_geo.io import read_faults
+from pannon_geo.io.read import read_faults
 from pannon_geo.io.write import write_geopackage
 
 RATES = ["ve", "vn", "se", "sn"]

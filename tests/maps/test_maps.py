@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import builders as make
 import cartopy.crs as ccrs
 import matplotlib.pyplot as plt
@@ -59,6 +61,13 @@ DRAWINGS = {
 }
 
 
+def test_every_figure_is_tried_here_or_with_its_method():
+    folder = Path(__file__).parents[1]
+    files = ("structure/test_figures.py", "source/test_source_commands.py")
+    elsewhere = "".join((folder / name).read_text(encoding="utf-8") for name in files)
+    assert [n for n in pg.maps.__all__ if n not in DRAWINGS and f".{n}" not in elsewhere] == []
+
+
 def texts(ax):
     return [text.get_text() for text in ax.figure.findobj(Text)]
 
@@ -72,7 +81,7 @@ def colour_at(ax, lon, lat, shift=(0, 0)):
     return pixels[y, x]
 
 
-@pytest.mark.parametrize("name", pg.maps.__all__)
+@pytest.mark.parametrize("name", DRAWINGS)
 def test_each_figure_fits_its_page_and_says_that_it_is_synthetic(demo, name):
     ax = DRAWINGS[name](demo[1])
     ax.figure.canvas.draw()
@@ -81,7 +90,7 @@ def test_each_figure_fits_its_page_and_says_that_it_is_synthetic(demo, name):
         assert ax.figure.bbox.padded(1).contains(*corner)
 
 
-@pytest.mark.parametrize("name", pg.maps.__all__)
+@pytest.mark.parametrize("name", DRAWINGS)
 def test_each_figure_draws_on_given_axes(demo, name):
     figure, (left, right) = plt.subplots(1, 2)
     ax = DRAWINGS[name](demo[1], ax=right)

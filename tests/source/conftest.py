@@ -1,7 +1,7 @@
 import pytest
 from cli.conftest import run  # noqa: F401
 
-from pannon_geo.study.synthetic_waveforms import synthetic_waveforms
+from pannon_geo import examples
 
 
 @pytest.fixture(autouse=True)
@@ -18,12 +18,12 @@ def greens():
 @pytest.fixture(scope="session")
 def pulses():
     """Mw 3, a corner of 5 Hz, kappa 0.03 s and Qs 300."""
-    return synthetic_waveforms(noise=0.001)
+    return examples.waveforms(noise=0.001)
 
 
 @pytest.fixture(scope="session")
 def long_period(greens):
-    return synthetic_waveforms("tensor", highest_hz=0.5, noise=0.005, cache=greens)
+    return examples.waveforms("tensor", highest_hz=0.5, noise=0.005, cache=greens)
 
 
 @pytest.fixture(scope="session")
@@ -31,5 +31,5 @@ def solution(greens):
     """A 0.2 s source seen at 1 to 3 Hz through noise."""
     from pannon_geo.source import invert_tensor
 
-    records = synthetic_waveforms("tensor", noise=0.02, cache=greens)
-    return invert_tensor(records, band=(1, 3), search_km=0.8, draws=60, cache=greens)
+    records = examples.waveforms("tensor", noise=0.02, cache=greens)
+    return invert_tensor(records, band_hz=(1, 3), search_km=0.8, draws=60, cache=greens)

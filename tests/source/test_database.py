@@ -12,11 +12,11 @@ from obspy.io.quakeml.core import _validate
 from waveform_builders import TRUTH
 
 import pannon_geo as pg
+from pannon_geo import write_layer, write_result
 from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.errors import InputError, OutputError, PannonGeoWarning
 from pannon_geo.io.source_database import read_sources, read_station_spectra
 from pannon_geo.source import fit_spectra
-from pannon_geo.study.source_run import export_sources, save_source
 
 COMPONENTS = list(mt.COMPONENTS)
 AWKWARD = "=ő <b>'; DROP TABLE mechanisms; --"
@@ -42,13 +42,13 @@ def database(tmp_path, spectral, solution):
     """One event with both results, and a later one with spectra only."""
     path = tmp_path / "sources.gpkg"
     for result in (solution, spectral, other(spectral, AWKWARD)):
-        save_source(result, database=path)
+        write_result(result, database=path)
     return path
 
 
 def test_running_again_replaces_only_that_methods_result(database, spectral, solution):
     sql(database, "ALTER TABLE mechanisms ADD remark TEXT; UPDATE mechanisms SET remark = 'mine'")
-    save_source(replace(spectral, mw=3.3, stations=spectral.stations[:2]), database=database)
+    write_result(replace(spectral, mw=3.3, stations=spectral.stations[:2]), database=database)
     events = read_sources(database)
     assert events["event_id"].tolist() == ["SYN-0", AWKWARD]
     assert events["spectral_mw"].tolist() == [3.3, spectral.mw]
@@ -67,16 +67,16 @@ def test_a_failure_half_way_changes_nothing(database, spectral, tmp_path):
         "CREATE TRIGGER no BEFORE INSERT ON station_spectra BEGIN SELECT RAISE(ABORT, 'full'); END",
     )
     with pytest.raises(OutputError, match="is as it was"):
-        save_source(replace(spectral, mw=9.0), database=database)
+        write_result(replace(spectral, mw=9.0), database=database)
     assert read_sources(database)["spectral_mw"][0] == spectral.mw
     assert len(read_station_spectra(database)) == 12
 
 
 def test_one_id_is_one_earthquake(database, spectral):
     with pytest.raises(InputError, match="already an event at 2020"):
-        save_source(other(spectral, "SYN-0"), database=database)
+        write_result(other(spectral, "SYN-0"), database=database)
     with pytest.warns(PannonGeoWarning, match="may be the same earthquake as 'SYN-0'"):
-        save_source(other(spectral, "twin", "2020-01-01T00:00:00.5"), database=database)
+        write_result(other(spectral, "twin", "2020-01-01T00:00:00.5"), database=database)
 
 
 def test_a_spatial_index_added_by_a_gis_is_kept_up(database, spectral):
@@ -86,7 +86,7 @@ def test_a_spatial_index_added_by_a_gis_is_kept_up(database, spectral):
         "WHEN NOT ST_IsEmpty(NEW.geom) BEGIN "
         "INSERT INTO places VALUES (ST_MinX(NEW.geom), ST_MaxY(NEW.geom)); END",
     )
-    save_source(other(spectral, "third", "2022-01-01T00:00:00"), database=database)
+    write_result(other(spectral, "third", "2022-01-01T00:00:00"), database=database)
     with closing(sqlite3.connect(database)) as opened:
         assert opened.execute("SELECT * FROM places").fetchall() == [(19, 47)]
 
@@ -104,7 +104,7 @@ def test_other_files_and_newer_versions_are_left_alone(database, spectral, tmp_p
     ):
         before = path.read_bytes()
         with pytest.raises(InputError, match=message):
-            save_source(spectral, tmp_path / "out", database=path)
+            write_result(spectral, tmp_path / "out", database=path)
         assert path.read_bytes() == before
     assert not (tmp_path / "out").exists()
 
@@ -115,7 +115,7 @@ def test_a_database_of_format_version_1_keeps_working(tmp_path, spectral):
     (event,) = read_sources(path).itertuples()
     assert (event.event_id, event.geometry.x, event.stress_drop_mpa) == ("SYN-OLD", 18.5, 0.8)
     assert pg.read_mechanisms(path).loc[0, COMPONENTS].tolist() == [0, 0, 0, 0, 0, -4e13]
-    save_source(spectral, database=path)
+    write_result(spectral, database=path)
     assert len(read_sources(path)) == 2
     assert read_station_spectra(path)["slope_kappa_s"][0] == 0.031
 
@@ -132,7 +132,7 @@ def test_it_is_a_mechanisms_layer(database, solution):
 
 
 def test_quakeml_is_valid_and_obspy_reads_it(database, solution, tmp_path):
-    export_sources(read_sources(database), tmp_path / "a.xml")
+    write_layer(read_sources(database), tmp_path / "a.xml")
     assert _validate(tmp_path / "a.xml")
     first, second = obspy.read_events(tmp_path / "a.xml")
     found = first.preferred_focal_mechanism()
@@ -146,10 +146,10 @@ def test_quakeml_is_valid_and_obspy_reads_it(database, solution, tmp_path):
 
 def test_psmeca_is_in_dyne_cm(database, tmp_path):
     with pytest.warns(PannonGeoWarning, match="1 event without a moment tensor"):
-        export_sources(read_sources(database), tmp_path / "a.meca")
+        write_layer(read_sources(database), tmp_path / "a.meca")
     row = np.loadtxt(tmp_path / "a.meca", usecols=range(10))
     assert row[:3].tolist() == [19, 47, 9]
     assert row[3:9] * 10 ** row[9] == pytest.approx(1e7 * TRUTH, abs=2e19)
     assert pg.read_mechanisms(tmp_path / "a.meca")["magnitude"][0] == pytest.approx(3, abs=0.02)
     with pytest.raises(OutputError, match="holds only mechanisms"):
-        export_sources(pg.load_zones(), tmp_path / "b.meca")
+        write_layer(pg.load_zones(), tmp_path / "b.meca")

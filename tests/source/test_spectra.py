@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from waveform_builders import changed, sac
 
+from pannon_geo import examples
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.io.waveforms import read_waveforms
 from pannon_geo.source import fit_spectra, scaling, station_kappa
 from pannon_geo.source.dynamics import crack, pooled
 from pannon_geo.source.spectral_fit import common_corner, fit_spectrum
-from pannon_geo.study.synthetic_waveforms import synthetic_waveforms
 
 FREQUENCY = np.geomspace(0.4, 40, 41)
 PLANE = (70, 65, 25)
@@ -41,7 +41,7 @@ def test_brune_pulses_from_the_origin_time_on_and_without_picks(tmp_path, mw, co
 
 @pytest.mark.parametrize(("wave", "q"), [("S", 300), ("P", 600)])
 def test_with_mechanism_and_kappa_every_station_gives_the_truth(wave, q):
-    found = fit_spectra(synthetic_waveforms(noise=1e-4), wave=wave, mechanism=PLANE, kappa_s=0.03)
+    found = fit_spectra(examples.waveforms(noise=1e-4), wave=wave, mechanism=PLANE, kappa_s=0.03)
     clear = found.stations[found.stations["radiation"] > 0.2]
     assert len(clear) >= 4
     assert clear["mw"].to_numpy() == pytest.approx(3, abs=0.02)
@@ -82,7 +82,7 @@ def test_intervals_cover_and_stations_without_a_corner_still_count():
 
 def test_a_corner_above_the_band_gives_a_moment_and_no_stress_drop():
     found = fit_spectra(
-        synthetic_waveforms(magnitude=1, corner_hz=150, noise=0.001), mechanism=PLANE
+        examples.waveforms(magnitude=1, corner_hz=150, noise=0.001), mechanism=PLANE
     )
     assert found.mw == pytest.approx(1, abs=0.03)
     assert found.record()["stress_drop_mpa"] is None
@@ -165,12 +165,18 @@ def test_a_gap_before_the_event_only_shortens_the_noise(pulses):
 
 def test_noise_alone_is_refused():
     with pytest.raises(InsufficientDataError, match=r"too little data.*no signal above the noise"):
-        fit_spectra(synthetic_waveforms(noise=20))
+        fit_spectra(examples.waveforms(noise=20))
 
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"wave": "L"}, {"band": (5, 1)}, {"kappa_s": 30}, {"mechanism": (0, 120, 0)}, {"window_s": 0}],
+    [
+        {"wave": "L"},
+        {"band_hz": (5, 1)},
+        {"kappa_s": 30},
+        {"mechanism": (0, 120, 0)},
+        {"window_s": 0},
+    ],
 )
 def test_wrong_settings_are_refused(pulses, wrong):
     with pytest.raises(InputError):
@@ -178,7 +184,7 @@ def test_wrong_settings_are_refused(pulses, wrong):
 
 
 def test_kappa_comes_from_small_near_events(pulses):
-    small = [synthetic_waveforms(magnitude=1.5, corner_hz=25, noise=1e-3, seed=s) for s in (1, 2)]
+    small = [examples.waveforms(magnitude=1.5, corner_hz=25, noise=1e-3, seed=s) for s in (1, 2)]
     rows = pd.concat(fit_spectra(each).stations for each in [*small, pulses])
     kappa = station_kappa(rows, q=300, max_distance_km=25)
     assert kappa["kappa_s"][:3].to_numpy() == pytest.approx(0.03, abs=0.004)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 from waveform_builders import TRUTH, changed, error, pyprop8_files
 
+from pannon_geo import examples
 from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoError
 from pannon_geo.core.velocity_model import VelocityModel
@@ -17,9 +18,8 @@ from pannon_geo.io.velocity_models import read_velocity_model
 from pannon_geo.io.waveforms import read_waveforms
 from pannon_geo.source import appraisal, invert_tensor, rate_functions
 from pannon_geo.source.greens import Sampling, excitation, greens_functions
-from pannon_geo.study.synthetic_waveforms import synthetic_waveforms
 
-QUICK = {"band": (0.05, 0.3), "draws": 20}
+QUICK = {"band_hz": (0.05, 0.3), "draws": 20}
 PLANES = st.tuples(st.floats(0, 360), st.floats(1, 89), st.floats(-180, 180))
 
 
@@ -147,17 +147,17 @@ def test_too_little_is_refused_before_any_greens_function(long_period, monkeypat
     with pytest.raises(InsufficientDataError, match="above the noise at"):
         invert_tensor(
             changed(long_period, "SY", lambda c: replace(c, samples=noise(size=400))),
-            band=(0.1, 0.5),
+            band_hz=(0.1, 0.5),
         )
     with pytest.raises(InputError, match="band must lie"):
-        invert_tensor(long_period, band=(1, 50))
+        invert_tensor(long_period, band_hz=(1, 50))
     with pytest.raises(PannonGeoError, match=r"pip install 'pannon-geo\[waveforms\]'"):
         invert_tensor(long_period, **QUICK)
 
 
 def test_the_cache_spares_pygrt_and_mends_itself(greens, tmp_path, monkeypatch):
     def make(**changes):
-        return synthetic_waveforms("tensor", highest_hz=0.2, cache=GreensCache(tmp_path), **changes)
+        return examples.waveforms("tensor", highest_hz=0.2, cache=GreensCache(tmp_path), **changes)
 
     first = make().channels[0].samples
     (file,) = tmp_path.iterdir()
@@ -180,7 +180,7 @@ def test_balzers_agrees_with_the_published_solution(data, greens):
     folder = data / "waveforms/balzers_2013"
     records = read_waveforms(folder / "sac", folder / "network.stn", folder / "event.isl")
     model = read_velocity_model(folder / "crustal.dat")
-    found = invert_tensor(records, model, band=(0.02, 0.15), draws=20)
+    found = invert_tensor(records, model, band_hz=(0.02, 0.15), draws=20)
     assert mt.kagan_angle(found.components, mt.from_plane(180, 85, 25)) < 25
     assert found.mw == pytest.approx(3.64, abs=0.15)
     assert found.geometry.faults == ("the nearest station is 26.4 km away, over 25",)

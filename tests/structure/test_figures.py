@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
+from pannon_geo import examples
 from pannon_geo.maps import structure_charts as charts
 from pannon_geo.maps import structure_maps as maps
 from pannon_geo.structure import VelocityModel, low_velocity_layer, wadati
-from pannon_geo.study.synthetic_picks import synthetic_regional_picks
 
 ODD_NAME = VelocityModel([0], [6], name="$x^{ costs $5")
 DRAWINGS = {
@@ -21,7 +21,7 @@ DRAWINGS = {
 
 @pytest.fixture(scope="module")
 def lvl():
-    return low_velocity_layer(synthetic_regional_picks(), draws=200)
+    return low_velocity_layer(examples.regional_picks(), draws=200)
 
 
 def texts(ax):
@@ -44,4 +44,4 @@ def test_the_slopes_between_stations_follow_the_cubic(lvl):
 
 
 def test_an_empty_figure_says_why():
-    assert "no event has both" in texts(charts.wadati(wadati(synthetic_regional_picks())))
+    assert "no event has both" in texts(charts.wadati(wadati(examples.regional_picks())))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from structure import arrivals
 
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.io import read_picks
+from pannon_geo.io.read import read_picks
 from pannon_geo.structure import low_velocity_layer, published_turning_radii, wiechert_herglotz
 
 R = 6371.0

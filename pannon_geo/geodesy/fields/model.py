@@ -13,13 +13,14 @@ from scipy.spatial import KDTree
 from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.grids import Region, checked_region, grid_axes, grid_dataset
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats, Integers, Mask, moment_per_nanostrain
 from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
 from pannon_geo.geodesy.fields.reach import Reach
-from pannon_geo.geodesy.fields.runner import Progress, Runner
+from pannon_geo.geodesy.fields.runner import Runner
 from pannon_geo.geodesy.fields.screening import Screened, screen_stations, too_fast
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations

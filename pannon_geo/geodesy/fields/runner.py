@@ -11,8 +11,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from pannon_geo.core.errors import InputError
-
-Progress = Callable[[str, int, int], None]
+from pannon_geo.core.progress import Progress
 
 _CONNECT_SECONDS = 10
 

@@ -1,4 +1,4 @@
-"""Synthetic surface-wave readings at Budapest, with a known regional pattern of ΔM."""
+"""Synthetic surface-wave readings with a known pattern of ΔM, and synthetic intensities."""
 
 from typing import Any
 
@@ -7,8 +7,10 @@ import numpy as np
 
 from pannon_geo.core import layers, sphere, times
 from pannon_geo.core.resources import data_table
+from pannon_geo.core.results import generator
 from pannon_geo.core.scales import NM_PER_UNIT
 from pannon_geo.core.units import KM_PER_DEGREE
+from pannon_geo.magnitude.macroseismic import attenuation
 
 _SCATTER_DEG = 1.6
 # The paper has this many of its 229 reference magnitudes from Pasadena.
@@ -49,3 +51,16 @@ def budapest(known: dict[str, Any], rng: np.random.Generator) -> gpd.GeoDataFram
         "synthetic": True,
     }
     return layers.point_layer(columns, lon, lat)
+
+
+def intensities(*, seed: int = 0) -> gpd.GeoDataFrame:
+    """Whole degrees at 160 sites, from an event with Y = 5.8 at 18.1°E, 47.75°N and 10 km depth."""
+    rng, count = generator(seed), 160
+    km = 260 * rng.uniform(0.1, 1, count) ** 1.6
+    sites = sphere.from_local(
+        km[:, None] * sphere.heading(rng.uniform(0, 360, count)), (18.1, 47.75)
+    )
+    felt = 5.8 + attenuation(np.hypot(km, 10)) + rng.normal(0, 0.45, count)
+    return layers.point_layer(
+        {"event_id": "SYN-I", "intensity": felt.round(), "synthetic": True}, *sites
+    )

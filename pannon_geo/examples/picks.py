@@ -18,7 +18,7 @@ _CUBIC = (0.09226, -2.2095, 33.4666, 0.0)
 _GOLDEN_ANGLE = 137.508
 
 
-def synthetic_local_picks(
+def local_picks(
     model: VelocityModel | None = None,
     *,
     events: int = 100,
@@ -46,7 +46,7 @@ def synthetic_local_picks(
     return picks.assign(station_elevation_m=(1000 * height_km[station]).round())
 
 
-def synthetic_regional_picks(
+def regional_picks(
     *, events: int = 60, stations: int = 5, noise_s: float = 0.5, seed: int = 0
 ) -> gpd.GeoDataFrame:
     """P of shallow events to the south of a small Hungarian network, on the paper's cubic.

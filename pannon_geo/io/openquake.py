@@ -32,7 +32,7 @@ _ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uff
 
 def write_source_model(
     sources: gpd.GeoDataFrame,
-    folder: str | PathLike[str],
+    out: str | PathLike[str],
     *,
     tectonic_region: str = TECTONIC_REGION,
 ) -> Path:
@@ -42,7 +42,7 @@ def write_source_model(
     highest, weighted so that each zone's values keep their weights. The engine ignores holes, so a
     zone with holes or several parts is cut into sources that share its rate by area.
     """
-    folder = Path(folder).expanduser()
+    folder = Path(out).expanduser()
     check_sources(sources)
     ids = dict(
         zip(

@@ -24,7 +24,7 @@ _COMPONENTS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BEFORE_S, _AFTER_S = 60, 40
 
 
-def synthetic_waveforms(
+def waveforms(
     purpose: Purpose = "spectra",
     *,
     magnitude: float = 3.0,

@@ -1,17 +1,15 @@
 """From a source's results to its folder and its row in the database."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-
 from pannon_geo import __version__
+from pannon_geo.core.progress import Progress
 from pannon_geo.core.results import as_record
-from pannon_geo.io import mechanism_writers, source_schema, write_layer
-from pannon_geo.io.read import FilePath
+from pannon_geo.io import source_schema
 from pannon_geo.io.source_database import check_database, store_event
 from pannon_geo.io.staging import refuse_overwriting, staged
 from pannon_geo.io.write import write_csv
@@ -23,38 +21,24 @@ FORMAT_VERSION = 1
 _STATIONS_PER_PAGE = 5
 
 
-def save_source(
+def write_source(
     result: SpectralSource | TensorSolution,
-    out: FilePath | None = None,
-    *,
-    database: FilePath | None = None,
-    inputs: Iterable[FilePath] = (),
-    progress: Callable[[str], None] | None = None,
+    folder: Path | None,
+    store: Path | None,
+    kept: list[Path],
+    progress: Progress,
 ) -> None:
-    """Write a result of `fit_spectra` or `invert_tensor`.
-
-    Parameters
-    ----------
-    out
-        A folder for the result as JSON, its stations as CSV, and its figures.
-    database
-        A GeoPackage, made if need be, in which the event's earlier result of this kind is replaced.
-    inputs
-        Files that must not be replaced.
-    """
-    store = None if database is None else Path(database).expanduser()
     if store:
         check_database(store)
-    if out is None:
+    if folder is None:
         if store:
             _store(result, store)
         return
-    folder, kept = Path(out).expanduser(), [Path(each) for each in inputs]
     name = "spectra" if isinstance(result, SpectralSource) else "tensor"
     refuse_overwriting([folder / f"{name}.json", folder / f"{name}_stations.csv"], kept)
     drawings = list(_drawings(result))
     with staged(folder, kept) as scratch:
-        write_figures(drawings, scratch / "figures", ["pdf"], progress or (lambda step: None))
+        write_figures(drawings, scratch / "figures", ["pdf"], progress)
         record = json.dumps(result.record() | {"format_version": FORMAT_VERSION}, indent=2)
         (scratch / f"{name}.json").write_text(record + "\n", encoding="utf-8")
         stations = result.stations.assign(lon=lambda s: s.geometry.x, lat=lambda s: s.geometry.y)
@@ -107,12 +91,3 @@ def _store(result: SpectralSource | TensorSolution, path: Path) -> None:
     for name in ("lon", "lat", "depth_km", "delay_s"):
         row[f"centroid_{name}"] = getattr(result.centroid, name)
     store_event(path, result.origin, as_record(row))
-
-
-def export_sources(sources: gpd.GeoDataFrame, path: Path) -> None:
-    """As QuakeML or psmeca, or in any format of `write_layer`."""
-    if writer := mechanism_writers.WRITERS.get(path.suffix.lower()):
-        with staged(path.parent) as scratch:
-            writer(sources, scratch / path.name)
-    else:
-        write_layer(sources, path)

@@ -1,0 +1,76 @@
+from . import deformation, examples, geodesy, magnitude, maps, seismicity, source, structure
+from .core.errors import PannonGeoError, PannonGeoWarning
+from .core.results import zone_table
+from .io.datasets import dataset_path, fetch_midas
+from .io.fdsn import fetch_events
+from .io.greens_cache import GreensCache
+from .io.grids import read_grid, write_grid
+from .io.openquake import write_source_model
+from .io.progress import show_progress
+from .io.read import (
+    load_zones,
+    read_epicentres,
+    read_faults,
+    read_intensities,
+    read_layer,
+    read_mechanisms,
+    read_picks,
+    read_readings,
+    read_stations,
+    read_velocities,
+    read_zones,
+)
+from .io.scales import read_scale, write_scale
+from .io.source_database import read_sources, read_station_spectra
+from .io.velocity_models import read_velocity_model, write_velocity_model
+from .io.waveforms import read_waveforms
+from .io.write import write_layer
+from .report.results import write_result
+from .study.pipeline import run_demo, run_study
+from .study.residual_run import run_residuals
+
+__version__: str
+__all__ = [
+    "GreensCache",
+    "PannonGeoError",
+    "PannonGeoWarning",
+    "dataset_path",
+    "deformation",
+    "examples",
+    "fetch_events",
+    "fetch_midas",
+    "geodesy",
+    "load_zones",
+    "magnitude",
+    "maps",
+    "read_epicentres",
+    "read_faults",
+    "read_grid",
+    "read_intensities",
+    "read_layer",
+    "read_mechanisms",
+    "read_picks",
+    "read_readings",
+    "read_scale",
+    "read_sources",
+    "read_station_spectra",
+    "read_stations",
+    "read_velocities",
+    "read_velocity_model",
+    "read_waveforms",
+    "read_zones",
+    "run_demo",
+    "run_residuals",
+    "run_study",
+    "seismicity",
+    "show_progress",
+    "source",
+    "structure",
+    "write_grid",
+    "write_layer",
+    "write_result",
+    "write_scale",
+    "write_source_model",
+    "write_velocity_model",
+    "zone_table",
+]

@@ -1,0 +1,85 @@
+"""The layers of the demonstration, and the true values that they are generated from."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core import strain
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.results import DRAWS, generator
+from pannon_geo.core.zones import ZoneParameters, each_zone, with_parameters
+from pannon_geo.examples import magnitude_data, zone_data
+from pannon_geo.io.read import load_zones
+from pannon_geo.seismicity import moment_rate
+
+STUDY = "studies/demo.toml"
+
+
+@dataclass(frozen=True)
+class Generated:
+    layers: dict[str, gpd.GeoDataFrame]
+    """By their roles in the study file."""
+    true_values: dict[str, list[dict[str, Any]]]
+    """By zone, as the study file's `reference`."""
+
+
+def zones() -> gpd.GeoDataFrame:
+    """CP and MM, with the Mmax and the completeness of the synthetic catalogue."""
+    stated = data_table(STUDY)["zones"]
+    return with_parameters(
+        load_zones(), {key: ZoneParameters(**each) for key, each in stated.items()}
+    )
+
+
+def velocities() -> gpd.GeoDataFrame:
+    """Stations in ITRF around the zones, with a uniform strain in each, noise and four blunders."""
+    return generated().layers["velocities"].copy()
+
+
+def catalogue() -> gpd.GeoDataFrame:
+    """Independent earthquakes of 1700 to 2024, as complete as `zones` says."""
+    return generated().layers["catalogue"].copy()
+
+
+def mechanisms() -> gpd.GeoDataFrame:
+    """Those of each zone's latest 22 events."""
+    return generated().layers["mechanisms"].copy()
+
+
+def readings() -> gpd.GeoDataFrame:
+    """229 surface waves at Budapest, which read Japan and Greece high and Alaska low."""
+    return generated().layers["readings"].copy()
+
+
+@cache
+def generated() -> Generated:
+    known = data_table("studies/demo_truth.toml")
+    truths = [zone_data.Truth(zone, **known["zones"][zone.id]) for zone in each_zone(zones())]
+    rng, end_year = generator(known["seed"]), data_table(STUDY)["seismicity"]["end_year"]
+    layers = {"velocities": zone_data.velocities(truths, rng)}
+    layers["catalogue"], layers["mechanisms"] = zone_data.earthquakes(truths, end_year, rng)
+    true_values = {truth.zone.id: _true_values(truth, rng) for truth in truths}
+    layers["readings"] = magnitude_data.budapest(known["readings"], rng)
+    return Generated(layers, true_values)
+
+
+def _true_values(truth: zone_data.Truth, rng: np.random.Generator) -> list[dict[str, Any]]:
+    released = float(moment_rate(truth.a, truth.b, truth.mmax))
+    as_strain = released / truth.zone.moment_per_nanostrain()
+    mean = truth.mechanisms(DRAWS, rng).mean(axis=0)
+    values = {
+        "e_min": truth.e_min,
+        "e_max": truth.e_max,
+        "e_min_azimuth": truth.e_min_azimuth,
+        "a": truth.a,
+        "b": truth.b,
+        "seismic_moment_rate_nm_yr": released,
+        "p_azimuth": mt.azimuth_plunge(mt.principal_axes(mt.from_plane(*truth.plane))[1][0])[0],
+        "strain_ratio": as_strain * strain.principal(mt.horizontal(mean))[0] / truth.e_min,
+        "moment_ratio": as_strain / strain.largest_rate(truth.tensor),
+    }
+    return [{"quantity": name, "value": float(f"{value:.4g}")} for name, value in values.items()]

@@ -1,0 +1,49 @@
+"""One way to save the result of a source or a crustal method."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.progress import Progress
+from pannon_geo.io.progress import or_shown
+from pannon_geo.io.read import FilePath
+from pannon_geo.report import source_files, structure_files
+from pannon_geo.source import SpectralSource, TensorSolution
+from pannon_geo.structure import LowVelocityLayer, VelocityInversion
+
+
+def write_result(
+    result: SpectralSource | TensorSolution | VelocityInversion | LowVelocityLayer,
+    out: FilePath | None = None,
+    *,
+    database: FilePath | None = None,
+    inputs: Iterable[FilePath | None] = (),
+    progress: Progress | None = None,
+) -> None:
+    """Save a result as the commands `spectra`, `tensor`, `velocity-model` and `lvl` do.
+
+    Parameters
+    ----------
+    out
+        A folder for its JSON, its tables or layers, and its figures.
+    database
+        For a source: a GeoPackage, made if need be, in which it replaces the event's earlier
+        result of the same kind.
+    inputs
+        Files that must not be replaced.
+    """
+    folder, store = (None if each is None else Path(each).expanduser() for each in (out, database))
+    kept = [Path(each).expanduser() for each in inputs if each]
+    with or_shown(progress, "Saving") as show:
+        match result:
+            case SpectralSource() | TensorSolution() if folder or store:
+                source_files.write_source(result, folder, store, kept, show)
+            case VelocityInversion() if folder and not store:
+                structure_files.write_inversion(result, folder, kept)
+            case LowVelocityLayer() if folder and not store:
+                structure_files.write_lvl(result, folder, kept)
+            case _:
+                raise InputError(
+                    "write_result takes spectra or a tensor with `out` or `database`, or a "
+                    "velocity inversion or a low-velocity layer with `out`"
+                )
