@@ -1,5 +1,6 @@
 """The `pannon-geo` command. Heavy imports wait inside the commands, so `--help` answers at once."""
 
+import gc
 import os
 import sys
 import warnings
@@ -67,6 +68,8 @@ def main() -> None:
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     debug = "--debug" in sys.argv[1:]
     os.environ["MPLBACKEND"] = "agg"
+    # Imports and figures make many lasting objects, which the default would scan again and again.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -10,7 +10,7 @@ from pannon_geo.cli.options import AsJson
 from pannon_geo.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from pannon_geo.report import StudyResults
+    from pannon_geo.report.content import StudyResults
 
 
 def demo(

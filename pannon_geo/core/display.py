@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pannon_geo.core.formatting import MISSING, scientific
+from pannon_geo.core.formatting import MISSING, number, scientific
 from pannon_geo.core.results import Interval
 
 _SENTENCES = ("finding", "reason", "notes")
+_PLACES = ("lon", "lat", "epicentre")
 _MOST_COLUMNS, _MOST_ROWS, _MOST_PARTS, _LONGEST_CELL, _LINE = 6, 20, 8, 60, 100
 
 
@@ -131,6 +132,8 @@ def _cells(result: Any, opened: bool = False) -> dict[str, str | None]:
         if name not in (*_SENTENCES, *sigmas.values(), "synthetic", "zone"):
             value, sigma = getattr(result, name), getattr(result, sigmas.get(name, ""), math.nan)
             cells[name] = _cell(value, sigma) if is_figure or value is None else None
+            if name in _PLACES and value is not None:
+                cells[name] = ", ".join(number(each, 4) for each in np.atleast_1d(value))
             if opened and is_figure and cells[name] is None and (parts := _parts(value, sigma)):
                 del cells[name]
                 cells |= {name + part: cell for part, cell in parts.items()}

@@ -27,7 +27,7 @@ _VARIABLES = {
 
 
 def ratio_grid(
-    strain_grid: xr.Dataset,
+    grid: xr.Dataset,
     seismic: Mapping[str, SeismicStrain],
     *,
     smoothing_km: float | None = None,
@@ -48,11 +48,11 @@ def ratio_grid(
         The kernel's standard deviation. By default it holds 8 events on average, and is 15 km or
         more.
     """
-    if missing := {"exx", "significant", "moment_rate_density_sigma"} - set(strain_grid.data_vars):
+    if missing := {"exx", "significant", "moment_rate_density_sigma"} - set(grid.data_vars):
         raise InputError(f"this is no strain grid, as it lacks {', '.join(sorted(missing))}")
     if smoothing_km is not None:
         check_range("smoothing_km", smoothing_km, 1, 2000)
-    grid = strain_grid.transpose("lat", "lon")
+    grid = grid.transpose("lat", "lon")
     lon, lat = grid["lon"].to_numpy(), grid["lat"].to_numpy()
     node_lon, node_lat = np.meshgrid(sphere.wrap_longitude(lon), lat)
     rate = strain.largest_rate(np.stack([grid[name] for name in ("exx", "exy", "eyy")], axis=-1))

@@ -194,7 +194,7 @@ def _ring_error(departure: pd.Series, km: pd.Series) -> tuple[float, float]:
 
 def macroseismic_magnitudes(
     intensities: gpd.GeoDataFrame,
-    events: gpd.GeoDataFrame,
+    catalogue: gpd.GeoDataFrame,
     *,
     depth_km: float | None = None,
     method: Method = "points",
@@ -208,12 +208,12 @@ def macroseismic_magnitudes(
     `attrs["n_points_without_event"]` counts the points whose event is not listed.
     """
     layers.require(intensities, "intensities")
-    layers.require(events, "epicentres")
+    layers.require(catalogue, "epicentres")
     groups = intensities.groupby("event_id").indices
-    depths = events["depth_km"].fillna(nan if depth_km is None else depth_km).clip(lower=0)
+    depths = catalogue["depth_km"].fillna(nan if depth_km is None else depth_km).clip(lower=0)
     results, reasons = {}, {}
     for key, depth, lon, lat in zip(
-        events["event_id"], depths, *layers.positions(events), strict=True
+        catalogue["event_id"], depths, *layers.positions(catalogue), strict=True
     ):
         if key not in groups or np.isnan(depth):
             reasons[key] = "no depth; give --depth" if key in groups else "no intensities"
@@ -239,14 +239,14 @@ def macroseismic_magnitudes(
         .assign(notes=[" ".join(each.notes) for each in results.values()])
     )
     table = (
-        events[["event_id", "time", "geometry"]]
-        .assign(reference_magnitude=events["magnitude"])
+        catalogue[["event_id", "time", "geometry"]]
+        .assign(reference_magnitude=catalogue["magnitude"])
         .join(figures, on="event_id")
     )
     table["reason"] = table["event_id"].map(reasons).astype("str")
-    table["synthetic"] = layers.is_synthetic(intensities, events)
+    table["synthetic"] = layers.is_synthetic(intensities, catalogue)
     table.attrs = {
-        "n_points_without_event": int((~intensities["event_id"].isin(events["event_id"])).sum())
+        "n_points_without_event": int((~intensities["event_id"].isin(catalogue["event_id"])).sum())
     }
     return table
 

@@ -174,7 +174,22 @@ class InteractiveMap:
         )
 
     def as_json(self) -> dict[str, Any]:
-        return dict(json_item(self.plot))
+        """Bokeh counts its ids up through a process; renumbered, a study gives the same bytes."""
+        ids: dict[str, str] = {}
+
+        def renumbered(node: Any) -> Any:
+            if isinstance(node, list | tuple):
+                return [renumbered(each) for each in node]
+            if not isinstance(node, dict):
+                return node
+            return {
+                key: ids.setdefault(value, f"{self.switches[0].name}{len(ids)}")
+                if key in ("id", "root_id")
+                else renumbered(value)
+                for key, value in node.items()
+            }
+
+        return renumbered(json_item(self.plot))
 
     def _picture(self, image: Image.Image, kind: str, **options: Any) -> None:
         file = io.BytesIO()

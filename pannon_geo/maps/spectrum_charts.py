@@ -46,7 +46,7 @@ def source_trace(
             ax.axvline(time, 0.85, 1, color=style.GREY, lw=0.7)
             ax.text(time, 0.99, f"{wave} ", ha="right", va="top", **above)
     ax.margins(x=0, y=0.16)
-    ax.set(xlabel="Time after the origin, s", ylabel="Velocity (µm/s)")
+    ax.set(xlabel="Time after the origin, s", ylabel="Velocity, µm/s")
     return ax
 
 

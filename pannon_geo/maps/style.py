@@ -46,8 +46,8 @@ def swatch(label: str, **style: Any) -> Line2D:
 
 
 def set_titles(ax: Axes, title: str, synthetic: bool) -> None:
-    ax.set_title(literal(title), loc="left", fontsize=TITLE_SIZE, fontweight="bold", color=INK)
+    # With a fixed height, Matplotlib does not measure every tick for it on each draw.
+    look: dict[str, Any] = {"fontweight": "bold", "y": 1.0}
+    ax.set_title(literal(title), loc="left", fontsize=TITLE_SIZE, color=INK, **look)
     if synthetic:
-        ax.set_title(
-            "SYNTHETIC", loc="right", fontsize=TEXT_SIZE, fontweight="bold", color=VERMILION
-        )
+        ax.set_title("SYNTHETIC", loc="right", fontsize=TEXT_SIZE, color=VERMILION, **look)

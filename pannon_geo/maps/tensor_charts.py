@@ -183,7 +183,7 @@ def rate_functions(solution: TensorSolution, /, *, ax: Axes | None = None) -> Ax
         ax.plot(pulse.times_s, scale * pulse.rate_functions[row], **look)
     ax.axhline(0, color=style.GREY, lw=0.4)
     low, high = ax.get_ylim()
-    ax.set(xlabel=_TIME_LABEL, ylabel=f"Band-limited rate ({unit})", xlim=pulse.times_s[[0, -1]])
+    ax.set(xlabel=_TIME_LABEL, ylabel=f"Band-limited rate, {unit}", xlim=pulse.times_s[[0, -1]])
     ax.set_ylim(low, high + 0.22 * (high - low))
     return with_legend(ax, "upper left", columns=3)
 

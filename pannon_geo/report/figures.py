@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from pannon_geo.core.errors import OutputError
 from pannon_geo.core.progress import Progress
@@ -16,7 +18,11 @@ Drawing = tuple[str, Callable[[], Axes]]
 
 FORMATS = ("png", "pdf", "svg")
 # Without dates and random ids, the same study gives the same bytes.
-_REPEATABLE = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 4}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 
 
 def panels(rows: Sequence[tuple[Sequence[Chart], float]]) -> Axes:
@@ -63,8 +69,16 @@ def _save(draw: Callable[[], Axes], paths: list[Path]) -> None:
         assert figure is not None
         try:
             for path in paths:
-                figure.savefig(path, metadata=_REPEATABLE[path.suffix[1:].lower()])
-                # Laying out costs as much as drawing, and the first result serves all formats.
-                figure.set_layout_engine(None)
+                figure.savefig(path, **_OPTIONS[path.suffix[1:].lower()])
+                _keep_layout(figure)
         finally:
             plt.close(figure)
+
+
+def _keep_layout(figure: Figure) -> None:
+    """Laying out costs as much as drawing, and the first result serves all formats."""
+    figure.set_layout_engine(None)
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            place = axis.label.get_transform().transform(axis.label.get_position())
+            axis.set_label_coords(*ax.transAxes.inverted().transform(place))

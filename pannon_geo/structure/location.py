@@ -64,24 +64,24 @@ def locate(
 
 
 def select_events(
-    epicentres: pd.DataFrame,
+    catalogue: pd.DataFrame,
     *,
     min_picks: int = MIN_PICKS,
     max_rms_s: float = MAX_RMS_S,
     max_gap_deg: float = MAX_GAP_DEG,
 ) -> pd.DataFrame:
     """The events of `locate`, with `selected` and, where that is false, the `reason`."""
-    _need(epicentres, ["n_picks", "rms_s", "gap_deg"], "the events; locate them first")
+    _need(catalogue, ["n_picks", "rms_s", "gap_deg"], "the events; locate them first")
     check_range("min_picks", min_picks, UNKNOWNS, 100_000)
     check_range("max_rms_s", max_rms_s, 0, 1000)
     check_range("max_gap_deg", max_gap_deg, 0, 360)
     tests = {
-        f"fewer than {min_picks} picks": epicentres["n_picks"] >= min_picks,
-        f"RMS over {max_rms_s:g} s": epicentres["rms_s"] <= max_rms_s,
-        f"azimuthal gap over {max_gap_deg:g}°": epicentres["gap_deg"] <= max_gap_deg,
+        f"fewer than {min_picks} picks": catalogue["n_picks"] >= min_picks,
+        f"RMS over {max_rms_s:g} s": catalogue["rms_s"] <= max_rms_s,
+        f"azimuthal gap over {max_gap_deg:g}°": catalogue["gap_deg"] <= max_gap_deg,
     }
     reason = np.select([~passed for passed in tests.values()], list(tests), "")
-    return epicentres.assign(selected=reason == "", reason=reason)
+    return catalogue.assign(selected=reason == "", reason=reason)
 
 
 def _need(table: pd.DataFrame, columns: list[str], subject: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from pannon_geo import geodesy
 from pannon_geo.core import grids, polygons, sphere
 from pannon_geo.core.errors import InsufficientDataError
-from pannon_geo.report import FieldResults
+from pannon_geo.report.content import FieldResults
 
 _NODES_ACROSS = 110
 # A little more than the maps show around the zones.

@@ -5,7 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from pannon_geo.io import datasets
-from pannon_geo.report import Source
+from pannon_geo.report.content import Source
 
 
 def source_of(layer: gpd.GeoDataFrame, role: str, name: str | None = None) -> Source:

@@ -15,7 +15,7 @@ from pannon_geo.geodesy import to_plate_frame, to_station_frame
 from pannon_geo.io import datasets
 from pannon_geo.io.read import read_layer, read_readings
 from pannon_geo.io.scales import built_in_name, read_scale
-from pannon_geo.report import Source
+from pannon_geo.report.content import Source
 from pannon_geo.study.catalogue import merged, prepared
 from pannon_geo.study.file import Study
 from pannon_geo.study.input_records import source_of

@@ -11,7 +11,8 @@ from pannon_geo.core.resources import data_path
 from pannon_geo.io.openquake import check_sources
 from pannon_geo.io.progress import or_shown
 from pannon_geo.io.read import FilePath
-from pannon_geo.report import SourceModel, StudyResults, write_report
+from pannon_geo.report.content import SourceModel, StudyResults
+from pannon_geo.report.folder import write_report
 from pannon_geo.study.alternatives import Alternatives, geodetic_strain
 from pannon_geo.study.catalogue import with_thickness
 from pannon_geo.study.demo import write_demo_study

@@ -151,7 +151,7 @@ def test_too_little_is_refused_before_any_greens_function(long_period, monkeypat
         )
     with pytest.raises(InputError, match="band must lie"):
         invert_tensor(long_period, band_hz=(1, 50))
-    with pytest.raises(PannonGeoError, match=r"pip install 'pannon-geo\[waveforms\]'"):
+    with pytest.raises(PannonGeoError, match=r'pip install "\.\[waveforms\]"'):
         invert_tensor(long_period, **QUICK)
 
 

@@ -1,0 +1,71 @@
+"""What users rely on: every public name with its arguments, every flag, and every summary key.
+
+A line of `public_api.txt` may gain an optional argument, but may never go or lose one.
+"""
+
+import dataclasses
+import inspect
+import json
+import tomllib
+from pathlib import Path
+
+import typer
+
+import pannon_geo as pg
+from pannon_geo.cli import app
+from pannon_geo.study.file import read_study
+
+HERE = Path(__file__).parent
+LISTED = (HERE / "public_api.txt").read_text(encoding="utf-8").splitlines()
+
+
+def arguments(function):
+    parameters = inspect.signature(function).parameters.values()
+    return " ".join("_" if each.kind is each.POSITIONAL_ONLY else each.name for each in parameters)
+
+
+def names(module=pg, prefix="pg"):
+    for name in sorted(module.__all__):
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            yield from names(value, f"{prefix}.{name}")
+        elif dataclasses.is_dataclass(value):
+            yield f"{prefix}.{name}: {' '.join(each.name for each in dataclasses.fields(value))}"
+        elif inspect.isclass(value) and issubclass(value, Exception):
+            yield f"{prefix}.{name}"
+        else:
+            yield f"{prefix}.{name}: {arguments(value)}".rstrip()
+
+
+def commands():
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = (flag for each in command.params for flag in each.opts if flag.startswith("--"))
+        yield f"pannon-geo {name}: {' '.join(flags)}".rstrip()
+
+
+def summary_keys(record, path="summary"):
+    yield f"{path}: {' '.join(record)}"
+    for key, value in record.items():
+        if key == "zones":
+            yield from summary_keys(value["CP"], f"{path}.zones.*")
+        elif key in ("geodetic", "seismic", "budget", "profile", "residuals", "calibration"):
+            yield from summary_keys(value, f"{path}.{key}")
+
+
+def test_the_public_names_are_the_listed_ones():
+    assert list(names()) == [line for line in LISTED if line.startswith("pg.")]
+
+
+def test_the_commands_and_flags_are_the_listed_ones():
+    assert list(commands()) == [line for line in LISTED if line.startswith("pannon-geo ")]
+
+
+def test_the_summary_keys_are_the_listed_ones(demo):
+    summary = json.loads((demo[0] / "summary.json").read_text(encoding="utf-8"))
+    assert list(summary_keys(summary)) == [line for line in LISTED if line.startswith("summary")]
+
+
+def test_a_study_file_of_version_1_opens_whole():
+    path = HERE / "study/study_v1.toml"
+    opened = read_study(path).model_dump(mode="json", exclude_unset=True)
+    assert opened == tomllib.loads(path.read_text(encoding="utf-8"))
