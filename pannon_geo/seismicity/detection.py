@@ -20,7 +20,7 @@ ThresholdMethod = Literal["max-curvature", "b-stability"]
 
 CLASS_WIDTH = 0.5
 _CURVATURE_CORRECTION, _STABILITY_RANGE, _STABILITY_EVENTS = 0.2, 0.5, 30
-_EVENTS_PER_CLASS, _BOOTSTRAPS = 5, 200
+_CUT_RANGE, _EVENTS_PER_CLASS, _BOOTSTRAPS = 0.4, 5, 200
 # Twice the log-likelihood ratio that a steady Poisson process exceeds about once in a hundred.
 _RATE_CHANGE_THRESHOLD = 12.0
 # In a large catalogue, even what declustering leaves of a sequence passes that test.
@@ -87,7 +87,7 @@ def estimate_completeness(
     levels = (width * (index.min() + np.arange(len(counts)))).round(6)
     resampled = generator(seed).multinomial(len(index), counts / len(index), _BOOTSTRAPS)
     samples = np.vstack([counts, resampled])
-    curvature = _max_curvature(samples, levels)
+    curvature = _max_curvature(samples, levels, width)
     b, b_sigma, b_mean = _b_by_cutoff(samples, width)
     settled = np.abs(b_mean - b) <= b_sigma
     stability = np.where(settled.any(axis=1), levels[settled.argmax(axis=1)], np.nan)
@@ -116,10 +116,13 @@ def estimate_completeness(
     )
 
 
-def _max_curvature(counts: np.ndarray, levels: Floats) -> Floats:
-    fullest = counts.max(axis=1)
-    # Within the Poisson noise of the fullest bin, the first bin may be the true peak.
-    is_cut = counts[:, 0] >= fullest - 2 * np.sqrt(fullest)
+def _max_curvature(counts: np.ndarray, levels: Floats, width: float) -> Floats:
+    # Within Poisson noise of the fullest range, the first may be the true peak. Single bins would
+    # not do: among few events, one stray small one is within the noise of any peak.
+    reach = min(max(round(_CUT_RANGE / width), 1), counts.shape[1])
+    ranges = np.lib.stride_tricks.sliding_window_view(counts, reach, axis=1).sum(axis=-1)
+    fullest = ranges.max(axis=1)
+    is_cut = ranges[:, 0] >= fullest - 2 * np.sqrt(fullest)
     peak = levels[counts.argmax(axis=1)] + _CURVATURE_CORRECTION
     return np.where(is_cut, levels[0], peak).round(6)
 

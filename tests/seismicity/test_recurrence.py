@@ -205,3 +205,10 @@ def test_a_denser_network_is_found_in_a_catalogue_with_events_every_month():
         years[seen], magnitudes[seen], *make.scatter(seen.sum(), rng, half_km=900)
     )
     assert estimate_completeness(events).table == ((2003, 2.0), (1980, 3.0))
+
+
+def test_one_stray_small_event_does_not_lower_a_thin_catalogues_threshold():
+    magnitudes = [1.0, *np.repeat(np.arange(30, 42) / 10, [5, 4, 4, 3, 3, 2, 2, 1, 1, 1, 1, 1])]
+    events = make.catalogue(np.linspace(1950, 2020, len(magnitudes)), magnitudes)
+    assert estimate_completeness(events).max_curvature == 3.2
+    assert estimate_completeness(events[1:]).max_curvature == 3.0
