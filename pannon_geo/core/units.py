@@ -8,6 +8,8 @@ Integers = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 
 EARTH_RADIUS_KM = 6371.0
+# The 95% point of a normal distribution, which ends a 90% interval.
+Z90 = 1.6449
 NANO_PER_MM_PER_KM = 1000.0
 NM_PER_DYNE_CM = 1e-7
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180

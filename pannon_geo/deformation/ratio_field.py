@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from pannon_geo.core import grids, layers, polygons, sphere, strain
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.core.units import KM_PER_DEGREE, Z90, Floats
 from pannon_geo.geodesy.fields.quantities import DENSITY
 from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.seismicity.declustering import is_mainshock
@@ -118,7 +118,7 @@ def _zone(
         weighted = near * np.maximum(2 * np.pi * width**2 / cell_km2, 1)
         # A Gaussian averages over twice as many events as its weights add up to.
         variance = 1 / (2 * weighted) + rate_scatter**2 + (thickness.sigma / thickness.mean) ** 2
-        variance += (np.log(interval.p95 / interval.p05) / (2 * 1.645)) ** 2
+        variance += (np.log(interval.p95 / interval.p05) / (2 * Z90)) ** 2
         values = (
             released / loaded,
             np.sqrt(variance) / np.log(10),

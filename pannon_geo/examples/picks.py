@@ -2,7 +2,6 @@
 
 import geopandas as gpd
 import numpy as np
-from pyproj import Geod
 
 from pannon_geo.core import layers, sphere
 from pannon_geo.core.results import generator
@@ -10,6 +9,7 @@ from pannon_geo.core.settings import check_range
 from pannon_geo.core.travel_times import first_arrivals
 from pannon_geo.core.units import KM_PER_DEGREE, Floats, Integers
 from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.core.waveforms import ELLIPSOID
 
 _CENTRE = (19.2, 47.1)
 _START = np.datetime64("2020-01-01", "us")
@@ -39,7 +39,7 @@ def local_picks(
 
     event, station = np.repeat(event, 2), np.repeat(station, 2)
     phase = np.tile(["P", "S"], events * stations)
-    km = Geod(ellps="WGS84").inv(*true[:, event], *sites[:, station])[2] / 1000
+    km = ELLIPSOID.inv(*true[:, event], *sites[:, station])[2] / 1000
     rays = first_arrivals(model or hungarian_model(), phase, km, depth[event], height_km[station])
     travel = rays.time_s + rng.normal(0, noise_s, len(km)) + rng.normal(0, 1, events)[event]
     picks = _layer(event, station, phase, travel, given.round(4), sites)

@@ -1,5 +1,7 @@
 """Text cells to values, and values to cells that a spreadsheet will not run."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -95,3 +97,8 @@ def unguard_formulas(text: pd.Series) -> pd.Series:
     quoted = text[text.str.startswith("'")].astype(object)
     guarded = quoted[quoted.str[1:].str.match(_FORMULA).astype(bool)]
     return text.mask(text.index.isin(guarded.index), text.str[1:]) if len(guarded) else text
+
+
+def on_one_line(text: str) -> str:
+    """A name without the characters that XML forbids, or that would end a line."""
+    return re.sub("[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -15,12 +15,12 @@ from pannon_geo.core.errors import OutputError, PannonGeoWarning
 from pannon_geo.core.provenance import counted
 from pannon_geo.core.units import NM_PER_DYNE_CM
 from pannon_geo.io import names
+from pannon_geo.io.cells import on_one_line
 
 _QUAKEML, _BED = "http://quakeml.org/xmlns/quakeml/1.2", "http://quakeml.org/xmlns/bed/1.2"
 _RESOURCE_ID = re.compile(
     r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;/&]*", re.ASCII
 )
-_CONTROLS = re.compile("[\x00-\x1f\x7f\x85\u2028\u2029\ufffe\uffff]")
 
 
 def _require(layer: gpd.GeoDataFrame, kind: layers.LayerKind, path: Path) -> None:
@@ -52,7 +52,7 @@ def write_psmeca(layer: gpd.GeoDataFrame, path: Path) -> None:
     ):
         numbers = " ".join(f"{value:.5f}" for value in tensor / 10**exponent)
         where = "{:.5f} {:.5f} {:.3f}".format(*place).replace("nan", "NaN")
-        lines.append(f"{where} {numbers} {exponent:.0f} 0 0 {_CONTROLS.sub(' ', str(name))}")
+        lines.append(f"{where} {numbers} {exponent:.0f} 0 0 {on_one_line(str(name))}")
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
@@ -88,7 +88,7 @@ def _add(parent: etree._Element, name: str, content: Any) -> etree._Element:
         return parent
     element = etree.SubElement(parent, f"{{{_BED}}}{name}")
     if not isinstance(content, dict):
-        element.text = _CONTROLS.sub(" ", str(content))
+        element.text = on_one_line(str(content))
         return element
     for key, value in content.items():
         if key.startswith("@"):

@@ -16,6 +16,7 @@ from shapely.affinity import translate
 
 from pannon_geo.core import layers, polygons, sphere
 from pannon_geo.core.errors import InputError
+from pannon_geo.io.cells import on_one_line
 from pannon_geo.io.names import unique
 from pannon_geo.io.staging import staged
 
@@ -27,7 +28,6 @@ _PLANES = (("strike", "dip", "rake"), ("strike_2", "dip_2", "rake_2"))
 _NUMBERS = ("mmax", "weight", "a", "b", "min_magnitude", "thickness_km", "hypocentre_depth_km")
 # The engine joins corners by great circles, and ours follow longitude and latitude.
 _LONGEST_EDGE_DEG = 0.5
-_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_source_model(
@@ -65,7 +65,9 @@ def write_source_model(
             root, name = _root(), f"source_model_{number}.xml"
             for zone, reason in sources.attrs.get("left_out", {}).items():
                 root.append(
-                    etree.Comment(re.sub("-+", "-", _legal(f" No source for {zone}: {reason}. ")))
+                    etree.Comment(
+                        re.sub("-+", "-", on_one_line(f" No source for {zone}: {reason}. "))
+                    )
                 )
             model = _add(root, "sourceModel", name=f"{label}{basis}, Mmax branch {number}")
             group = _add(model, "sourceGroup", name=label, tectonicRegion=tectonic_region)
@@ -189,10 +191,6 @@ def _safe_id(zone: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]+", "_", plain).strip("_") or "zone"
 
 
-def _legal(text: str) -> str:
-    return _ILLEGAL_IN_XML.sub(" ", text)
-
-
 def _root() -> etree._Element:
     return etree.Element(f"{{{_NAMESPACES[None]}}}nrml", nsmap=_NAMESPACES)
 
@@ -201,7 +199,7 @@ def _add(
     parent: etree._Element, tag: str, text: str | None = None, **attributes: str
 ) -> etree._Element:
     prefix, _, name = tag.rpartition(":")
-    attributes = {key: _legal(value) for key, value in attributes.items()}
+    attributes = {key: on_one_line(value) for key, value in attributes.items()}
     child = etree.SubElement(parent, f"{{{_NAMESPACES[prefix or None]}}}{name}", attributes)
     child.text = text
     return child

@@ -17,7 +17,7 @@ from pannon_geo.core.provenance import counted
 from pannon_geo.core.resources import data_path
 from pannon_geo.core.results import bulk, zone_table
 from pannon_geo.core.settings import check_choice, check_range
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import Z90, Floats
 
 Method = Literal["points", "extremes"]
 
@@ -31,7 +31,6 @@ _DEEPEST_KM = 30.0
 _RING_WIDTH_LG = 0.15
 # How far the mean intensity of one ring may lie off the curve, even if the rings agree.
 _LEAST_RING_SIGMA = 0.25
-_Z90 = 1.6449
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,7 @@ def macroseismic_magnitude(
     y = float(reduced[used].mean())
     sigma, quantile = _ring_error(reduced[used] - y, points["hypocentral_km"][used])
     magnitude, magnitude_sigma, in_range = relation.apply(y, sigma).iloc[0]
-    half = np.hypot(relation.slope * quantile * sigma, _Z90 * relation.scatter)
+    half = np.hypot(relation.slope * quantile * sigma, Z90 * relation.scatter)
     in_band = float(((reduced[valid] - y).abs() <= 1).mean())
     cautions = {
         f"Y loses its meaning for foci below {_DEEPEST_KM:g} km.": depth_km > _DEEPEST_KM,
@@ -186,7 +185,7 @@ def _ring_error(departure: pd.Series, km: pd.Series) -> tuple[float, float]:
     effective = 1 / float((shares**2).sum())
     if len(shares) < 3:
         # Too few rings to measure their scatter; the paper's band of ± 1 is about two sigmas.
-        return 0.5 / effective**0.5, _Z90
+        return 0.5 / effective**0.5, Z90
     variance = float(((shares * rings.mean()) ** 2).sum()) * effective / max(effective - 1, 0.5)
     sigma = max(variance**0.5, _LEAST_RING_SIGMA / effective**0.5)
     return sigma, float(stdtrit(len(shares) - 1, 0.95))

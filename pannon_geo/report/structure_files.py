@@ -21,12 +21,11 @@ from pannon_geo.io.write import write_geopackage, write_layer
 from pannon_geo.maps import structure_charts as charts
 from pannon_geo.maps import structure_maps
 from pannon_geo.report.figures import Drawing, panels, write_figures
+from pannon_geo.report.tables import Rows
 from pannon_geo.structure import LowVelocityLayer, VelocityInversion
 
 RESULT_VERSION = 1
 MODEL_FILE = "velocity_model.toml"
-
-Rows = list[tuple[str, ...]]
 
 
 def layer_rows(result: VelocityInversion) -> Rows:

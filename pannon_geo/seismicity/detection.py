@@ -76,6 +76,10 @@ def estimate_completeness(
     start = float(np.floor(events["decimal_year"].min())) if start_year is None else start_year
     end = float(events["decimal_year"].max()) if end_year is None else end_year
     events = events[events["decimal_year"].between(start, end)]
+    # Some catalogues write 0 for an unknown magnitude, and that heap would pass for the peak.
+    sizes = events["magnitude"].abs()
+    if (sizes == 0).sum() > max(2 * sizes.between(0, 0.25, inclusive="right").sum(), 5):
+        events = events[sizes != 0]
     if events.empty:
         raise InsufficientDataError("no event with a magnitude lies within the record's years")
     magnitudes = events["magnitude"].to_numpy(float)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import Z90, Floats
 
 # Each quantity is a constant times powers of the moment and of the corner frequency.
 POWERS = {
@@ -55,5 +55,5 @@ def pooled(values: Floats, variances: Floats) -> tuple[float, float]:
     between = max(0, (misfit - count + 1) / (weight.sum() - weight @ weight / weight.sum()))
     weight = 1 / (variances + between)
     mean = np.average(values, weights=weight)
-    scatter = weight @ (values - mean) ** 2 / (count - 1) * (stdtrit(count - 1, 0.95) / 1.645) ** 2
+    scatter = weight @ (values - mean) ** 2 / (count - 1) * (stdtrit(count - 1, 0.95) / Z90) ** 2
     return float(mean), math.sqrt(max(scatter, 1) / weight.sum())

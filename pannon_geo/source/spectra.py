@@ -15,7 +15,7 @@ from pannon_geo.core.errors import InputError
 from pannon_geo.core.layers import station_rows
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.settings import check_choice, check_range
-from pannon_geo.core.units import magnitude_from_moment
+from pannon_geo.core.units import Z90, magnitude_from_moment
 from pannon_geo.core.velocity_model import Phase, VelocityModel, hungarian_model
 from pannon_geo.core.waveforms import Origin, Waveforms
 from pannon_geo.source import dynamics
@@ -187,7 +187,7 @@ def fit_spectra(
         mw_sigma=sigmas["moment_nm"] / 1.5,
         **values,
         intervals={
-            name: Interval(*(value * 10 ** (sigmas[name] * np.array([0, -1.645, 1.645]))).tolist())
+            name: Interval(*(value * 10 ** (sigmas[name] * np.array([0, -Z90, Z90]))).tolist())
             for name, value in values.items()
         },
         n_stations=len(spectra),

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from pannon_geo.core.results import bulk
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import Z90, Floats
 
 SpectralMethod = Literal["grid", "two-line"]
 
@@ -118,7 +118,7 @@ def common_corner(fits: Sequence[Fit], least_scatter_lg: float) -> tuple[float, 
     low, high = _central(nodes, weight / weight.sum(), weight.argmax())
     corner = 10 ** float(nodes[weight.argmax()])
     is_resolved = high - low <= math.log10(RESOLVED_FACTOR) and 2 * lowest < corner < highest / 2
-    return corner, (high - low) / (2 * 1.645), is_resolved
+    return corner, (high - low) / (2 * Z90), is_resolved
 
 
 def slope_below_corner(

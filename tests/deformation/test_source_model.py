@@ -127,3 +127,12 @@ def test_a_zone_without_rates_is_named(both, tmp_path):
     geodetic, seismic = strains(1, tensor=(0, 0, 0))
     with pytest.raises(pg.PannonGeoError, match="cannot tell its strain from zero"):
         pg.deformation.area_sources(seismic, geodetic)
+
+
+def test_a_written_model_reads_back_as_its_zone(both, tmp_path):
+    pg.write_source_model(pg.deformation.area_sources(both[1]), tmp_path)
+    zones = pg.read_zones(tmp_path / "source_model_2.xml")
+    again, first = pg.seismicity.zone_strain(both[1]["Z"].events, zones)["Z"], both[1]["Z"]
+    assert again.mmax == (6.5,) and again.zone.parameters.thickness_km.mean == 10
+    assert again.zone.area_km2 == pytest.approx(first.zone.area_km2, rel=1e-4)
+    assert again.mechanism.tensor == pytest.approx(first.mechanism.tensor, abs=1e-3)

@@ -212,3 +212,11 @@ def test_one_stray_small_event_does_not_lower_a_thin_catalogues_threshold():
     events = make.catalogue(np.linspace(1950, 2020, len(magnitudes)), magnitudes)
     assert estimate_completeness(events).max_curvature == 3.2
     assert estimate_completeness(events[1:]).max_curvature == 3.0
+
+
+def test_zeros_for_unknown_magnitudes_do_not_pass_for_the_peak():
+    years, magnitudes = make.gutenberg_richter(
+        np.random.default_rng(0), 3.3, 1, 7, [(2000, 2.0)], 2020, 0.1
+    )
+    magnitudes[::3] = 0
+    assert estimate_completeness(make.catalogue(years, magnitudes)).max_curvature == 2.0
