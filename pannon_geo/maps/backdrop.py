@@ -109,6 +109,13 @@ def project(geometry: shapely.Geometry, projection: ccrs.Projection) -> shapely.
     return projection.project_geometry(shapely.segmentize(geometry, 0.25), LON_LAT)
 
 
+def project_whole(
+    outline: shapely.Geometry, projection: ccrs.Projection, map_width: float
+) -> shapely.Geometry:
+    """A zone on the map, healed where the antimeridian had cut it."""
+    return project(outline, projection).buffer(1e-5 * map_width, join_style="mitre")
+
+
 def joined(lines: np.ndarray) -> Floats:
     """Lines as one array with NaN between them, which draws far faster than each on its own."""
     points, line = shapely.get_coordinates(lines, return_index=True)

@@ -78,7 +78,7 @@ def budget(result: MomentBudget, /, *, ax: Axes | None = None) -> Axes:
 
 def tornado(result: ZoneRatio, /, *, ax: Axes | None = None) -> Axes:
     """How far each input moves a zone's ratio, with the others at their best estimates."""
-    ax = chart_axes(ax, f"{result.zone.id}: what drives the ratio", result.synthetic)
+    ax = chart_axes(ax, f"{result.zone.id}: ratio drivers", result.synthetic)
     if not (result.drivers and result.measure):
         return explain(ax, result.reason or "one of the two tensors shows no contraction")
     low, high = _ends(

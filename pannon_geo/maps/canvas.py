@@ -22,7 +22,7 @@ from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.maps import style
-from pannon_geo.maps.backdrop import LON_LAT, as_path, backdrop, project
+from pannon_geo.maps.backdrop import LON_LAT, as_path, backdrop, project_whole
 from pannon_geo.maps.graticule import draw_graticule
 from pannon_geo.maps.view import choose_view
 
@@ -93,10 +93,8 @@ class Canvas:
         self.ax.text(*xy, style.literal(text), **(defaults | common | options))
 
     def shape(self, zone: Zone) -> shapely.Geometry:
-        """A zone on the map, healed where the antimeridian had cut it."""
         if zone.id not in self._shapes:
-            projected = project(zone.outline, self.projection)
-            self._shapes[zone.id] = projected.buffer(1e-5 * self.width, join_style="mitre")
+            self._shapes[zone.id] = project_whole(zone.outline, self.projection, self.width)
         return self._shapes[zone.id]
 
     def free_spot(self, zone: Zone, radius: float, stretch: float = 1.0) -> Floats:

@@ -23,7 +23,7 @@ from pannon_geo.core import grids
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.maps import style
-from pannon_geo.maps.backdrop import LON_LAT, backdrop, joined, project
+from pannon_geo.maps.backdrop import LON_LAT, backdrop, joined, project_whole
 from pannon_geo.maps.view import View
 
 Tips = Sequence[tuple[str, str]]
@@ -117,7 +117,9 @@ class InteractiveMap:
         nested = [
             [
                 [shapely.get_coordinates(ring).round() for ring in shapely.get_rings(part)]
-                for part in shapely.get_parts(project(shape, self.view.projection))
+                for part in shapely.get_parts(
+                    project_whole(shape, self.view.projection, self.width)
+                )
             ]
             for shape in shapes
         ]
