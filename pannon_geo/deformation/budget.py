@@ -90,8 +90,7 @@ def _budget(
         )
     assert seismic.recurrence is not None
     zone, record, truncation = seismic.zone, seismic.record, seismic.truncation
-    events = seismic.events.sort_values("decimal_year", kind="stable")
-    events = events[record.holds(*events[["decimal_year", "magnitude"]].to_numpy(float).T)]
+    events = seismic.complete_events.sort_values("decimal_year", kind="stable")
     years, magnitudes = events[["decimal_year", "magnitude"]].to_numpy(float).T
     moments = moment_from_magnitude(magnitudes)
 

@@ -93,9 +93,8 @@ def _zone(
     rate_scatter: Floats,
     smoothing_km: float | None,
 ) -> dict[str, Floats | float]:
-    zone, events = seismic.zone, seismic.events
-    complete = seismic.record.holds(*events[["decimal_year", "magnitude"]].to_numpy(float).T)
-    event_lon, event_lat = layers.positions(events[complete & is_mainshock(events)])
+    zone, events = seismic.zone, seismic.complete_events
+    event_lon, event_lat = layers.positions(events[is_mainshock(events)])
     total = max(len(event_lon), 1)
     width = smoothing_km or max(
         np.sqrt(_EVENTS_PER_KERNEL * zone.area_km2 / (2 * np.pi * total)), _LEAST_SMOOTHING_KM

@@ -14,11 +14,11 @@ from matplotlib.transforms import IdentityTransform
 
 from pannon_geo.core import layers
 from pannon_geo.core.grids import Region
-from pannon_geo.maps import style
+from pannon_geo.maps import classes, style
 from pannon_geo.maps.backdrop import as_path, joined, project
 from pannon_geo.maps.canvas import Canvas
 
-_TRACE, _PLANE = "#8c1515", "#8c151530"
+_TRACE, _PLANE = classes.FAULT, f"{classes.FAULT}30"
 # Above the backdrop and any coloured field, and below the symbols of data.
 _LEVEL = 3.5
 

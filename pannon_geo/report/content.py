@@ -81,8 +81,11 @@ class SourceModel:
     """The rows of `area_sources` and the zones that it lacks, or the reason why there are none."""
 
     sources: gpd.GeoDataFrame | None = None
-    left_out: dict[str, str] | None = None
     reason: str | None = None
+
+    @property
+    def left_out(self) -> dict[str, str] | None:
+        return None if self.sources is None else self.sources.attrs["left_out"]
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,12 @@ class SeismicStrain(KostrovRate):
     def record(self) -> Record:
         return Record.of(self.completeness, self.end_year, self.magnitude_step)
 
+    @property
+    def complete_events(self) -> gpd.GeoDataFrame:
+        """The events of the complete periods."""
+        years, magnitudes = self.events[["decimal_year", "magnitude"]].to_numpy(float).T
+        return self.events[self.record.holds(years, magnitudes)]
+
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats, Floats]:
         """Draws of the moment rate (n_mmax, draws), of 2 μ V, and of F's horizontal part."""
         assert self.recurrence is not None

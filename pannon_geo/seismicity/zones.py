@@ -168,8 +168,8 @@ def _estimate(
     try:
         # Free of any Mmax, so that the estimate does not lean on what it is to check.
         unbounded = fit(years, magnitudes, mmax=10.0, truncation="density")
-        complete = events[result.record.holds(years, magnitudes)]
-        result = _with_mmax(result, kijko_sellevoll(complete, unbounded), choices.mmax_method)
+        estimate = kijko_sellevoll(result.complete_events, unbounded)
+        result = _with_mmax(result, estimate, choices.mmax_method)
         law = fit(years, magnitudes, mmax=max(result.mmax), truncation=result.truncation)
         recurrence.require_moment_rate(law)
         result = kostrov.from_recurrence(result, law, generator(choices.seed), choices.draws)

@@ -10,6 +10,7 @@ import numpy as np
 
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core import layers, polygons
+from pannon_geo.core.limits import MIN_DRAWS
 from pannon_geo.seismicity.declustering import WINDOW_NAMES
 from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
 from pannon_geo.study.catalogue import assign_thickness, declustered, prepared
@@ -72,7 +73,8 @@ class Alternatives:
     def _of_seismicity(self) -> Iterator[tuple[str, Seismic]]:
         chosen, zones, catalogue = self.study.seismicity, self.inputs.zones, self.inputs.catalogue
         for window, name in WINDOW_NAMES.items():
-            events = declustered(catalogue, window, self.study)
+            is_done = window == self.study.catalogue.window
+            events = self._near if is_done else declustered(catalogue, window, self.study)
             yield f"Mainshocks only, {name}", self._rerun(events[events["mainshock"]])
         if len(self.inputs.catalogues) > 1:
             yield (
@@ -148,7 +150,7 @@ class Alternatives:
             self._near if events is None else events,
             self.inputs.zones if zones is None else zones,
             self.inputs.mechanisms,
-            draws=100,
+            draws=MIN_DRAWS,
             seed=self.study.monte_carlo.seed,
             **options | changes,
         )

@@ -144,7 +144,7 @@ def _source_models(
                     seismic, geodetic if rates == "geodesy" else None, **options
                 )
             check_sources(sources)
-            models[str(rates)] = SourceModel(sources, sources.attrs["left_out"])
+            models[str(rates)] = SourceModel(sources)
         except (InputError, InsufficientDataError) as error:
             models[rates] = SourceModel(reason=str(error))
     return models
