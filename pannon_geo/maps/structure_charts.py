@@ -88,7 +88,7 @@ def _crosses(ax: Axes, x: Floats, y: Floats) -> None:
 
 def travel_time_residuals(result: VelocityInversion, /, *, ax: Axes | None = None) -> Axes:
     """The residuals of the selected events against distance, with their running medians."""
-    ax = chart_axes(ax, f"Residuals, RMS {number(result.rms_s, 3)} s", result.synthetic)
+    ax = chart_axes(ax, f"Residuals, weighted RMS {number(result.rms_s, 3)} s", result.synthetic)
     picks = result.residuals[result.residuals["selected"]]
     km, residual = picks["distance_km"].to_numpy(), picks["residual_s"].to_numpy()
     outlier, wave = picks["outlier"].to_numpy(), picks["phase"].str.strip().str[0].str.upper()
