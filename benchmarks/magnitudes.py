@@ -13,7 +13,7 @@ def job(name: str) -> None:
     import numpy as np
 
     import pannon_geo as pg
-    from pannon_geo.core.layers import point_layer
+    from pannon_geo.models.layers import point_layer
 
     rng = np.random.default_rng(0)
     event, station = (

@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from waveform_builders import changed, error, pyprop8_files
 
-from pannon_geo.core import moment_tensor as mt
+from pannon_geo.geometry import moment_tensor as mt
 
 DATA = Path(os.environ["PANNON_GEO_DATA"])
 CORINTH, BALZERS = DATA / "waveforms/corinth_2010", DATA / "waveforms/balzers_2013"

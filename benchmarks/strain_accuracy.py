@@ -13,8 +13,8 @@ import pandas as pd
 import peer
 
 import pannon_geo as pg
-from pannon_geo.core.layers import point_layer
-from pannon_geo.core.strain import largest_rate
+from pannon_geo.geometry.strain import largest_rate
+from pannon_geo.models.layers import point_layer
 
 REFERENCE = Path(os.environ["PANNON_GEO_DATA"], "strain-reference/synthetic")
 METHODS = (pg.geodesy.Collocation, pg.geodesy.Shen, pg.geodesy.Delaunay)

@@ -18,7 +18,7 @@ def job(method: str, factor: int) -> None:
     import numpy as np
 
     import pannon_geo as pg
-    from pannon_geo.core.layers import point_layer
+    from pannon_geo.models.layers import point_layer
 
     rng, count = np.random.default_rng(0), STATIONS * factor
     lon, lat = rng.uniform(12, 22, count), rng.uniform(42, 52, count)

@@ -17,12 +17,12 @@ from measure import against, machine
 from pyproj import Geod
 
 from pannon_geo import PannonGeoWarning
+from pannon_geo.io.formats.velocity_models import read_velocity_model
 from pannon_geo.io.read import read_picks
-from pannon_geo.io.velocity_models import read_velocity_model
 from pannon_geo.structure import VelocityModel, first_arrivals, invert_velocity_model
 
-sys.path.append(str(Path(__file__).parents[1] / "tests/structure"))
-import arrivals
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import arrival_builders as arrivals
 
 VELEST_CPU_S = 3.6
 ITALY = Path(os.environ.get("PANNON_GEO_DATA", "")) / "picks/central_italy_2016"

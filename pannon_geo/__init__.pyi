@@ -1,12 +1,11 @@
 from . import deformation, examples, geodesy, magnitude, maps, seismicity, source, structure
 from .core.errors import PannonGeoError, PannonGeoWarning
+from .core.progress_line import show_progress
 from .core.results import zone_table
-from .io.datasets import dataset_path, fetch_midas
-from .io.fdsn import fetch_events
-from .io.greens_cache import GreensCache
-from .io.grids import read_grid, write_grid
-from .io.openquake import write_source_model
-from .io.progress import show_progress
+from .io.database.sources import read_sources, read_station_spectra
+from .io.formats.grids import read_grid, write_grid
+from .io.formats.scales import read_scale, write_scale
+from .io.formats.velocity_models import read_velocity_model, write_velocity_model
 from .io.read import (
     load_zones,
     read_epicentres,
@@ -20,11 +19,12 @@ from .io.read import (
     read_velocities,
     read_zones,
 )
-from .io.scales import read_scale, write_scale
-from .io.source_database import read_sources, read_station_spectra
-from .io.velocity_models import read_velocity_model, write_velocity_model
+from .io.remote.datasets import dataset_path, fetch_midas
+from .io.remote.fdsn import fetch_events
 from .io.waveforms import read_waveforms
+from .io.waveforms.greens_cache import GreensCache
 from .io.write import write_layer
+from .io.writers.openquake import write_source_model
 from .report.results import write_result
 from .study.pipeline import run_demo, run_study
 from .study.residual_run import run_residuals

@@ -6,6 +6,8 @@ import matplotlib.pyplot as plt
 import pytest
 from hypothesis import settings
 
+pytest_plugins = ["source_fixtures", "structure_fixtures"]
+
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from obspy.io.sac import SACTrace
 
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core.waveforms import ELLIPSOID
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.models.waveforms import ELLIPSOID
 
 # The defaults of `examples.waveforms`.
 TRUTH = mt.from_plane(70, 65, 25) * 10**13.6

@@ -61,7 +61,7 @@ def fetch(
 
 
 def _fetched(names: list[str], given: dict[str, Any]) -> dict[str, Path]:
-    from pannon_geo.io import datasets
+    from pannon_geo.io.remote import datasets
 
     if names == ["midas"]:
         return {"midas": datasets.fetch_midas(**given)}
@@ -80,7 +80,7 @@ def _fetched(names: list[str], given: dict[str, Any]) -> dict[str, Path]:
 
 
 def _list(as_json: bool) -> None:
-    from pannon_geo.io import datasets
+    from pannon_geo.io.remote import datasets
 
     listed: dict[str, dict[str, Any]] = {
         name: vars(dataset) | {"path": (path := datasets.local_path(name)) and str(path)}

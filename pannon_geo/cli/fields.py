@@ -51,10 +51,10 @@ def strain(
     as_json: AsJson = False,
 ) -> None:
     """Make a grid of strain rates, with their errors, from GNSS velocities."""
-    from pannon_geo.core.grids import grid_axes
-    from pannon_geo.core.provenance import brief
     from pannon_geo.core.results import as_record
-    from pannon_geo.io.grids import GRID_SUFFIXES
+    from pannon_geo.io.formats.grids import GRID_SUFFIXES
+    from pannon_geo.models.grids import grid_axes
+    from pannon_geo.models.provenance import brief
 
     west, east, south, north = numbers(region, "--region", "W/E/S/N")
     box = (west, east, south, north)

@@ -26,7 +26,7 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Show what is read from a file, and what is left out and why."""
-    from pannon_geo.io.description import as_lines, describe
+    from pannon_geo.io.layers.description import as_lines, describe
 
     read = pg.read_layer(
         file, kind, layer=layer, columns=columns, date_order=date_order, stations=stations

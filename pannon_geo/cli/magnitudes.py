@@ -46,7 +46,7 @@ def magnitudes(
     """Compute each event's magnitude from its amplitude readings."""
     from pannon_geo.core.formatting import number
     from pannon_geo.core.results import as_record
-    from pannon_geo.magnitude.computing import average_by_event
+    from pannon_geo.magnitude.amplitude_magnitudes import average_by_event
 
     protect([out, readings_out], [readings, scale, stations, table, corrections, region_correction])
     chosen = pg.read_scale(scale, table=table, corrections=corrections)

@@ -48,6 +48,6 @@ def numbers(text: str, option: str, form: str) -> list[float]:
 
 def protect(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
     """Refuse, before any work, to write over one of a command's inputs."""
-    from pannon_geo.io.staging import refuse_overwriting
+    from pannon_geo.io.writers.staging import refuse_overwriting
 
     refuse_overwriting(filter(None, outputs), [Path(each) for each in inputs if each])

@@ -8,7 +8,7 @@ from contextlib import redirect_stdout
 from functools import wraps
 from typing import Any
 
-from pannon_geo.io.progress import show_progress
+from pannon_geo.core.progress_line import show_progress
 
 
 def with_spinner(command: Callable[..., None]) -> Callable[..., None]:

@@ -67,7 +67,7 @@ def spectra(
     as_json: AsJson = False,
 ) -> None:
     """Find Mw, corner frequency and stress drop from displacement spectra."""
-    from pannon_geo.io.source_database import stored_tensor
+    from pannon_geo.io.database.sources import stored_tensor
 
     records, layered = _read(waveforms, further, stations, event, event_id, model, units, database)
     known = stored_tensor(database, records.origin.event_id) if database else None
@@ -183,7 +183,7 @@ def _read(
     database: Path | None,
 ) -> tuple[Any, Any]:
     """The records and the model. A wrong database is refused before any work."""
-    from pannon_geo.io.source_database import check_database
+    from pannon_geo.io.database.sources import check_database
 
     if database:
         check_database(database)

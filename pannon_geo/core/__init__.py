@@ -1,1 +1,1 @@
-"""What every other package stands on: errors, units, the sphere, tensors and layer schemas."""
+"""What every other package stands on: errors, units, results and how they print, and limits."""

@@ -7,14 +7,14 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import strain
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.formatting import number, percent
 from pannon_geo.core.results import Interval, bulk, generator
 from pannon_geo.core.units import Floats, magnitude_from_moment, moment_from_magnitude
-from pannon_geo.core.zones import Zone
-from pannon_geo.deformation.pairs import paired, why_missing
+from pannon_geo.deformation.matched_zones import paired, why_missing
 from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.geometry import strain
+from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity import SeismicStrain, laws
 from pannon_geo.seismicity.completeness import Record
 from pannon_geo.seismicity.homogenising import magnitude_sigmas

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core import strain
 from pannon_geo.core.results import Interval
 from pannon_geo.core.units import Floats
-from pannon_geo.deformation.finding import Measure
+from pannon_geo.deformation.ratio_sentence import Measure
 from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.geometry import strain
 from pannon_geo.seismicity import SeismicStrain
 
 _MMAX_SHIFT, _MAGNITUDE_SHIFT, _RIGIDITY_SHARE = 0.2, 0.1, 0.1

@@ -7,12 +7,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers
-from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.errors import InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.settings import check_range
-from pannon_geo.deformation.pairs import paired
+from pannon_geo.deformation.matched_zones import paired
 from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.models import layers
 from pannon_geo.seismicity import SeismicStrain, laws
 
 MIN_MAGNITUDE = 4.5

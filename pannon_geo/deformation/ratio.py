@@ -6,16 +6,22 @@ from math import nan
 
 import numpy as np
 
-from pannon_geo.core import sphere, strain
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.units import Floats
-from pannon_geo.core.zones import Zone
 from pannon_geo.deformation.drivers import Driver, drivers
-from pannon_geo.deformation.finding import Conclusion, Measure, conclusion, finding, telling_measure
-from pannon_geo.deformation.pairs import paired, why_missing
+from pannon_geo.deformation.matched_zones import paired, why_missing
+from pannon_geo.deformation.ratio_sentence import (
+    Conclusion,
+    Measure,
+    conclusion,
+    finding,
+    telling_measure,
+)
 from pannon_geo.geodesy import GeodeticStrain
+from pannon_geo.geometry import sphere, strain
+from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity import SeismicStrain
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import gaussian_filter1d
 
-from pannon_geo.core import grids, layers, polygons, sphere, strain
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import KM_PER_DEGREE, Z90, Floats
 from pannon_geo.geodesy.fields.quantities import DENSITY
+from pannon_geo.geometry import polygons, sphere, strain
+from pannon_geo.models import grids, layers
 from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.seismicity.declustering import is_mainshock
 

@@ -8,9 +8,9 @@ import numpy as np
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.formatting import percent
 from pannon_geo.core.results import Interval, bulk
-from pannon_geo.core.zones import Zone
-from pannon_geo.deformation.finding import Conclusion, Measure
 from pannon_geo.deformation.ratio import ZoneRatio
+from pannon_geo.deformation.ratio_sentence import Conclusion, Measure
+from pannon_geo.models.zones import Zone
 
 # Each conclusion, and those that say at least as much.
 _IMPLIED_BY: dict[Conclusion, set[Conclusion]] = {

@@ -7,13 +7,13 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core import strain
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.results import DRAWS, generator
-from pannon_geo.core.zones import ZoneParameters, each_zone, with_parameters
 from pannon_geo.examples import magnitude_data, zone_data
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.geometry import strain
 from pannon_geo.io.read import load_zones
+from pannon_geo.models.zones import ZoneParameters, each_zone, with_parameters
 from pannon_geo.seismicity import moment_rate
 
 STUDY = "studies/demo.toml"

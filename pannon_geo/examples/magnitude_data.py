@@ -5,12 +5,14 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.results import generator
-from pannon_geo.core.scales import NM_PER_UNIT
 from pannon_geo.core.units import KM_PER_DEGREE
+from pannon_geo.geometry import sphere
 from pannon_geo.magnitude.macroseismic import attenuation
+from pannon_geo.models import layers
+from pannon_geo.models.scales import NM_PER_UNIT
 
 _SCATTER_DEG = 1.6
 # The paper has this many of its 229 reference magnitudes from Pasadena.

@@ -3,13 +3,14 @@
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.travel_times import first_arrivals
 from pannon_geo.core.units import KM_PER_DEGREE, Floats, Integers
-from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
-from pannon_geo.core.waveforms import ELLIPSOID
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.travel_times import first_arrivals
+from pannon_geo.models.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.models.waveforms import ELLIPSOID
 
 _CENTRE = (19.2, 47.1)
 _START = np.datetime64("2020-01-01", "us")

@@ -5,12 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from pannon_geo.core import layers, moment_tensor
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats, moment_from_magnitude
-from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
-from pannon_geo.core.waveforms import ELLIPSOID, Channel, Origin, PolesZeros, Waveforms, geodesics
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.models import layers
+from pannon_geo.models.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.models.waveforms import ELLIPSOID, Channel, Origin, PolesZeros, Waveforms, geodesics
 from pannon_geo.source.greens import ZETA, Cache, Sampling, excitation, greens_functions
 from pannon_geo.source.motion import ramp
 from pannon_geo.source.paths import WAVES, rays

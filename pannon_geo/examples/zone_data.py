@@ -6,12 +6,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, polygons, sphere, strain, times
-from pannon_geo.core import moment_tensor as mt
+from pannon_geo.core import times
 from pannon_geo.core.units import NANO_PER_MM_PER_KM, Floats, moment_from_magnitude
-from pannon_geo.core.zones import Zone
 from pannon_geo.geodesy.frames import to_plate_frame
 from pannon_geo.geodesy.uniform import BUFFER_KM
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.geometry import polygons, sphere, strain
+from pannon_geo.models import layers
+from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity.mechanisms import rotated_at_random
 
 # West, east, south, north.

@@ -6,13 +6,14 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError, suggest
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import EARTH_RADIUS_KM, NANO_PER_MM_PER_KM, Floats
 from pannon_geo.geodesy.robust import robust_fit
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
 
 PlateModel = Literal["ITRF2014", "ITRF2020"]
 

@@ -7,17 +7,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, polygons, sphere
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
-from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.geodesy.frames import rotation_design
 from pannon_geo.geodesy.robust import robust_fit, solve, whiten
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
 from pannon_geo.geodesy.uniform import check_layout
+from pannon_geo.geometry import polygons, sphere
+from pannon_geo.models import layers
+from pannon_geo.models.zones import Zone, each_zone
 
 MARGIN_KM = 100.0
 _MIN_STATIONS = 6

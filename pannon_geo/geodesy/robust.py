@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from pannon_geo.core import sphere
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.geodesy.stations import Stations
+from pannon_geo.geometry import sphere
 
 # The chance that a sound station is rejected.
 _FALSE_ALARM = 1e-3

@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats, Integers, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
 
 SIGMA_FLOOR_MM_YR = 0.2
 SAME_SITE_KM = 0.1

@@ -7,16 +7,17 @@ import geopandas as gpd
 import numpy as np
 from scipy.special import chdtrc
 
-from pannon_geo.core import layers, polygons, sphere, strain
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import DRAWS, bulk, draw_normal, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import NANO_PER_MM_PER_KM, Floats
-from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.geodesy.frames import rotation_design
 from pannon_geo.geodesy.robust import robust_fit
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
+from pannon_geo.geometry import polygons, sphere, strain
+from pannon_geo.models import layers
+from pannon_geo.models.zones import Zone, each_zone
 
 BUFFER_KM = 30.0
 # Three stations fit exactly, so nothing could reveal a bad one.

@@ -9,12 +9,8 @@ from typing import TypeAlias
 
 import geopandas as gpd
 
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.resources import data_path
-from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import check_choice
-from pannon_geo.io import mapping
-from pannon_geo.io.dates import DateOrder
 from pannon_geo.io.formats import open_table
 from pannon_geo.io.layers.epicentres import build_epicentres
 from pannon_geo.io.layers.faults import build_faults
@@ -26,8 +22,12 @@ from pannon_geo.io.layers.readings import build_readings
 from pannon_geo.io.layers.stations import build_stations
 from pannon_geo.io.layers.velocities import build_velocities
 from pannon_geo.io.layers.zones import build_zones
-from pannon_geo.io.mapping import Columns
-from pannon_geo.io.table import Request, Table
+from pannon_geo.io.tables import user_columns
+from pannon_geo.io.tables.dates import DateOrder
+from pannon_geo.io.tables.table import Request, Table
+from pannon_geo.io.tables.user_columns import Columns
+from pannon_geo.models.layers import LayerKind
+from pannon_geo.models.scales import AmplitudeUnit
 
 FilePath = str | PathLike[str]
 Stations: TypeAlias = FilePath | gpd.GeoDataFrame | None
@@ -96,7 +96,7 @@ def _open(
     agency: str | None = None,
     magnitude_type: str | None = None,
 ) -> Table:
-    request = Request(kind, layer, agency, magnitude_type, mapping.parse(columns))
+    request = Request(kind, layer, agency, magnitude_type, user_columns.parse(columns))
     return open_table(Path(path).expanduser(), request)
 
 

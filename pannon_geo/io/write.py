@@ -12,13 +12,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from pannon_geo.core import times
 from pannon_geo.core.errors import OutputError, PannonGeoWarning
-from pannon_geo.core.layers import CRS
-from pannon_geo.io import cells, names
 from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX, GEOPACKAGE_VERSION, VERSION_KEY
-from pannon_geo.io.mechanism_writers import write_psmeca, write_quakeml
 from pannon_geo.io.read import FilePath
-from pannon_geo.io.staging import staged
-from pannon_geo.io.workbook import write_workbook
+from pannon_geo.io.tables import cells, column_names
+from pannon_geo.io.writers.mechanisms import write_psmeca, write_quakeml
+from pannon_geo.io.writers.staging import staged
+from pannon_geo.io.writers.workbook import write_workbook
+from pannon_geo.models.layers import CRS
 
 Writer = Callable[[gpd.GeoDataFrame, Path], None]
 
@@ -64,9 +64,9 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
     for name, layer in layers.items():
         frame = _with_text_times(layer)
-        frame.columns = names.unique(frame.columns)
+        frame.columns = column_names.unique(frame.columns)
         # A user's own `fid` or `geom` column must not be taken for the table's key or geometry.
-        *_, key, geometry = names.unique([*frame.columns, "fid", "geom"])
+        *_, key, geometry = column_names.unique([*frame.columns, "fid", "geom"])
         pyogrio.write_dataframe(
             frame,
             path,
@@ -115,7 +115,7 @@ def _to_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:
     full = [name for name in frame if name != layer.geometry.name]
     # Names that fit come first, so that they are never the ones renumbered.
     full.sort(key=lambda name: len(name.encode()) > _SHAPEFILE_NAME_BYTES)
-    short = dict(zip(full, names.unique(full, _SHAPEFILE_NAME_BYTES), strict=True))
+    short = dict(zip(full, column_names.unique(full, _SHAPEFILE_NAME_BYTES), strict=True))
     for name in full:
         if pd.api.types.is_float_dtype(frame[name]) and frame[name].abs().max() >= 1e23:
             # A number field has 24 characters and no exponent.

@@ -1,14 +1,12 @@
 """Magnitudes from amplitudes and intensities, their calibration, and their residuals."""
 
-from pannon_geo.core.conversions import Conversion, conversion, fit_conversion
-from pannon_geo.core.scales import Scale
 from pannon_geo.core.units import magnitude_from_moment as moment_magnitude
-from pannon_geo.magnitude.analysis import ResidualAnalysis, analyse_residuals
-from pannon_geo.magnitude.computing import (
+from pannon_geo.magnitude.amplitude_magnitudes import (
     gutenberg_distance_term,
     network_magnitudes,
     station_magnitudes,
 )
+from pannon_geo.magnitude.analysis import ResidualAnalysis, analyse_residuals
 from pannon_geo.magnitude.field import residual_field
 from pannon_geo.magnitude.macroseismic import (
     MacroseismicMagnitude,
@@ -20,6 +18,8 @@ from pannon_geo.magnitude.network_calibration import NetworkCalibration, calibra
 from pannon_geo.magnitude.regions import region_means
 from pannon_geo.magnitude.residual_layer import catalogue_residuals, residuals
 from pannon_geo.magnitude.station_calibration import StationCalibration, calibrate_station
+from pannon_geo.models.conversions import Conversion, conversion, fit_conversion
+from pannon_geo.models.scales import Scale
 
 __all__ = [
     "Conversion",

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
-from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.magnitude.field import CONFIDENCE, residual_field
 from pannon_geo.magnitude.regions import region_means, trends
 from pannon_geo.magnitude.residual_layer import CLASSES, by_event
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ import xarray as xr
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InsufficientDataError
-from pannon_geo.core.grids import bounding_region, grid_axes, grid_dataset, round_spacing, snapped
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats, Integers
+from pannon_geo.geometry import sphere
 from pannon_geo.magnitude.residual_layer import by_event
+from pannon_geo.models import layers
+from pannon_geo.models.grids import bounding_region, grid_axes, grid_dataset, round_spacing, snapped
 
 CONFIDENCE = 0.99
 MIN_EVENTS = 15

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from pannon_geo.core import layers, sphere
-from pannon_geo.core.conversions import conversion as named_conversion
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.resources import data_path
 from pannon_geo.core.results import bulk, zone_table
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Z90, Floats
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.conversions import conversion as named_conversion
+from pannon_geo.models.provenance import counted
 
 Method = Literal["points", "extremes"]
 

@@ -10,16 +10,16 @@ import pandas as pd
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.results import bulk
-from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeType, Distance, Scale
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import KM_PER_DEGREE, Floats, Integers, Mask
 from pannon_geo.magnitude import readings as choose
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut
+from pannon_geo.models.scales import NM_PER_UNIT, AmplitudeType, Distance, Scale
 
 Curve = Literal["parametric", "piecewise"]
 

@@ -7,12 +7,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning, suggest
-from pannon_geo.core.provenance import LeftOut, brief, counted, list_places
-from pannon_geo.core.scales import AmplitudeType, Distance
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import KM_PER_DEGREE, Floats, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut, brief, counted, list_places
+from pannon_geo.models.scales import AmplitudeType, Distance
 
 
 def of_station(readings: gpd.GeoDataFrame, station: str | None) -> gpd.GeoDataFrame:

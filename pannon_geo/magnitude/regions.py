@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from pannon_geo.core import layers, polygons, sphere
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
-from pannon_geo.core.zones import each_zone
+from pannon_geo.geometry import polygons, sphere
 from pannon_geo.magnitude.field import CONFIDENCE
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.residual_layer import by_event
+from pannon_geo.models import layers
+from pannon_geo.models.zones import each_zone
 
 MIN_EVENTS = 3
 _TREND_BINS = 8

@@ -4,14 +4,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.core.matching import match_events
-from pannon_geo.core.provenance import LeftOut, brief
-from pannon_geo.core.scales import Scale
 from pannon_geo.core.settings import check_range
 from pannon_geo.magnitude import readings as choose
-from pannon_geo.magnitude.computing import station_magnitudes
+from pannon_geo.magnitude.amplitude_magnitudes import station_magnitudes
+from pannon_geo.models import layers
+from pannon_geo.models.matching import match_events
+from pannon_geo.models.provenance import LeftOut, brief
+from pannon_geo.models.scales import Scale
 
 CLASSES = ("below", "between", "above")
 # Wide, or the largest differences, which are the point, would go unpaired.

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk, generator
-from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeType, Scale
 from pannon_geo.core.units import Floats
 from pannon_geo.magnitude import readings as choose
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut
+from pannon_geo.models.scales import NM_PER_UNIT, AmplitudeType, Scale
 
 BIN_WIDTH = 0.2
 MIN_EVENTS = 5

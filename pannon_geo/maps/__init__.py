@@ -4,44 +4,46 @@ What it draws comes first, by position.
 Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a network.
 """
 
-from pannon_geo.maps.budget_charts import budget, sensitivity, tornado
-from pannon_geo.maps.catalogue_charts import completeness, depths
-from pannon_geo.maps.epicentre_map import epicentres
-from pannon_geo.maps.fault_map import faults
-from pannon_geo.maps.field_maps import strain_field, strain_methods
-from pannon_geo.maps.intensity_figures import intensities, intensity_curve
-from pannon_geo.maps.magnitude_charts import (
+from pannon_geo.maps.deformation.budget_charts import budget, sensitivity, tornado
+from pannon_geo.maps.deformation.ratio_chart import ratio_distribution
+from pannon_geo.maps.deformation.ratio_map import ratio_field, ratios
+from pannon_geo.maps.deformation.strain_map import strain_axes
+from pannon_geo.maps.geodesy.field_maps import strain_field, strain_methods
+from pannon_geo.maps.geodesy.profile_chart import profile
+from pannon_geo.maps.geodesy.velocity_map import velocities
+from pannon_geo.maps.magnitude.charts import (
     calibration,
     calibration_errors,
     region_means,
     residual_trend,
     station_terms,
 )
-from pannon_geo.maps.mechanism_map import mechanisms
-from pannon_geo.maps.ratio_map import ratio_field, ratios
-from pannon_geo.maps.residual_maps import residual_field, residuals
-from pannon_geo.maps.spectrum_charts import (
+from pannon_geo.maps.magnitude.intensity_figures import intensities, intensity_curve
+from pannon_geo.maps.magnitude.residual_maps import residual_field, residuals
+from pannon_geo.maps.seismicity.catalogue_charts import completeness, depths
+from pannon_geo.maps.seismicity.epicentre_map import epicentres
+from pannon_geo.maps.seismicity.fault_map import faults
+from pannon_geo.maps.seismicity.mechanism_map import mechanisms
+from pannon_geo.maps.seismicity.recurrence_chart import recurrence
+from pannon_geo.maps.source.spectrum_charts import (
     magnitude_relation,
     source_spectrum,
     source_trace,
     stress_drops,
 )
-from pannon_geo.maps.strain_map import strain_axes
-from pannon_geo.maps.structure_charts import (
-    travel_time_residuals,
-    travel_time_slope,
-    velocity_model,
-    wadati,
-)
-from pannon_geo.maps.structure_maps import lvl_midpoints, relocations
-from pannon_geo.maps.tensor_charts import (
+from pannon_geo.maps.source.tensor_charts import (
     beachball,
     rate_functions,
     source_time_function,
     waveform_fits,
 )
-from pannon_geo.maps.velocity_map import velocities
-from pannon_geo.maps.zone_charts import profile, ratio_distribution, recurrence
+from pannon_geo.maps.structure.charts import (
+    travel_time_residuals,
+    travel_time_slope,
+    velocity_model,
+    wadati,
+)
+from pannon_geo.maps.structure.maps import lvl_midpoints, relocations
 
 __all__ = [
     "beachball",

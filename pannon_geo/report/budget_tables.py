@@ -10,10 +10,10 @@ from pannon_geo.core.formatting import (
     significant,
     with_sigma,
 )
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.results import Interval
 from pannon_geo.deformation import MomentBudget, Sensitivity
 from pannon_geo.deformation.budget import chance, magnitude_range
+from pannon_geo.models.provenance import counted
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.tables import Rows
 from pannon_geo.seismicity import SeismicStrain

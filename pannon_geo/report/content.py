@@ -10,12 +10,12 @@ import xarray as xr
 from pydantic import Field
 
 from pannon_geo.core.display import ByZone
-from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
 from pannon_geo.deformation import MomentBudget, Sensitivity, ZoneRatio
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, Scale, StationCalibration
+from pannon_geo.models.provenance import LeftOut
 from pannon_geo.seismicity import SeismicStrain
 
 Quantity = Literal[

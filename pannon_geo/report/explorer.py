@@ -7,15 +7,17 @@ import shapely
 from cmcrameri import cm
 from matplotlib.colors import BoundaryNorm, CenteredNorm, Normalize
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.formatting import number, percent_interval, significant, with_sigma
 from pannon_geo.geodesy import strain_crosses
+from pannon_geo.geometry import sphere
 from pannon_geo.magnitude.analysis import class_threshold
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.residual_layer import by_event
-from pannon_geo.maps import classes, style
-from pannon_geo.maps.interactive import InteractiveMap, gradient
-from pannon_geo.maps.view import choose_view
+from pannon_geo.maps.base import classes, style
+from pannon_geo.maps.base.interactive import InteractiveMap, gradient
+from pannon_geo.maps.base.view import choose_view
+from pannon_geo.models import layers
 from pannon_geo.report.content import ResidualResults, StudyResults
 from pannon_geo.report.zone_figures import displayed_velocities
 

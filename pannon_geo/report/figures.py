@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from pannon_geo.core.errors import OutputError
 from pannon_geo.core.progress import Progress
-from pannon_geo.io.staging import staged
-from pannon_geo.maps import style
+from pannon_geo.io.writers.staging import staged
+from pannon_geo.maps.base import style
 
 Chart = Callable[..., Axes]
 Drawing = tuple[str, Callable[[], Axes]]

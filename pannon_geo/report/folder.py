@@ -11,12 +11,12 @@ import pandas as pd
 import tomli_w
 
 from pannon_geo.core.progress import Progress
-from pannon_geo.io.grids import write_grid
-from pannon_geo.io.openquake import write_source_model
-from pannon_geo.io.qgis import add_styles
-from pannon_geo.io.scales import write_scale
-from pannon_geo.io.staging import refuse_overwriting, staged
+from pannon_geo.io.formats.grids import write_grid
+from pannon_geo.io.formats.scales import write_scale
 from pannon_geo.io.write import write_csv, write_geopackage, write_xlsx
+from pannon_geo.io.writers.openquake import write_source_model
+from pannon_geo.io.writers.qgis import add_styles
+from pannon_geo.io.writers.staging import refuse_overwriting, staged
 from pannon_geo.report import field_chapter, residual_chapter
 from pannon_geo.report.content import ResidualResults, Source, StudyResults
 from pannon_geo.report.explorer import residual_explorer, zone_explorer

@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, polygons
 from pannon_geo.core.results import zone_table
 from pannon_geo.geodesy import strain_crosses
+from pannon_geo.geometry import polygons
+from pannon_geo.models import layers
 from pannon_geo.report.content import StudyResults
 
 # The longest strain axis reaches this share of the typical zone's size from its centre.

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.colors import to_rgba
 
 from pannon_geo.core.formatting import number
-from pannon_geo.io.qgis import LayerStyle
+from pannon_geo.io.writers.qgis import LayerStyle
 from pannon_geo.magnitude.analysis import class_threshold
-from pannon_geo.maps import classes, style
+from pannon_geo.maps.base import classes, style
 from pannon_geo.report.content import Source
 from pannon_geo.report.page import environment
 

@@ -11,8 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from pannon_geo import __version__
-from pannon_geo.core import formatting, provenance
-from pannon_geo.maps.interactive import InteractiveMap
+from pannon_geo.core import formatting
+from pannon_geo.maps.base.interactive import InteractiveMap
+from pannon_geo.models import provenance
 from pannon_geo.report import budget_tables, residual_chapter, tables
 from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
 

@@ -7,9 +7,9 @@ import geopandas as gpd
 
 from pannon_geo import maps
 from pannon_geo.core.formatting import number, percent, with_sigma
-from pannon_geo.core.provenance import brief, counted
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, StationCalibration
-from pannon_geo.maps.chart_style import height_of
+from pannon_geo.maps.base.chart_style import height_of
+from pannon_geo.models.provenance import brief, counted
 from pannon_geo.report.content import ResidualResults
 from pannon_geo.report.figures import Drawing, panels
 from pannon_geo.report.tables import Rows

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress
-from pannon_geo.io.progress import or_shown
+from pannon_geo.core.progress_line import or_shown
 from pannon_geo.io.read import FilePath
 from pannon_geo.report import source_files, structure_files
 from pannon_geo.source import SpectralSource, TensorSolution

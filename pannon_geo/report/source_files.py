@@ -9,11 +9,11 @@ from typing import Any
 from pannon_geo import __version__
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.results import as_record
-from pannon_geo.io import source_schema
-from pannon_geo.io.source_database import check_database, store_event
-from pannon_geo.io.staging import refuse_overwriting, staged
+from pannon_geo.io.database import schema
+from pannon_geo.io.database.sources import check_database, store_event
 from pannon_geo.io.write import write_csv
-from pannon_geo.maps import spectrum_charts, tensor_charts
+from pannon_geo.io.writers.staging import refuse_overwriting, staged
+from pannon_geo.maps.source import spectrum_charts, tensor_charts
 from pannon_geo.report.figures import Drawing, panels, write_figures
 from pannon_geo.source import SpectralSource, TensorSolution
 
@@ -77,7 +77,7 @@ def _store(result: SpectralSource | TensorSolution, path: Path) -> None:
         f"{kind}_settings": json.dumps(as_record(result.settings) | {"release": __version__}),
     }
     if isinstance(result, SpectralSource):
-        for name in source_schema.RANGED:
+        for name in schema.RANGED:
             interval = result.intervals[name]
             row |= {name: interval.median, f"{name}_p05": interval.p05, f"{name}_p95": interval.p95}
         store_event(path, result.origin, as_record(row), result.record()["stations"])

@@ -12,14 +12,14 @@ import geopandas as gpd
 from pannon_geo import __version__
 from pannon_geo.core.formatting import number, with_sigma
 from pannon_geo.core.progress import quiet
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.results import as_record
-from pannon_geo.core.velocity_model import VelocityModel
-from pannon_geo.io.staging import staged
-from pannon_geo.io.velocity_models import write_velocity_model
+from pannon_geo.io.formats.velocity_models import write_velocity_model
 from pannon_geo.io.write import write_geopackage, write_layer
-from pannon_geo.maps import structure_charts as charts
-from pannon_geo.maps import structure_maps
+from pannon_geo.io.writers.staging import staged
+from pannon_geo.maps.structure import charts as charts
+from pannon_geo.maps.structure import maps
+from pannon_geo.models.provenance import counted
+from pannon_geo.models.velocity_model import VelocityModel
 from pannon_geo.report.figures import Drawing, panels, write_figures
 from pannon_geo.report.tables import Rows
 from pannon_geo.structure import LowVelocityLayer, VelocityInversion
@@ -113,7 +113,7 @@ def write_inversion(
     ]
     drawings: list[Drawing] = [
         ("velocity_model", partial(panels, rows)),
-        ("relocations", partial(structure_maps.relocations, result)),
+        ("relocations", partial(maps.relocations, result)),
     ]
     layers = {key: getattr(result, key) for key in ("epicentres", "stations", "residuals")}
     with _folder(folder, "velocity_model", result, layers, drawings, inputs) as scratch:
@@ -124,7 +124,7 @@ def write_inversion(
 def write_lvl(result: LowVelocityLayer, folder: Path, inputs: Sequence[Path] = ()) -> None:
     drawings: list[Drawing] = [
         ("lvl_slope", partial(charts.travel_time_slope, result)),
-        ("lvl_midpoints", partial(structure_maps.lvl_midpoints, result)),
+        ("lvl_midpoints", partial(maps.lvl_midpoints, result)),
     ]
     with _folder(folder, "lvl", result, {"midpoints": result.midpoints}, drawings, inputs):
         pass

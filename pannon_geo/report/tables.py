@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-from pannon_geo.core import moment_tensor
 from pannon_geo.core.formatting import (
     MISSING,
     number,
@@ -16,6 +15,7 @@ from pannon_geo.core.formatting import (
 from pannon_geo.core.results import Interval
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
+from pannon_geo.geometry import moment_tensor
 from pannon_geo.report.content import Reference, StudyResults
 from pannon_geo.seismicity import MeanMechanism, SeismicStrain
 

@@ -8,10 +8,10 @@ import geopandas as gpd
 from matplotlib.axes import Axes
 
 from pannon_geo import maps
-from pannon_geo.deformation.finding import Measure
+from pannon_geo.deformation.ratio_sentence import Measure
 from pannon_geo.geodesy import merge_stations, to_station_frame
-from pannon_geo.io.names import unique
-from pannon_geo.maps.chart_style import height_of
+from pannon_geo.io.tables.column_names import unique
+from pannon_geo.maps.base.chart_style import height_of
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.figures import Chart, Drawing, panels
 from pannon_geo.seismicity import SeismicStrain

@@ -1,8 +1,8 @@
 """From raw catalogues to recurrence and seismic strain."""
 
+from pannon_geo.seismicity.completeness_estimate import CompletenessEstimate, estimate_completeness
 from pannon_geo.seismicity.declustering import decluster
 from pannon_geo.seismicity.depths import SeismogenicLayer, zone_thickness
-from pannon_geo.seismicity.detection import CompletenessEstimate, estimate_completeness
 from pannon_geo.seismicity.homogenising import homogenise
 from pannon_geo.seismicity.kostrov import SeismicStrain
 from pannon_geo.seismicity.laws import moment_rate

@@ -9,7 +9,7 @@ import pandas as pd
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range, validated
 from pannon_geo.core.units import Floats, Mask
-from pannon_geo.core.zones import ZoneParameters
+from pannon_geo.models.zones import ZoneParameters
 
 Completeness = Sequence[tuple[float, float]]
 

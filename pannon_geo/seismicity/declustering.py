@@ -6,9 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
 
 Window = Literal["gardner-knopoff", "gruenthal", "uhrhammer"]
 

@@ -8,11 +8,11 @@ import geopandas as gpd
 import numpy as np
 from scipy.special import bdtrc
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.units import Floats, Mask
-from pannon_geo.core.zones import Zone, each_zone
+from pannon_geo.models import layers
+from pannon_geo.models.zones import Zone, each_zone
 from pannon_geo.seismicity import selection
 
 MIN_DEPTHS = 20

@@ -8,11 +8,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers
-from pannon_geo.core.conversions import Conversion, conversion
 from pannon_geo.core.errors import PannonGeoWarning
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.units import Floats
+from pannon_geo.models import layers
+from pannon_geo.models.conversions import Conversion, conversion
+from pannon_geo.models.provenance import counted
 
 DEFAULT_CONVERSIONS = ("ML_to_Mw_Europe", "mb_to_Mw", "Ms_to_Mw", "Ms_to_Mw_large")
 # What a magnitude is good to where its catalogue does not say.

@@ -6,16 +6,17 @@ from math import nan
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers, strain
-from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.display import Result
-from pannon_geo.core.matching import match_events
 from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.units import Floats, moment_from_magnitude
-from pannon_geo.core.zones import Zone
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.geometry import strain
+from pannon_geo.models import layers
+from pannon_geo.models.matching import match_events
+from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity.completeness import Record
+from pannon_geo.seismicity.completeness_estimate import CompletenessEstimate
 from pannon_geo.seismicity.depths import SeismogenicLayer
-from pannon_geo.seismicity.detection import CompletenessEstimate
 from pannon_geo.seismicity.laws import Truncation, moment_rate
 from pannon_geo.seismicity.maximum import MaximumMagnitude
 from pannon_geo.seismicity.mechanisms import MeanMechanism

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import Result
+from pannon_geo.models import layers
 from pannon_geo.seismicity.homogenising import magnitude_sigmas
 from pannon_geo.seismicity.laws import LARGEST_MMAX
 from pannon_geo.seismicity.recurrence import Recurrence

@@ -7,13 +7,13 @@ import geopandas as gpd
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from pannon_geo.core import layers
-from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, draw_normal
 from pannon_geo.core.units import Floats
-from pannon_geo.core.zones import MECHANISM_SIGMA_DEG, StatedMechanism
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.models import layers
+from pannon_geo.models.zones import MECHANISM_SIGMA_DEG, StatedMechanism
 
 # The covariance of a deviatoric tensor that may point anywhere, with a mean squared moment of 1.
 _ANY_DIRECTION = (

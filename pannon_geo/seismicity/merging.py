@@ -6,10 +6,10 @@ from pathlib import PurePath
 import geopandas as gpd
 import pandas as pd
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE, match_events
 from pannon_geo.core.settings import check_range
+from pannon_geo.models import layers
+from pannon_geo.models.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE, match_events
 
 
 def merge_catalogues(

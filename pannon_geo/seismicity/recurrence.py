@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, draw_normal
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
+from pannon_geo.models import layers
 from pannon_geo.seismicity import laws
 from pannon_geo.seismicity.completeness import Completeness, Record, rounding_step
 from pannon_geo.seismicity.laws import B_RANGE, Truncation

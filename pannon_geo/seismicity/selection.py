@@ -9,11 +9,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, polygons
 from pannon_geo.core.errors import PannonGeoWarning
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.zones import Zone
+from pannon_geo.geometry import polygons
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import counted
+from pannon_geo.models.zones import Zone
 
 MAX_DEPTH_KM = 40.0
 # Words of QuakeML's event types. Any other type stays, so an unknown one cannot empty a catalogue.

@@ -8,17 +8,17 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers
 from pannon_geo.core.display import ByZone
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, generator
 from pannon_geo.core.settings import check_choice
-from pannon_geo.core.zones import Zone, each_zone
+from pannon_geo.models import layers
+from pannon_geo.models.zones import Zone, each_zone
 from pannon_geo.seismicity import completeness, kostrov, recurrence, selection
+from pannon_geo.seismicity.completeness_estimate import ThresholdMethod, estimate_completeness
 from pannon_geo.seismicity.declustering import decluster_among, is_mainshock
 from pannon_geo.seismicity.depths import seismogenic_layer
-from pannon_geo.seismicity.detection import ThresholdMethod, estimate_completeness
 from pannon_geo.seismicity.homogenising import conversion_notes
 from pannon_geo.seismicity.kostrov import SeismicStrain
 from pannon_geo.seismicity.laws import LARGEST_MMAX, Truncation

@@ -14,10 +14,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pannon_geo.core import moment_tensor
 from pannon_geo.core.errors import PannonGeoError
 from pannon_geo.core.units import Floats
-from pannon_geo.core.velocity_model import VelocityModel
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.models.velocity_model import VelocityModel
 
 SHALLOWEST_KM = 0.5
 # Explosion, 45° dip slip, vertical dip slip and vertical strike slip; up, outward and clockwise.

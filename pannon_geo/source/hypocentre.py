@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Complexes
+from pannon_geo.models.waveforms import Complexes
 from pannon_geo.source.greens import SHALLOWEST_KM
 from pannon_geo.source.synthetics import ATTENUATION, DELAYS, DEPTH, EAST, NORTH, TIME, Synthetics
 

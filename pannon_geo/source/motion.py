@@ -6,7 +6,7 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Channel, Complexes
+from pannon_geo.models.waveforms import Channel, Complexes
 
 _ORDER = 4
 _POLES = np.exp(1j * np.pi * (2 * np.arange(_ORDER) + _ORDER + 1) / (2 * _ORDER))

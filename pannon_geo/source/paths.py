@@ -3,11 +3,11 @@
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats
-from pannon_geo.core.velocity_model import Phase, VelocityModel
-from pannon_geo.core.waveforms import Waveforms, geodesics
+from pannon_geo.models import layers
+from pannon_geo.models.velocity_model import Phase, VelocityModel
+from pannon_geo.models.waveforms import Waveforms, geodesics
 
 # A pick that needs a mean speed outside these, in km/s, belongs to something else.
 _SPEEDS = {"p_s": (1.5, 12.0), "s_s": (0.7, 7.0)}
@@ -61,7 +61,7 @@ def rays(
 ) -> tuple[Floats, Floats]:
     """Travel times and take-off angles."""
     # Numba takes most of a second to load, which an event with picks need not wait for.
-    from pannon_geo.core.travel_times import first_arrivals
+    from pannon_geo.models.travel_times import first_arrivals
 
     found = first_arrivals(model, wave, distance_km, depth_km, elevation_km)
     return found.time_s, found.takeoff_deg

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers
-from pannon_geo.core.conversions import Conversion, fit_conversion
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import moment_from_magnitude
+from pannon_geo.models import layers
+from pannon_geo.models.conversions import Conversion, fit_conversion
 from pannon_geo.source.dynamics import pooled
 
 _FEWEST_EVENTS = 4

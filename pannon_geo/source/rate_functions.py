@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from pannon_geo.core import moment_tensor
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Complexes
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.models.waveforms import Complexes
 
 # A further sample of the time function must lower χ² by this much, or by this share of the signal.
 _SAMPLE_COST, _SAMPLE_SHARE = 4.0, 5e-5

@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats, Integers, Mask
-from pannon_geo.core.waveforms import Channel, Complexes, Waveforms
+from pannon_geo.models.waveforms import Channel, Complexes, Waveforms
 from pannon_geo.source.greens import Sampling
 from pannon_geo.source.motion import ground_motion, highpass, lowpass, ramp, taper
 from pannon_geo.source.paths import quiet_until

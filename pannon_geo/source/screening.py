@@ -8,7 +8,7 @@ import numpy as np
 
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Channel, summarise_reasons
+from pannon_geo.models.waveforms import Channel, summarise_reasons
 
 # In real ground, scattering keeps even a nodal component above this share of the strongest.
 _FAINTEST_SHARE = 0.03

@@ -10,7 +10,7 @@ import numpy as np
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.results import draw_normal
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Complexes
+from pannon_geo.models.waveforms import Complexes
 from pannon_geo.source import hypocentre, rate_functions
 from pannon_geo.source.hypocentre import Location, Prior
 from pannon_geo.source.synthetics import DEPTH, TIME, Synthetics

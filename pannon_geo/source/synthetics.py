@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len
 
-from pannon_geo.core import layers
 from pannon_geo.core.units import Floats
-from pannon_geo.core.velocity_model import VelocityModel
-from pannon_geo.core.waveforms import ELLIPSOID, Complexes, Origin, geodesics
+from pannon_geo.models import layers
+from pannon_geo.models.velocity_model import VelocityModel
+from pannon_geo.models.waveforms import ELLIPSOID, Complexes, Origin, geodesics
 from pannon_geo.source.greens import ZETA, Cache, Sampling, excitation, greens_functions
 from pannon_geo.source.records import Records, anti_alias, band_pass
 

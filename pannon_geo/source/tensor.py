@@ -10,18 +10,19 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pannon_geo.core import moment_tensor
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats, magnitude_from_moment
-from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
-from pannon_geo.core.waveforms import Origin, Waveforms
-from pannon_geo.source import appraisal, hypocentre, records, solver
-from pannon_geo.source.appraisal import Axis, Geometry, Plane, Share
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.models.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.models.waveforms import Origin, Waveforms
+from pannon_geo.source import hypocentre, records, solver, tensor_errors
 from pannon_geo.source.greens import Cache
-from pannon_geo.source.outcome import (
+from pannon_geo.source.paths import rays, station_paths
+from pannon_geo.source.screening import checked_band, report, too_little
+from pannon_geo.source.solution_parts import (
     Centroid,
     TimeFunction,
     WaveformFit,
@@ -31,11 +32,10 @@ from pannon_geo.source.outcome import (
     time_function,
     waveform_fit,
 )
-from pannon_geo.source.paths import rays, station_paths
-from pannon_geo.source.screening import checked_band, report, too_little
 from pannon_geo.source.solver import TensorMethod
 from pannon_geo.source.summary import WithStations
 from pannon_geo.source.synthetics import Synthetics
+from pannon_geo.source.tensor_errors import Axis, Geometry, Plane, Share
 
 _LEAST_SIGNAL_TO_NOISE = 1.7
 _WORST_CONDITION = 1e4
@@ -176,7 +176,7 @@ def invert_tensor(
     pulse = time_function(solution, shares, drawn_shares)
     fit = waveform_fit(solution, tensor, shares)
     stations = station_table(solution, model, tensor, fit)
-    isotropic, double_couple, clvd = appraisal.shares(tensor, drawn)
+    isotropic, double_couple, clvd = tensor_errors.shares(tensor, drawn)
     moment = float(moment_tensor.scalar_moment(tensor))
     agreement = (stations["polarity"] * stations["predicted_polarity"]).to_numpy()
     notes += cautions(solution, model, fit, pulse)
@@ -190,8 +190,8 @@ def invert_tensor(
         tensor_sigma=dict(
             zip(moment_tensor.COMPONENTS, drawn.std(axis=0, ddof=1).tolist(), strict=True)
         ),
-        planes=appraisal.planes(tensor, drawn),
-        axes=appraisal.axes(tensor, drawn),
+        planes=tensor_errors.planes(tensor, drawn),
+        axes=tensor_errors.axes(tensor, drawn),
         kagan_95_deg=float(np.quantile(moment_tensor.kagan_angle(drawn, tensor), 0.95)),
         isotropic=isotropic,
         double_couple=double_couple,
@@ -205,7 +205,7 @@ def invert_tensor(
         n_stations=len(stations),
         n_polarities=int((stations["polarity"] != 0).sum()),
         n_polarities_agreeing=int((agreement > 0).sum()),
-        geometry=appraisal.geometry(stations),
+        geometry=tensor_errors.geometry(stations),
         settings={
             "method": method,
             "model": model.name,

@@ -1,7 +1,7 @@
 """Crustal structure from arrival times."""
 
-from pannon_geo.core.travel_times import Arrivals, first_arrivals
-from pannon_geo.core.velocity_model import VelocityModel, hungarian_model
+from pannon_geo.models.travel_times import Arrivals, first_arrivals
+from pannon_geo.models.velocity_model import VelocityModel, hungarian_model
 from pannon_geo.structure.herglotz import published_turning_radii, wiechert_herglotz
 from pannon_geo.structure.inversion import VelocityInversion, invert_velocity_model
 from pannon_geo.structure.location import locate, select_events

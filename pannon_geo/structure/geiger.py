@@ -9,8 +9,8 @@ import math
 import numba
 import numpy as np
 
-from pannon_geo.core.travel_times import trace
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats, Integers
+from pannon_geo.models.travel_times import trace
 from pannon_geo.structure.observations import EQUATOR_KM, POLE_KM
 
 # Pick errors follow Student's t with 5 degrees of freedom, over a flat density of blunders.

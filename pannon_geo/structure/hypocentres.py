@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.units import Floats, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
 from pannon_geo.structure.geiger import EFFICIENCY
 from pannon_geo.structure.observations import UNKNOWNS
 from pannon_geo.structure.screening import Screen

@@ -9,15 +9,15 @@ import numpy as np
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress, quiet
-from pannon_geo.core.provenance import LeftOut, brief
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
-from pannon_geo.core.velocity_model import DEFAULT_VP_VS, VelocityModel
-from pannon_geo.structure import appraisal, hypocentres, stages
-from pannon_geo.structure.appraisal import Candidate, Layer
+from pannon_geo.models.provenance import LeftOut, brief
+from pannon_geo.models.velocity_model import DEFAULT_VP_VS, VelocityModel
+from pannon_geo.structure import hypocentres, inversion_rounds, model_errors
 from pannon_geo.structure.joint import Equations, Rules, score, tie_ratios
 from pannon_geo.structure.location import MAX_GAP_DEG, MAX_RMS_S, MIN_PICKS
+from pannon_geo.structure.model_errors import Candidate, Layer
 from pannon_geo.structure.observations import MAX_DISTANCE_KM, keep_locatable, observe
 from pannon_geo.structure.screening import Screen
 from pannon_geo.structure.search import profile, reach_km
@@ -117,28 +117,32 @@ def invert_velocity_model(
     screen = Screen(picks)
     keep_locatable(screen, max_distance_km)
     shot_screen = None if shots is None else Screen(shots)
-    observed_shots = appraisal.observe_shots(shot_screen, max_distance_km) if shot_screen else None
+    observed_shots = (
+        model_errors.observe_shots(shot_screen, max_distance_km) if shot_screen else None
+    )
     observed, ratio = observe(screen), fit_wadati(screen)
 
     rules = Rules(DEFAULT_VP_VS if ratio.reason else ratio.vp_vs, None, station_terms)
     crust = bare_crust(observed, *_starting_layers(tops, start, rules.vp_vs, max_layers))
-    selection = stages.Selection(screen, min_picks, max_rms_s, max_gap_deg)
+    selection = inversion_rounds.Selection(screen, min_picks, max_rms_s, max_gap_deg)
     if generations:
-        every = stages.first_fit(observed, crust, rules, rng)
+        every = inversion_rounds.first_fit(observed, crust, rules, rng)
         if tops is None:
             rules = replace(rules, thinnest_km=min(reach_km(every) / 15, 1.5))
-        every, fits, rules = stages.search(
+        every, fits, rules = inversion_rounds.search(
             every, selection, rules, rng, generations, max_layers, progress or quiet
         )
     else:
         every = locate_afresh(observed, crust)
-        fit = stages.converge(stages.part(every, selection.apply(every, by_rms=False)), rules)
+        fit = inversion_rounds.converge(
+            inversion_rounds.part(every, selection.apply(every, by_rms=False)), rules
+        )
         fits, rules = [fit], tie_ratios(fit, rules)
 
     scores = np.array([score(fit, rules) for fit in fits])
     misfits = np.full(len(fits), np.nan)
     if observed_shots:
-        misfits[:] = [appraisal.shot_misfit(observed_shots, observed, f.solution) for f in fits]
+        misfits[:] = [model_errors.shot_misfit(observed_shots, observed, f.solution) for f in fits]
     order = np.lexsort([scores, misfits])
     candidates = tuple(
         Candidate(
@@ -181,16 +185,16 @@ def _starting_layers(
 
 
 def _fit_all(
-    chosen: Fit, every: Fit, selection: stages.Selection, rules: Rules
+    chosen: Fit, every: Fit, selection: inversion_rounds.Selection, rules: Rules
 ) -> tuple[Equations, Fit]:
     """The chosen crust refined on all selected events, and then every event located in it."""
     foci = every.solution.foci.copy()
     foci[every.picks.events.index.isin(chosen.picks.events.index)] = chosen.solution.foci
-    every = stages.carry(
+    every = inversion_rounds.carry(
         chosen.solution, relocate(every.picks, replace(every.solution, foci=foci), 0)
     )
     selected = selection.apply(every)
-    best = stages.converge(stages.part(every, selected), rules)
+    best = inversion_rounds.converge(inversion_rounds.part(every, selected), rules)
     foci = relocate(every.picks, replace(best.solution, foci=every.solution.foci), 20).solution.foci
     foci[selected] = best.solution.foci
     return Equations(best, rules), relocate(every.picks, replace(best.solution, foci=foci), 0)
@@ -200,19 +204,19 @@ def _result(
     best: Equations,
     rivals: list[Equations],
     every: Fit,
-    selection: stages.Selection,
+    selection: inversion_rounds.Selection,
     ratio: Wadati,
     candidates: tuple[Candidate, ...],
     shots: Screen | None,
     seed: int,
 ) -> VelocityInversion:
     fit, screen, rng = best.fit, selection.screen, generator(seed)
-    layers = appraisal.describe_layers(best, [each.fit.solution for each in rivals])
-    moho = appraisal.moho(layers)
+    layers = model_errors.describe_layers(best, [each.fit.solution for each in rivals])
+    moho = model_errors.moho(layers)
     hypocentres.report_lost(every, screen)
     located = hypocentres.is_located(every)
     epicentres = hypocentres.epicentre_layer(
-        every, screen, appraisal.focus_covariance(best, every, rng)
+        every, screen, model_errors.focus_covariance(best, every, rng)
     ).assign(selected=selection.reasons == "", reason=selection.reasons)
     residuals = hypocentres.residual_layer(every, screen, epicentres)
 
@@ -223,7 +227,7 @@ def _result(
         notes.append(
             f"Few events lie inside the network, so gaps up to {selection.gap_deg:g}° count."
         )
-    if doubtful := appraisal.doubtful_stations(fit):
+    if doubtful := model_errors.doubtful_stations(fit):
         names = brief(", ".join(doubtful))
         notes.append(f"Most picks at {names} are outliers; check the clock and the position.")
     if ratio.reason:
@@ -240,7 +244,7 @@ def _result(
         rms_all_s=float(np.sqrt(np.mean(fit.rays.residual**2))),
         moho_km=moho.top_km if moho else np.nan,
         moho_sigma_km=moho.top_sigma_km if moho else np.nan,
-        deepest_ray_km=appraisal.deepest_ray_km(fit),
+        deepest_ray_km=model_errors.deepest_ray_km(fit),
         n_located=int(located.sum()),
         n_selected=len(fit.cost),
         n_picks=len(fit.picks.wave),
@@ -250,10 +254,10 @@ def _result(
         left_out=screen.report() + (shots.report() if shots else ()),
         seed=seed,
         synthetic=screen.synthetic,
-        model=appraisal.as_model(fit.solution, name),
-        ensemble=appraisal.ensemble([best, *rivals], rng),
+        model=model_errors.as_model(fit.solution, name),
+        ensemble=model_errors.ensemble([best, *rivals], rng),
         wadati=ratio,
         epicentres=epicentres[located].reset_index(drop=True),
         residuals=residuals[every.picks.per_pick(located)].reset_index(drop=True),
-        stations=hypocentres.station_layer(fit, screen, appraisal.term_sigmas(best)),
+        stations=hypocentres.station_layer(fit, screen, model_errors.term_sigmas(best)),
     )

@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range
-from pannon_geo.core.velocity_model import VelocityModel
+from pannon_geo.models import layers
+from pannon_geo.models.velocity_model import VelocityModel
 from pannon_geo.structure import hypocentres
 from pannon_geo.structure.observations import MAX_DISTANCE_KM, UNKNOWNS, keep_locatable, observe
 from pannon_geo.structure.screening import Screen

@@ -7,15 +7,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.limits import check_draws
-from pannon_geo.core.provenance import LeftOut, counted
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.results import Interval, bulk, generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut, counted
 from pannon_geo.structure.herglotz import falling_slopes, table_depth_km
 from pannon_geo.structure.screening import SECOND, Screen
 from pannon_geo.structure.station_pairs import (

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import sphere
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats, Integers, Mask
+from pannon_geo.geometry import sphere
 from pannon_geo.structure.screening import SECOND, Screen
 
 # The semi-axes of WGS84. On a sphere, distances and so velocities would be off by up to 0.5%.

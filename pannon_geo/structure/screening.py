@@ -6,10 +6,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
-from pannon_geo.core.provenance import LeftOut, brief, counted, list_places
 from pannon_geo.core.units import Floats, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import LeftOut, brief, counted, list_places
 
 SECOND = np.timedelta64(1, "s")
 _FIRST_ARRIVAL = r"[PpSs][GgBbNn*]?"

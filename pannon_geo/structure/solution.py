@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pannon_geo.core import sphere
-from pannon_geo.core.travel_times import layer_tables
 from pannon_geo.core.units import Floats, Mask
+from pannon_geo.geometry import sphere
+from pannon_geo.models.travel_times import layer_tables
 from pannon_geo.structure.geiger import DEEPEST_KM, FREEDOM, descend
 from pannon_geo.structure.observations import UNKNOWNS, Observations
 

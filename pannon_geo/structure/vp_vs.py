@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core.display import Result
-from pannon_geo.core.provenance import LeftOut
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import check_range
+from pannon_geo.models.provenance import LeftOut
 from pannon_geo.structure.screening import SECOND, Screen
 from pannon_geo.structure.within_events import bisquare, centred, event_medians
 

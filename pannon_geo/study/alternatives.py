@@ -9,8 +9,9 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo import deformation, geodesy, seismicity
-from pannon_geo.core import layers, polygons
 from pannon_geo.core.limits import MIN_DRAWS
+from pannon_geo.geometry import polygons
+from pannon_geo.models import layers
 from pannon_geo.seismicity.declustering import WINDOW_NAMES
 from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
 from pannon_geo.study.catalogue import assign_thickness, declustered, prepared

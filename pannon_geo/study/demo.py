@@ -6,8 +6,8 @@ import tomli_w
 
 from pannon_geo.core.resources import data_path
 from pannon_geo.examples.demo_data import STUDY, generated
-from pannon_geo.io.staging import staged
 from pannon_geo.io.write import write_layer
+from pannon_geo.io.writers.staging import staged
 from pannon_geo.study.file import read_study
 
 

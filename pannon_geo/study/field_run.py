@@ -4,8 +4,9 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo import geodesy
-from pannon_geo.core import grids, polygons, sphere
 from pannon_geo.core.errors import InsufficientDataError
+from pannon_geo.geometry import polygons, sphere
+from pannon_geo.models import grids
 from pannon_geo.report.content import FieldResults
 
 _NODES_ACROSS = 110

@@ -5,25 +5,25 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from pannon_geo.core.conversions import conversion
 from pannon_geo.core.errors import suggest
 from pannon_geo.core.limits import MAX_DRAWS, MIN_DRAWS
-from pannon_geo.core.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE
 from pannon_geo.core.results import DRAWS
-from pannon_geo.core.scales import AmplitudeUnit
 from pannon_geo.core.settings import Settings, validated
-from pannon_geo.core.zones import Prior, ZoneParameters, as_list
 from pannon_geo.deformation.hazard_sources import MIN_MAGNITUDE
 from pannon_geo.geodesy.frames import PlateModel
 from pannon_geo.geodesy.profiles import MARGIN_KM
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
-from pannon_geo.io.dates import DateOrder
-from pannon_geo.io.openquake import TECTONIC_REGION
-from pannon_geo.io.toml import read_toml
+from pannon_geo.io.formats.toml import read_toml
+from pannon_geo.io.tables.dates import DateOrder
+from pannon_geo.io.writers.openquake import TECTONIC_REGION
+from pannon_geo.models.conversions import conversion
+from pannon_geo.models.matching import MAGNITUDE_TOLERANCE, MODERN_TOLERANCE
+from pannon_geo.models.scales import AmplitudeUnit
+from pannon_geo.models.zones import Prior, ZoneParameters, as_list
 from pannon_geo.report.content import Reference
+from pannon_geo.seismicity.completeness_estimate import ThresholdMethod
 from pannon_geo.seismicity.declustering import Window
-from pannon_geo.seismicity.detection import ThresholdMethod
 from pannon_geo.seismicity.laws import Truncation
 from pannon_geo.seismicity.recurrence import Estimator
 from pannon_geo.seismicity.selection import MAX_DEPTH_KM, NOT_TECTONIC

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import geopandas as gpd
 
-from pannon_geo.io import datasets
+from pannon_geo.io.remote import datasets
 from pannon_geo.report.content import Source
 
 

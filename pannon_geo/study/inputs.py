@@ -6,15 +6,15 @@ from typing import Any
 
 import geopandas as gpd
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.resources import data_path
-from pannon_geo.core.zones import with_parameters
 from pannon_geo.geodesy import to_plate_frame, to_station_frame
-from pannon_geo.io import datasets
+from pannon_geo.io.formats.scales import built_in_name, read_scale
 from pannon_geo.io.read import read_layer, read_readings
-from pannon_geo.io.scales import built_in_name, read_scale
+from pannon_geo.io.remote import datasets
+from pannon_geo.models import layers
+from pannon_geo.models.layers import LayerKind
+from pannon_geo.models.zones import with_parameters
 from pannon_geo.report.content import Source
 from pannon_geo.study.catalogue import merged, prepared
 from pannon_geo.study.file import Study

@@ -7,10 +7,10 @@ from pathlib import Path
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.progress import Progress
+from pannon_geo.core.progress_line import or_shown
 from pannon_geo.core.resources import data_path
-from pannon_geo.io.openquake import check_sources
-from pannon_geo.io.progress import or_shown
 from pannon_geo.io.read import FilePath
+from pannon_geo.io.writers.openquake import check_sources
 from pannon_geo.report.content import SourceModel, StudyResults
 from pannon_geo.report.folder import write_report
 from pannon_geo.study.alternatives import Alternatives, geodetic_strain

@@ -6,10 +6,10 @@ import geopandas as gpd
 
 from pannon_geo import magnitude
 from pannon_geo.core.progress import Progress
-from pannon_geo.core.scales import Scale
-from pannon_geo.io.progress import or_shown
+from pannon_geo.core.progress_line import or_shown
 from pannon_geo.io.read import FilePath
 from pannon_geo.magnitude.readings import of_station
+from pannon_geo.models.scales import Scale
 from pannon_geo.report.content import ResidualResults
 from pannon_geo.report.folder import write_residual_report
 from pannon_geo.study.input_records import source_of

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy import VelocityProfile
-from pannon_geo.io.scales import built_in_name
+from pannon_geo.io.formats.scales import built_in_name
+from pannon_geo.models.zones import ZoneParameters
 from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.study.file import Study, ZoneSection
 from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX, locate

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pannon_geo.core.errors import OutputError
 from pannon_geo.core.resources import data_path
-from pannon_geo.io.staging import staged
+from pannon_geo.io.writers.staging import staged
 
 
 def write_template(folder: Path) -> Path:

@@ -4,7 +4,7 @@ import pytest
 
 import pannon_geo as pg
 from pannon_geo import examples
-from pannon_geo.io.velocity_models import read_velocity_model
+from pannon_geo.io.formats.velocity_models import read_velocity_model
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from deformation.test_ratio import TABLE, strains, true_ratio
 
 import pannon_geo as pg
-from pannon_geo.core import polygons
+from pannon_geo.geometry import polygons
 
 LOADING = 2 * 30e9 * 10e3 * polygons.area_km2(make.zone().geometry[0]) * 1e6 * 6e-9
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.core import polygons
 from pannon_geo.core.results import Interval
-from pannon_geo.deformation.finding import finding
+from pannon_geo.deformation.ratio_sentence import finding
+from pannon_geo.geometry import polygons
 
 TABLE = [[1950, 3.5], [1700, 5.0]]
 LEFT_LATERAL = {"strike": 45, "dip": 90, "rake": 0, "sigma_deg": 0}

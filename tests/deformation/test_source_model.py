@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pannon_geo as pg
-from pannon_geo.io.openquake import _plane
+from pannon_geo.io.writers.openquake import _plane
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pannon_geo as pg
-from pannon_geo.core.sphere import axis_difference
+from pannon_geo.geometry.sphere import axis_difference
 
 HOME = make.HOME
 TRUE = (-10.0, 4.0, 5.0)

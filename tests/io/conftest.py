@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pannon_geo.io import download
+from pannon_geo.io.remote import download
 
 
 class Handler(BaseHTTPRequestHandler):

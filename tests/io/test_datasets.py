@@ -5,7 +5,7 @@ import hashlib
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.io import datasets
+from pannon_geo.io.remote import datasets
 
 CONTENT = b"lon,lat,time\n19,47,2001\n" * 500
 NAME = "catalogues/test.csv"

@@ -11,9 +11,9 @@ import pytest
 
 import pannon_geo as pg
 from pannon_geo.cli import main
-from pannon_geo.io import download, fdsn
-from pannon_geo.io.datasets import fetch_midas
-from pannon_geo.io.fdsn import fetch_events
+from pannon_geo.io.remote import download, fdsn
+from pannon_geo.io.remote.datasets import fetch_midas
+from pannon_geo.io.remote.fdsn import fetch_events
 
 RNG = np.random.default_rng(6)
 SECONDS = np.sort(RNG.uniform(0, 3e7, 60)).round(2)

@@ -9,10 +9,10 @@ import pytest
 from obspy.imaging.beachball import MomentTensor, aux_plane, mt2axes
 
 import pannon_geo as pg
-from pannon_geo.core.moment_tensor import COMPONENTS
-from pannon_geo.core.zones import each_zone
+from pannon_geo.geometry.moment_tensor import COMPONENTS
 from pannon_geo.io.read import read_faults
 from pannon_geo.io.write import write_geopackage
+from pannon_geo.models.zones import each_zone
 
 RATES = ["ve", "vn", "se", "sn"]
 

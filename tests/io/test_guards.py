@@ -18,7 +18,7 @@ from python_calamine import CalamineWorkbook
 
 import pannon_geo as pg
 from pannon_geo.core import limits
-from pannon_geo.core.layers import point_layer
+from pannon_geo.models.layers import point_layer
 
 SAMPLES = {
     path.name: path.read_bytes()

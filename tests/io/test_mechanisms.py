@@ -3,8 +3,8 @@ import obspy
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.core import layers
-from pannon_geo.core import moment_tensor as mt
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.models import layers
 
 # An invented thrust on a north-south plane: M0 = 1.259e17 N·m, Mw 5.33.
 NDK = """PDE  2012/03/04 05:06:60.0  47.50   19.25  12.0 5.1 5.0 INVENTED

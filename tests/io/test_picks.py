@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.core.layers import point_layer
 from pannon_geo.io.read import read_picks
+from pannon_geo.models.layers import point_layer
 
 ORIGIN = pd.Timestamp("2020-03-04T23:59:58.5")
 START = "event,event_lon,event_lat,depth,station,station_lon,station_lat,phase,"

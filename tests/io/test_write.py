@@ -6,7 +6,7 @@ import pyogrio
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.io.staging import staged
+from pannon_geo.io.writers.staging import staged
 
 SUFFIXES = ["gpkg", "geojson", "shp", "parquet", "kml", "csv", "xlsx"]
 SOURCES = {

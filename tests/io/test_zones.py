@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 import pannon_geo as pg
-from pannon_geo.core import polygons
+from pannon_geo.geometry import polygons
 
 
 def frame(*shapes, crs=4326, **columns):

@@ -5,7 +5,6 @@ import pytest
 import rasterio
 
 import pannon_geo as pg
-from pannon_geo.core import grids
 from pannon_geo.magnitude import (
     analyse_residuals,
     catalogue_residuals,
@@ -16,6 +15,7 @@ from pannon_geo.magnitude import (
 )
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.regions import covariates
+from pannon_geo.models import grids
 
 BUDAPEST = (19.04, 47.5)
 

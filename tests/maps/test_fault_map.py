@@ -7,7 +7,7 @@ import shapely
 from builders import catalogue
 
 import pannon_geo as pg
-from pannon_geo.maps.fault_map import faults
+from pannon_geo.maps.seismicity.fault_map import faults
 
 NAMES = ["$x$", "<b>x</b>", "=1+1", "Far away"]
 SHAPES = [

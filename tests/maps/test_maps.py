@@ -9,7 +9,7 @@ from matplotlib.quiver import Quiver
 from matplotlib.text import Text
 
 import pannon_geo as pg
-from pannon_geo.core import moment_tensor as mt
+from pannon_geo.geometry import moment_tensor as mt
 
 RNG = np.random.default_rng(0)
 NETWORK = make.readings(

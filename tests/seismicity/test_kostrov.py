@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core.zones import StatedMechanism
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.models.zones import StatedMechanism
 from pannon_geo.seismicity.mechanisms import from_stated, rotated_at_random
 
 TABLE = [[1900, 3.5]]

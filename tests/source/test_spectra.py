@@ -11,8 +11,8 @@ from pannon_geo import examples
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.io.waveforms import read_waveforms
 from pannon_geo.source import fit_spectra, scaling, station_kappa
+from pannon_geo.source.corner_search import common_corner, fit_spectrum
 from pannon_geo.source.dynamics import crack, pooled
-from pannon_geo.source.spectral_fit import common_corner, fit_spectrum
 
 FREQUENCY = np.geomspace(0.4, 40, 41)
 PLANE = (70, 65, 25)

@@ -10,13 +10,13 @@ from scipy.optimize import linprog
 from waveform_builders import TRUTH, changed, error, pyprop8_files
 
 from pannon_geo import examples
-from pannon_geo.core import moment_tensor as mt
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoError
-from pannon_geo.core.velocity_model import VelocityModel
-from pannon_geo.io.greens_cache import GreensCache
-from pannon_geo.io.velocity_models import read_velocity_model
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.io.formats.velocity_models import read_velocity_model
 from pannon_geo.io.waveforms import read_waveforms
-from pannon_geo.source import appraisal, invert_tensor, rate_functions
+from pannon_geo.io.waveforms.greens_cache import GreensCache
+from pannon_geo.models.velocity_model import VelocityModel
+from pannon_geo.source import invert_tensor, rate_functions, tensor_errors
 from pannon_geo.source.greens import Sampling, excitation, greens_functions
 
 QUICK = {"band_hz": (0.05, 0.3), "draws": 20}
@@ -128,14 +128,16 @@ def test_duration_is_a_triangles_base_and_nothing_for_an_impulse():
 
 def test_ranges_of_a_vertical_plane_do_not_jump():
     angles = np.array([359, 89, 179]) + np.random.default_rng(0).normal(0, 2, (400, 3))
-    for plane in appraisal.planes(mt.from_plane(359, 89, 179), mt.from_plane(*angles.T)):
+    for plane in tensor_errors.planes(mt.from_plane(359, 89, 179), mt.from_plane(*angles.T)):
         widths = np.ptp([plane.strike_range, plane.dip_range, plane.rake_range], axis=1)
         assert widths == pytest.approx(7.8, abs=1.2)
 
 
 def test_each_fault_of_the_geometry_is_named():
     columns = {"distance_km": [30, 50, 70, 120], "azimuth_deg": [350, 10, 60, 100]}
-    found = appraisal.geometry(pd.DataFrame(columns | {"clear_onset": [True, False, True, True]}))
+    found = tensor_errors.geometry(
+        pd.DataFrame(columns | {"clear_onset": [True, False, True, True]})
+    )
     assert (found.adequate, found.gap_deg, len(found.faults)) == (False, 250, 4)
 
 

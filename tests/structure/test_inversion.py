@@ -1,12 +1,12 @@
+import arrival_builders as arrivals
 import numpy as np
 import pandas as pd
 import pytest
-from structure import arrivals
 
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.core.results import as_record
+from pannon_geo.io.formats.velocity_models import read_velocity_model
 from pannon_geo.io.read import read_picks
-from pannon_geo.io.velocity_models import read_velocity_model
 from pannon_geo.structure import VelocityModel, invert_velocity_model, locate, wadati
 
 TOPS, VP = arrivals.HUNGARY

@@ -1,11 +1,11 @@
+import arrival_builders as arrivals
 import numpy as np
 import pandas as pd
 import pytest
-from structure import arrivals
 
 import pannon_geo as pg
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
+from pannon_geo.models import layers
 from pannon_geo.structure import hungarian_model, locate, select_events
 
 

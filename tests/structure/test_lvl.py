@@ -1,11 +1,11 @@
 from itertools import combinations
 
+import arrival_builders as arrivals
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from structure import arrivals
 
 from pannon_geo.core.errors import InputError, InsufficientDataError
 from pannon_geo.io.read import read_picks

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import pannon_geo as pg
-from pannon_geo.core import layers, sphere
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
 
 
 @pytest.fixture(scope="module")

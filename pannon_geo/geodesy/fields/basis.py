@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pannon_geo.core import sphere
 from pannon_geo.core.units import EARTH_RADIUS_KM, NANO_PER_MM_PER_KM, Floats
+from pannon_geo.geometry import sphere
 
 # The observables, which every method estimates at a point, are ve, vn, exx, exy, eyy and rotation.
 TENSOR = slice(2, 5)

@@ -6,12 +6,10 @@ import geopandas as gpd
 import numpy as np
 from scipy.spatial import KDTree
 
-from pannon_geo.core import polygons, sphere
 from pannon_geo.core.display import ByZone
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.results import generator
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
-from pannon_geo.core.zones import Zone, each_zone
 from pannon_geo.geodesy.fields.basis import TENSOR, Points
 from pannon_geo.geodesy.fields.model import Solution, StrainModel
 from pannon_geo.geodesy.fields.screening import Screened, tile_at, tuned_tiles
@@ -19,6 +17,8 @@ from pannon_geo.geodesy.fields.tile import Process, Tile
 from pannon_geo.geodesy.fields.tiling import STATIONS_PER_TILE, Tiling
 from pannon_geo.geodesy.stations import Stations
 from pannon_geo.geodesy.uniform import GeodeticStrain, describe
+from pannon_geo.geometry import polygons, sphere
+from pannon_geo.models.zones import Zone, each_zone
 
 # Both are set for 95% intervals to hold on synthetic fields: how far the errors of overlapping
 # tiles go together, and how much their disagreement, a sign of a poor model, adds.

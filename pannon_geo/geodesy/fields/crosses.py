@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pannon_geo.core import layers
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.models import layers
 
 _VARIABLES = [
     "e_min",

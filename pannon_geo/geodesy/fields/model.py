@@ -10,13 +10,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from pannon_geo.core import layers, sphere
 from pannon_geo.core.errors import InputError, InsufficientDataError
-from pannon_geo.core.grids import Region, checked_region, grid_axes, grid_dataset
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats, Integers, Mask, moment_per_nanostrain
-from pannon_geo.core.zones import ZoneParameters
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
 from pannon_geo.geodesy.fields.reach import Reach
@@ -25,6 +22,10 @@ from pannon_geo.geodesy.fields.screening import Screened, screen_stations, too_f
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations
 from pannon_geo.geodesy.uniform import MIN_STATIONS, check_layout
+from pannon_geo.geometry import sphere
+from pannon_geo.models import layers
+from pannon_geo.models.grids import Region, checked_region, grid_axes, grid_dataset
+from pannon_geo.models.zones import ZoneParameters
 
 THICKNESS_KM, RIGIDITY_GPA = ZoneParameters().thickness_km.mean, ZoneParameters().rigidity_gpa
 _LATTICE = 150

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 from scipy.stats import qmc
 
-from pannon_geo.core import strain
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.fields.basis import TENSOR
 from pannon_geo.geodesy.uniform import SIGNIFICANCE
+from pannon_geo.geometry import strain
 
 RATE, DENSITY = "1e-9 yr-1", "N m yr-1 km-2"
 QUANTITIES = {

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from pannon_geo.core import sphere
 from pannon_geo.core.units import Floats, Mask
+from pannon_geo.geometry import sphere
 
 # The reach is 1.5 station spacings, within these limits.
 _LEAST_REACH_KM, _MOST_REACH_KM = 60.0, 500.0

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 from scipy.spatial import KDTree
 
-from pannon_geo.core import sphere
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.fields.basis import Points
@@ -16,6 +15,7 @@ from pannon_geo.geodesy.fields.screening import Screened
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.fields.triangles import Triangulation
 from pannon_geo.geodesy.stations import Stations
+from pannon_geo.geometry import sphere
 
 DistanceWeight = Literal["gaussian", "quadratic"]
 CoverageWeight = Literal["voronoi", "azimuth"]

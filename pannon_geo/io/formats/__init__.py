@@ -5,7 +5,6 @@ from pathlib import Path
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
-from pannon_geo.io import names, text
 from pannon_geo.io.formats import (
     agencies,
     delimited,
@@ -32,7 +31,8 @@ from pannon_geo.io.formats import (
     zmap,
 )
 from pannon_geo.io.formats.bulletin import Bulletin
-from pannon_geo.io.table import Request, Table
+from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.tables.table import Request, Table
 
 
 def open_table(path: Path, request: Request) -> Table:
@@ -93,7 +93,7 @@ def _from_rows(path: Path, content: str, request: Request) -> Table | None:
     rows = positional.Rows(path, content)
     if table:
         # The labels of psmeca may have spaces, and then its rows are wider than their header.
-        headers = [names.split_header(header)[0] for header in table.cells]
+        headers = [column_names.split_header(header)[0] for header in table.cells]
         is_meca = table.left_out and headers[:2] == ["lon", "lat"] and table.has("exponent")
         return (psmeca.read(rows, request.kind) if is_meca else None) or _refined(table)
     return (

@@ -1,7 +1,7 @@
 """The catalogues that agencies publish as tables: their names, and what a header leaves unsaid."""
 
-from pannon_geo.io import names
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import column_names
+from pannon_geo.io.tables.table import Table
 
 _TELLING_HEADERS = {
     "FDSN text": {"eventid", "contributorid", "magauthor"},
@@ -16,7 +16,7 @@ _TELLING_HEADERS = {
 
 
 def refine(table: Table) -> Table:
-    spellings = [names.split_header(header)[0] for header in table.cells]
+    spellings = [column_names.split_header(header)[0] for header in table.cells]
     if table.format == "delimited text":
         found = (name for name, telling in _TELLING_HEADERS.items() if telling <= set(spellings))
         table.format = next(found, table.format)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.core.layers import LayerKind
-from pannon_geo.core.provenance import counted
-from pannon_geo.core.scales import magnitude_family
-from pannon_geo.io import cells
-from pannon_geo.io.table import Request, Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Request, Table
+from pannon_geo.models.layers import LayerKind
+from pannon_geo.models.provenance import counted
+from pannon_geo.models.scales import magnitude_family
 
 Record = dict[str, Any]
 

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io import cells, names
-from pannon_geo.io.mapping import Choice
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells, column_names
+from pannon_geo.io.tables.table import Table
+from pannon_geo.io.tables.user_columns import Choice
 
 Row = tuple[int, list[str]]
 HeaderTest = Callable[[Sequence[str]], bool]
@@ -34,12 +34,12 @@ csv.field_size_limit(2**31 - 1)
 
 
 def is_layer_header(header: Sequence[str]) -> bool:
-    known = names.match_columns(header)
-    return _is_placed(header) and bool(names.layer_kind(known))
+    known = column_names.match_columns(header)
+    return _is_placed(header) and bool(column_names.layer_kind(known))
 
 
 def _is_placed(header: Sequence[str]) -> bool:
-    known = names.match_columns(header)
+    known = column_names.match_columns(header)
     by_distance = "intensity" in known and ("distance" in known or "nearest" in known)
     return by_distance or "wkt" in known or ("lon" in known and "lat" in known)
 
@@ -54,7 +54,7 @@ def partial_header_tests(choices: Sequence[Choice] = ()) -> list[HeaderTest]:
     return [
         *map(has_at_least, range(len(named), 0, -1)),
         _is_placed,
-        lambda header: len(set(names.match_columns(header).values())) >= 3,
+        lambda header: len(set(column_names.match_columns(header).values())) >= 3,
     ]
 
 
@@ -202,11 +202,11 @@ def from_records(
         units = (unit.strip(" ()[]") for unit in first.pop()[1])
         header = [
             f"{name} ({unit})"
-            if re.match(_UNIT, unit) and not names.split_header(name)[1]
+            if re.match(_UNIT, unit) and not column_names.split_header(name)[1]
             else name
             for name, unit in zip(header, units, strict=True)
         ]
-    headers = names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))
+    headers = column_names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))
     # In blocks, since a Python string for every cell would take ten times the memory.
     blocks = [_frame(first + list(islice(fitting, 20_000)), headers)]
     while block := list(islice(fitting, 20_000)):

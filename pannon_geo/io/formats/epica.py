@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io import names
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import column_names
+from pannon_geo.io.tables.table import Table
 
 
 def read(path: Path, content: str) -> Table | None:
@@ -28,8 +28,8 @@ def read(path: Path, content: str) -> Table | None:
         return None
     records = [event if isinstance(event, dict) else {} for event in events]
     frame = pd.DataFrame(records, index=pd.RangeIndex(1, len(records) + 1), dtype=object)
-    frame = frame.astype("str").set_axis(names.unique(frame.columns), axis=1)
+    frame = frame.astype("str").set_axis(column_names.unique(frame.columns), axis=1)
     is_epica = isinstance(document, dict) and "EPICA" in str(document.get("meta"))
-    if is_epica and "magnitude_type" not in names.match_columns(frame):
+    if is_epica and "magnitude_type" not in column_names.match_columns(frame):
         frame["magnitude_type"] = "Mw"
     return Table(path, "EPICA JSON" if is_epica else "JSON", frame, place="event")

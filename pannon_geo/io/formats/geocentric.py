@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from pannon_geo.core import sphere
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.provenance import counted
 from pannon_geo.core.units import Floats
-from pannon_geo.io import cells
+from pannon_geo.geometry import sphere
 from pannon_geo.io.formats.delimited import data_lines
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.provenance import counted
 
 _PARAMETERS = ["STAX", "STAY", "STAZ", "VELX", "VELY", "VELZ"]
 _ESTIMATE = (

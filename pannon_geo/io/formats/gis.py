@@ -18,10 +18,10 @@ from shapely.errors import GEOSException
 
 from pannon_geo.core import limits, times
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.core.layers import LayerKind
-from pannon_geo.io import names, text
 from pannon_geo.io.formats import xml
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import LayerKind
 
 GEOPACKAGE_VERSION = 1
 VERSION_KEY = "pannon_geo_format_version"
@@ -75,7 +75,7 @@ def read(
     for name in cells.columns[cells.dtypes == "object"]:
         # GDAL unpacks JSON text, which the other formats could not hold.
         cells[name] = cells[name].map(_as_json_text)
-    cells.columns = names.unique(_full_names(path, label, cells.columns))
+    cells.columns = column_names.unique(_full_names(path, label, cells.columns))
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     if cells.index.empty:
         raise InputError(f"{path}: the layer has no features")

@@ -10,10 +10,10 @@ import shapely
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.layers import CRS, LayerKind
-from pannon_geo.io import cells
 from pannon_geo.io.formats.delimited import data_lines
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import CRS, LayerKind
 
 _POINT = r"^\s*([+-]?\d[\d.eE+-]*)(?:\s*,\s*|\s+)([+-]?\d[\d.eE+-]*)(?:[\s,]+[\d.eE+-]+)?\s*$"
 

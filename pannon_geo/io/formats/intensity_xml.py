@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pannon_geo.io.formats import xml
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 
 def read_quakeml(path: Path, content: str) -> Table:

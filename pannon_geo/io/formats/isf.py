@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
+from pannon_geo.models.layers import LayerKind
 
 _EVENT = re.compile(r"event\s+(\S+)\s*(.*)", re.IGNORECASE)
 _ORIGIN_HEADER = re.compile(r"^[ \t]*Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude", re.MULTILINE)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.moment_tensor import COMPONENTS
 from pannon_geo.core.units import NM_PER_DYNE_CM, magnitude_from_moment
-from pannon_geo.io import cells
-from pannon_geo.io.table import Table
+from pannon_geo.geometry.moment_tensor import COMPONENTS
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
 
 _CENTROID = re.compile(r"^\s*CENTROID:", re.MULTILINE)
 _DECIMAL = r"\s*(-?\d*\.\d+)"

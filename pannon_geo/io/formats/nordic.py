@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
+from pannon_geo.models.layers import LayerKind
 
 _HEADER = re.compile(r"^ [ \d]{3}\d [ \d]{4}[ F][ \d]{4} [ \d.]{4}.[LRD]", re.MULTILINE)
 _TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "mbLg", "C": "Mc"}

@@ -11,12 +11,12 @@ import pandas as pd
 import shapely
 from lxml import etree
 
-from pannon_geo.core import moment_tensor
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.layers import CRS, LayerKind
-from pannon_geo.core.provenance import counted
+from pannon_geo.geometry import moment_tensor
 from pannon_geo.io.formats import xml
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import CRS, LayerKind
+from pannon_geo.models.provenance import counted
 
 _FAULTS = ("simpleFault", "complexFault", "characteristicFault", "kiteFault")
 _OTHERS = ("point", "multiPoint", "nonParametricSeismic", "multiFault")

@@ -7,9 +7,9 @@ import warnings
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.io.formats import quakeml, xml
 from pannon_geo.io.formats.bulletin import Bulletin
+from pannon_geo.models.layers import LayerKind
 
 # By ObsPy's name for each: ours, and a line that only such a file has.
 _FORMATS = {

@@ -11,9 +11,9 @@ import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats
-from pannon_geo.io import cells
 from pannon_geo.io.formats.delimited import data_lines, is_data
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
 
 _NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?|nan", re.IGNORECASE)
 _SAMPLE_ROWS = 500

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core.layers import LayerKind
 from pannon_geo.core.units import NM_PER_DYNE_CM, magnitude_from_moment
-from pannon_geo.io import cells
+from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.io.formats.positional import Rows
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import LayerKind
 
 _PLANE = ["strike", "dip", "rake"]
 _PLANES = [*_PLANE, "strike2", "dip2", "rake2", "mantissa", "exponent"]

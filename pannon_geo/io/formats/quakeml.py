@@ -5,11 +5,11 @@ from pathlib import Path
 
 from lxml import etree
 
-from pannon_geo.core.layers import LayerKind
-from pannon_geo.core.moment_tensor import COMPONENTS
-from pannon_geo.core.scales import NM_PER_UNIT
+from pannon_geo.geometry.moment_tensor import COMPONENTS
 from pannon_geo.io.formats import xml
 from pannon_geo.io.formats.bulletin import Bulletin, Record
+from pannon_geo.models.layers import LayerKind
+from pannon_geo.models.scales import NM_PER_UNIT
 
 Flat = dict[str, str]
 

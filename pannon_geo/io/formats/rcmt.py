@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from pannon_geo.io import names
 from pannon_geo.io.formats import delimited
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import column_names
+from pannon_geo.io.tables.table import Table
 
 _HEADER = [
     *["ev_id", "date", "time_orig", "time_orig_decimals", "lat_orig", "long_orig", "depth"],
@@ -35,7 +35,7 @@ def read_headerless(path: Path, content: str) -> Table | None:
 
 def refine(table: Table) -> Table:
     """Join the tenths of a second, which RCMT keeps in a column of their own, to the time."""
-    headers = {names.split_header(header)[0]: header for header in table.cells}
+    headers = {column_names.split_header(header)[0]: header for header in table.cells}
     if {"timeorig", "timeorigdecimals"} <= set(headers):
         tenths = table.cells.pop(headers["timeorigdecimals"]).str.extract(r"(\d+)")[0]
         clock = table.cells[headers["timeorig"]].str.strip()

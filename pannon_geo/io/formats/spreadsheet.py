@@ -14,9 +14,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.io import names, text
 from pannon_geo.io.formats import delimited
-from pannon_geo.io.table import Request, Table
+from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.tables.table import Request, Table
 
 Sheet = list[list[str]]
 
@@ -110,7 +110,10 @@ def read(path: Path, label: str, request: Request) -> Table | str:
 
 
 def _choose(path: Path, headers: dict[str, Sequence[str]], request: Request) -> str:
-    kinds = {name: names.layer_kind(names.match_columns(row)) for name, row in headers.items()}
+    kinds = {
+        name: column_names.layer_kind(column_names.match_columns(row))
+        for name, row in headers.items()
+    }
     for candidates in (
         list(headers),
         [name for name in headers if name.casefold() == request.kind],

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pannon_geo.io.formats import delimited, xml
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 _REGISTRY_ROW = re.compile(
     r'^[ "]*[\w.]+[ "]*([,;\t])[ "]*[\w.]*[A-Za-z][\w.]*[ "]*(\1[ "]*-?\d+[.,]\d*[ "]*){3}\1?$',

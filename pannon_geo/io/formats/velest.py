@@ -7,7 +7,7 @@ import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats.bulletin import Bulletin, Record
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 _PLACE = r" *(?P<lat>\d*\.\d+ ?[NS]) *(?P<lon>\d*\.\d+ ?[EW])"
 _EVENT = re.compile(

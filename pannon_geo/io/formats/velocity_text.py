@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pannon_geo.io import cells
 from pannon_geo.io.formats.positional import Rows
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
 
 _PSVELO = ["lon", "lat", "ve", "vn", "se", "sn", "corr"]
 _GLOBK = [*_PSVELO[:4], "e_adj", "n_adj", *_PSVELO[4:], "vu", "u_adj", "su"]

@@ -1,6 +1,6 @@
 """The World Stress Map as CSV. For focal mechanisms its S1 and S3 are the P and T axes."""
 
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 
 def refine(table: Table) -> Table:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pannon_geo.io import cells
 from pannon_geo.io.formats.positional import Rows
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
 
 _COLUMNS = ["lon", "lat", "year", "month", "day", "magnitude", "depth_km", "hour", "minute"]
 _ERRORS = ["horizontal_sigma_km", "depth_sigma_km", "magnitude_sigma"]

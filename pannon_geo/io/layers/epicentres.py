@@ -8,10 +8,10 @@ import pandas as pd
 
 from pannon_geo.core import times
 from pannon_geo.core.units import Floats
-from pannon_geo.io.dates import DateOrder, read_times
 from pannon_geo.io.layers.event_types import read_event_types
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.dates import DateOrder, read_times
+from pannon_geo.io.tables.table import Table
 
 _SCALES = {
     "mw": "Mw",

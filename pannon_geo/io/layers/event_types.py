@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 _QUAKEML = (
     "not existing, not reported, earthquake, anthropogenic event, collapse, cavity collapse, "

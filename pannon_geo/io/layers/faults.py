@@ -4,9 +4,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pannon_geo.core import polygons
+from pannon_geo.geometry import polygons
 from pannon_geo.io.layers.outlines import in_degrees, with_geometry
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 
 def build_faults(table: Table) -> gpd.GeoDataFrame:

@@ -7,9 +7,9 @@ import shapely
 
 from pannon_geo.core.formatting import ROMAN
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
-from pannon_geo.io import cells
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.table import Table
 
 # Felt, not felt, and damage without a degree, as European and French databases write them.
 _FELT_ONLY = r"N?F|[HS]F|[HS]?D|NC|NR|RS|E|(NOT )?FELT|-1(\.0*)?|0(\.0*)?"

@@ -3,17 +3,19 @@
 import numpy as np
 import shapely
 
-from pannon_geo.core.layers import LayerKind
-from pannon_geo.core.moment_tensor import COMPONENTS
-from pannon_geo.io import names
-from pannon_geo.io.cells import to_numbers
-from pannon_geo.io.table import Table
+from pannon_geo.geometry.moment_tensor import COMPONENTS
+from pannon_geo.io.tables import column_names
+from pannon_geo.io.tables.cells import to_numbers
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import LayerKind
 
 _FAULT_HEADERS = {"fault", "faultname", "faultid", "faulttype", "idfs", "sliprate", "sliptype"}
 
 
 def kind_of(table: Table) -> LayerKind:
-    is_about_faults = any(names.split_header(name)[0] in _FAULT_HEADERS for name in table.cells)
+    is_about_faults = any(
+        column_names.split_header(name)[0] in _FAULT_HEADERS for name in table.cells
+    )
     if table.geometry is not None:
         dimension = shapely.get_dimensions(table.geometry.to_numpy()).max(initial=0)
     else:
@@ -27,7 +29,7 @@ def kind_of(table: Table) -> LayerKind:
         is_zone = dimension == 2 and (not is_about_faults or "zone" in table.cells)
         return "zones" if is_zone else "faults"
 
-    kind = names.layer_kind(table.columns)
+    kind = column_names.layer_kind(table.columns)
     if kind == "mechanisms":
         # Some catalogues have tensor columns that only their larger events fill.
         telling = (*COMPONENTS, "dip", "rake", "p_azimuth", "t_azimuth")

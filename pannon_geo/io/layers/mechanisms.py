@@ -3,19 +3,19 @@
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core import moment_tensor as mt
-from pannon_geo.core.sphere import wrap_azimuth
 from pannon_geo.core.units import (
     NM_PER_DYNE_CM,
     Floats,
     magnitude_from_moment,
     moment_from_magnitude,
 )
-from pannon_geo.core.zones import MAX_AXES_SKEW_DEG
-from pannon_geo.io.dates import DateOrder
+from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.geometry.sphere import wrap_azimuth
 from pannon_geo.io.layers.epicentres import event_columns
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.dates import DateOrder
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.zones import MAX_AXES_SKEW_DEG
 
 _PLANE = ("strike", "dip", "rake")
 _AXES = ("p_azimuth", "p_plunge", "t_azimuth", "t_plunge")

@@ -6,9 +6,9 @@ import pandas as pd
 import shapely
 
 from pannon_geo.core import limits
-from pannon_geo.core.layers import CRS
 from pannon_geo.io.layers.points import check_axes
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.layers import CRS
 
 _EDGE_STEP_M = 10_000
 

@@ -5,14 +5,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats
-from pannon_geo.io import cells
-from pannon_geo.io.dates import DateOrder, read_times
+from pannon_geo.geometry import sphere
 from pannon_geo.io.layers.epicentres import read_depths
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import cells
+from pannon_geo.io.tables.dates import DateOrder, read_times
+from pannon_geo.io.tables.table import Table
 
 _DATE_PARTS = ("date", "year", "month", "day")
 _PATH = ("distance", "azimuth_deg")

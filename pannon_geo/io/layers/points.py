@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from pannon_geo.core.layers import CRS
-from pannon_geo.core.sphere import wrap_longitude
 from pannon_geo.core.units import Floats
-from pannon_geo.io.table import SWAPPED, Table
+from pannon_geo.geometry.sphere import wrap_longitude
+from pannon_geo.io.tables.table import SWAPPED, Table
+from pannon_geo.models.layers import CRS
 
 
 def read_points(table: Table) -> np.ndarray:

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import sphere, times
-from pannon_geo.core.scales import NM_PER_UNIT, AmplitudeUnit
+from pannon_geo.core import times
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
-from pannon_geo.io import names
-from pannon_geo.io.dates import DateOrder, read_times
+from pannon_geo.geometry import sphere
 from pannon_geo.io.layers.epicentres import read_depths, read_magnitudes
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables import column_names
+from pannon_geo.io.tables.dates import DateOrder, read_times
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models.scales import NM_PER_UNIT, AmplitudeUnit
 
 _UNIT_OF_SPELLING = {"amplitudewa": "wood_anderson_mm", "halfamph": "wood_anderson_mm"}
 _KILOMETRE_SPELLINGS = ("repi", "depi")
@@ -70,7 +71,11 @@ def _sizes(table: Table, stated: AmplitudeUnit | None) -> dict[str, Floats]:
     header = table.columns["amplitude"]
     if stated is not None:
         check_choice("amplitude unit", stated, AmplitudeUnit)
-    unit = stated or _UNIT_OF_SPELLING.get(names.split_header(header)[0]) or table.unit("amplitude")
+    unit = (
+        stated
+        or _UNIT_OF_SPELLING.get(column_names.split_header(header)[0])
+        or table.unit("amplitude")
+    )
     if unit not in NM_PER_UNIT:
         table.fail(
             f"the column {header!r} names no unit; call it amplitude_nm, amplitude_um or "
@@ -96,7 +101,7 @@ def _paths(
 
     distance = table.numbers("distance")
     if table.has("distance"):
-        spelling, unit = names.split_header(table.columns["distance"])
+        spelling, unit = column_names.split_header(table.columns["distance"])
         if unit == "km" or spelling in _KILOMETRE_SPELLINGS:
             distance = distance / KM_PER_DEGREE
         elif unit != "deg" and spelling != "delta":

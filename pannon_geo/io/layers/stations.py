@@ -5,10 +5,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import layers, sphere, times
+from pannon_geo.core import times
 from pannon_geo.core.units import Floats
+from pannon_geo.geometry import sphere
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
+from pannon_geo.models import layers
 
 
 def build_stations(table: Table) -> gpd.GeoDataFrame:

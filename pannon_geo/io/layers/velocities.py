@@ -6,7 +6,7 @@ import pandas as pd
 
 from pannon_geo.core.units import Floats
 from pannon_geo.io.layers.points import read_points
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.table import Table
 
 _RATES = ("ve", "vn", "se", "sn")
 _MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}

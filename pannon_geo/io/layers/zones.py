@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pannon_geo.core import polygons
-from pannon_geo.core.zones import parameters_of
+from pannon_geo.geometry import polygons
 from pannon_geo.io.layers.outlines import in_degrees, with_geometry
-from pannon_geo.io.mapping import ZONE_PARAMETERS
-from pannon_geo.io.names import split_header
-from pannon_geo.io.table import Table
+from pannon_geo.io.tables.column_names import split_header
+from pannon_geo.io.tables.table import Table
+from pannon_geo.io.tables.user_columns import ZONE_PARAMETERS
+from pannon_geo.models.zones import parameters_of
 
 # Each parameter in full, and as a shapefile cuts it; `thickness_` is the thickness itself.
 _SPELLINGS = {

@@ -13,10 +13,16 @@ import obspy
 import pandas as pd
 from obspy.core.event import Event
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.core.settings import check_choice
-from pannon_geo.core.waveforms import (
+from pannon_geo.io.read import FilePath
+from pannon_geo.io.waveforms import events, traces
+from pannon_geo.io.waveforms.events import sac_number
+from pannon_geo.io.waveforms.response_chain import StagedResponse
+from pannon_geo.io.waveforms.sensor import Sensor
+from pannon_geo.io.waveforms.stations import from_inventory, from_layer, read_sensors
+from pannon_geo.models import layers
+from pannon_geo.models.waveforms import (
     DERIVATIVES,
     Channel,
     PolesZeros,
@@ -26,12 +32,6 @@ from pannon_geo.core.waveforms import (
     geodesics,
     summarise_reasons,
 )
-from pannon_geo.io.read import FilePath
-from pannon_geo.io.waveforms import events, traces
-from pannon_geo.io.waveforms.events import sac_number
-from pannon_geo.io.waveforms.sensor import Sensor
-from pannon_geo.io.waveforms.stages import StagedResponse
-from pannon_geo.io.waveforms.stations import from_inventory, from_layer, read_sensors
 
 Files = FilePath | Iterable[FilePath]
 

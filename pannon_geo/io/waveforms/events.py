@@ -11,17 +11,18 @@ import obspy
 from obspy.core.event import Event
 from obspy.io.sac.util import SacError, get_sac_reftime
 
-from pannon_geo.core import moment_tensor, times
+from pannon_geo.core import times
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.core.provenance import brief
-from pannon_geo.core.sphere import wrap_longitude
 from pannon_geo.core.units import Floats
-from pannon_geo.core.waveforms import Origin
-from pannon_geo.io import text
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.geometry.sphere import wrap_longitude
 from pannon_geo.io.formats import nordic, xml
 from pannon_geo.io.read import read_epicentres
+from pannon_geo.io.tables import text
 from pannon_geo.io.waveforms.stations import bare_xml
 from pannon_geo.io.waveforms.traces import parsed
+from pannon_geo.models.provenance import brief
+from pannon_geo.models.waveforms import Origin
 
 _ISOLA = re.compile(
     r"\s*" + r"\s+".join([r"([-+]?[\d.]+)"] * 4 + [r"(\d{8})", r"(\d+)", r"(\d+)", r"([\d.]+)"])

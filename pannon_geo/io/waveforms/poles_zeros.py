@@ -7,8 +7,8 @@ from pathlib import Path
 import obspy
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.core.waveforms import PolesZeros
 from pannon_geo.io.waveforms.sensor import Sensor, ground_unit
+from pannon_geo.models.waveforms import PolesZeros
 
 _COMMENT = re.compile(r"\*\s*([A-Za-z ]+?)\s*(?:\(.*?\))?\s*:(.*)")
 _KEYWORDS = {"ZEROS", "POLES", "CONSTANT"}

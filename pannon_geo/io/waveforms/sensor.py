@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import obspy
 
-from pannon_geo.core.waveforms import Response
+from pannon_geo.models.waveforms import Response
 
 _METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "U": 1e-6, "N": 1e-9}
 

@@ -8,15 +8,15 @@ from pathlib import Path
 import geopandas as gpd
 import obspy
 
-from pannon_geo.core import layers
 from pannon_geo.core.errors import InputError
-from pannon_geo.io import text
 from pannon_geo.io.formats import xml
 from pannon_geo.io.read import FilePath, read_stations
+from pannon_geo.io.tables import text
 from pannon_geo.io.waveforms import poles_zeros
+from pannon_geo.io.waveforms.response_chain import StagedResponse
 from pannon_geo.io.waveforms.sensor import Sensor
-from pannon_geo.io.waveforms.stages import StagedResponse
 from pannon_geo.io.waveforms.traces import expand, parsed
+from pannon_geo.models import layers
 
 _ISOLA_RESPONSES = "pzfiles"
 _TABLES_IN_FOLDERS = (".stn", ".csv")

@@ -13,8 +13,8 @@ import obspy
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats
-from pannon_geo.io import text
 from pannon_geo.io.read import FilePath
+from pannon_geo.io.tables import text
 
 _SAC_VERSIONS = {number.to_bytes(4, order) for number in (6, 7) for order in ("little", "big")}
 _LONGEST_S = 3600.0

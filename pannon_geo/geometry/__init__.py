@@ -1,0 +1,1 @@
+"""The sphere, polygons on it, and tensors in two and three dimensions."""

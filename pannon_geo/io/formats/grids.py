@@ -1,0 +1,59 @@
+"""Grids as NetCDF and GeoTIFF."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from pannon_geo.core.errors import InputError, OutputError
+from pannon_geo.io.read import FilePath
+from pannon_geo.io.writers.staging import staged
+from pannon_geo.models.grids import GRID_VERSION
+from pannon_geo.models.layers import CRS
+
+GRID_SUFFIXES = (".nc", ".tif", ".tiff")
+
+
+def write_grid(grid: xr.Dataset, path: FilePath) -> Path:
+    """Write a grid as CF NetCDF (.nc), or as a GeoTIFF (.tif) with a named band per variable."""
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in GRID_SUFFIXES:
+        raise OutputError(f"{path}: unknown format; end the name in .nc or .tif")
+    with staged(path.parent) as scratch:
+        if path.suffix.lower() == ".nc":
+            # GDAL reads numbers, not flags; and coordinates are never missing.
+            flags = {name: grid[name].astype("int8") for name in grid if grid[name].dtype == bool}
+            encoding: dict = {name: {"zlib": True, "complevel": 1} for name in grid}
+            encoding |= {axis: {"_FillValue": None} for axis in ("lon", "lat")}
+            grid.assign(flags).reset_coords("crs").to_netcdf(scratch / path.name, encoding=encoding)
+        else:
+            _to_geotiff(grid, scratch / path.name)
+    return path
+
+
+def _to_geotiff(grid: xr.Dataset, path: Path) -> None:
+    import rioxarray  # noqa: F401  (Adds `.rio`; it loads a second GDAL, so only when needed.)
+
+    bands = (
+        grid.drop_vars("crs").to_dataarray("band").astype("float32").sortby("lat", ascending=False)
+    )
+    bands = bands.assign_coords(band=np.arange(1, len(grid) + 1)).rename(lon="x", lat="y")
+    bands.attrs = grid.attrs | {"long_name": tuple(grid)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PendingDeprecationWarning)  # Between rioxarray and affine.
+        bands.rio.write_crs(CRS).rio.write_nodata(np.nan).rio.to_raster(path, compress="deflate")
+
+
+def read_grid(path: FilePath) -> xr.Dataset:
+    """A grid that `write_grid` saved as NetCDF."""
+    try:
+        grid = xr.load_dataset(Path(path).expanduser(), engine="netcdf4")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a readable NetCDF file ({error})") from None
+    if not {"lon", "lat"} <= set(grid.dims):
+        raise InputError(f"{path}: the grid has no lon and lat")
+    if (version := grid.attrs.get("format_version", 1)) > GRID_VERSION:
+        raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
+    flags = {name: grid[name].astype(bool) for name in grid if grid[name].dtype == "int8"}
+    return grid.assign(flags).set_coords({"crs"} & set(grid))

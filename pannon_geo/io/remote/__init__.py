@@ -1,0 +1,1 @@
+"""Data from the network: named data sets and event services."""

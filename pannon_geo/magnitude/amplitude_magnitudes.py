@@ -1,0 +1,215 @@
+"""From readings to station magnitudes, and from those to an event's magnitude."""
+
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.interpolate import RegularGridInterpolator
+
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.units import Floats, Mask
+from pannon_geo.magnitude import readings as choose
+from pannon_geo.models import grids, layers
+from pannon_geo.models.scales import NM_PER_UNIT, DistanceTable, Scale
+
+Average = Literal["mean", "median"]
+
+_EDGE = 1e-9
+
+
+def station_magnitudes(
+    readings: gpd.GeoDataFrame, scale: Scale, *, region_correction: xr.Dataset | None = None
+) -> gpd.GeoDataFrame:
+    """The readings with `station_magnitude`, `reason` and `saturated`.
+
+    A reading that the scale does not cover gets NaN and a `reason`; a warning and
+    `attrs["not_used"]` list such rows. A saturated magnitude is kept, as a lower bound.
+
+    Parameters
+    ----------
+    scale
+        From `read_scale` or a calibration. If it has station terms, it covers only their stations.
+    region_correction
+        A grid from `residual_field`, whose `correction` at the epicentre is added.
+    """
+    layers.require(readings, "readings")
+    if not isinstance(scale, Scale):
+        raise InputError(f"{scale!r} is not a Scale; get one with pannon_geo.read_scale")
+    size, period = _size(readings, scale), readings["period_s"].to_numpy(float)
+    depth, distance = (
+        readings["depth_km"].to_numpy(float),
+        choose.distances(readings, scale.distance),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        magnitude = scale.amplitude_coefficient * np.log10(size) + scale.constant
+        if scale.per_period:
+            magnitude -= np.log10(period)
+        if scale.distance_coefficient:
+            magnitude += scale.distance_coefficient * np.log10(distance)
+    if scale.attenuation:
+        magnitude += scale.attenuation * distance
+    if scale.table is not None:
+        magnitude += _from_table(scale.table, distance, depth)
+
+    problems = _problems(readings, scale, size, period, distance, depth)
+    problems["the scale has no value at this distance and depth"] = ~np.isfinite(magnitude)
+    if scale.station_terms:
+        rows = layers.station_rows(readings["station"], pd.Index(list(scale.station_terms)))
+        problems["the station has no correction"] = rows < 0
+        magnitude += np.array(list(scale.station_terms.values()))[rows]
+    if region_correction is not None:
+        if "correction" not in region_correction:
+            raise InputError("the grid has no variable `correction`; make it with residual_field")
+        magnitude += np.nan_to_num(
+            grids.sample(region_correction["correction"], *layers.positions(readings))
+        )
+    if scale.min_magnitude is not None:
+        problems[f"below the scale's least magnitude, {scale.min_magnitude:g}"] = (
+            magnitude < scale.min_magnitude
+        )
+
+    reasons = choose.first_reasons(problems)
+    magnitude[reasons.codes >= 0] = np.nan
+    saturated = magnitude > (np.inf if scale.saturation is None else scale.saturation)
+    result = readings.assign(station_magnitude=magnitude, reason=reasons, saturated=saturated)
+    result.attrs["not_used"] = list(choose.account(readings, reasons))
+    return result
+
+
+def _size(readings: pd.DataFrame, scale: Scale) -> Floats:
+    if scale.amplitude_unit != "moment_nm":
+        return readings["amplitude_nm"].to_numpy(float) / NM_PER_UNIT[scale.amplitude_unit]
+    if "moment_nm" not in readings:
+        raise InputError(f"{choose.file_of(readings)}{scale.name} needs a column moment_nm")
+    return readings["moment_nm"].to_numpy(float)
+
+
+def _problems(
+    readings: pd.DataFrame,
+    scale: Scale,
+    size: Floats,
+    period: Floats,
+    distance: Floats,
+    depth: Floats,
+) -> dict[str, Mask]:
+    problems = {
+        f"not an amplitude for {scale.amplitude_type}": ~choose.is_of_type(
+            readings, scale.amplitude_type
+        ),
+        "the amplitude is missing, zero or negative": ~(size > 0),
+    }
+    # Amplitudes of 20 s waves often come without periods. Among periods, a gap is a fault.
+    if scale.per_period or (scale.period_range and np.isfinite(period).mean() >= 0.5):
+        problems["no period"] = ~(period > 0)
+    if scale.distance == "hypocentral_km" or (scale.table and scale.table.depths_km):
+        problems["no depth"] = np.isnan(depth)
+    if scale.max_depth_km is not None:
+        problems[f"deeper than {scale.max_depth_km:g} km"] = depth > scale.max_depth_km
+    unit = "°" if scale.distance == "degrees" else " km"
+    for name, values, limits, suffix in (
+        ("distance", distance, scale.distance_range, unit),
+        ("period", period, scale.period_range, " s"),
+    ):
+        if limits is not None:
+            outside = (values < limits[0] - _EDGE) | (values > limits[1] + _EDGE)
+            problems[f"the {name} is outside {limits[0]:g} to {limits[1]:g}{suffix}"] = outside
+    return problems
+
+
+def _from_table(table: DistanceTable, distance: Floats, depth: Floats) -> Floats:
+    values = np.array(table.values)
+    ends = table.distances[0], table.distances[-1]
+    # Round-off must not push a reading at the table's end beyond it.
+    distance = np.where(
+        np.abs(np.clip(distance, *ends) - distance) < _EDGE, np.clip(distance, *ends), distance
+    )
+    if len(table.depths_km) < 2:
+        return np.interp(distance, table.distances, values[:, 0], left=np.nan, right=np.nan)
+    # Interpolating the gaps as ones shows where one has any weight; NaN would spread regardless.
+    both = np.stack([np.nan_to_num(values), np.isnan(values)], axis=-1)
+    interpolate = RegularGridInterpolator(
+        (table.distances, table.depths_km), both, bounds_error=False
+    )
+    term, gap = interpolate(np.column_stack([distance, np.maximum(depth, 0)])).T
+    return np.where(gap > 0, np.nan, term)
+
+
+def network_magnitudes(
+    readings: gpd.GeoDataFrame,
+    scale: Scale,
+    *,
+    region_correction: xr.Dataset | None = None,
+    average: Average = "mean",
+    agency: str | None = None,
+) -> gpd.GeoDataFrame:
+    """A row per event: its `magnitude`, `spread`, `sigma`, `n_stations` and `label`.
+
+    The magnitude is the `average` of the readings that the scale covers, and `spread` is their
+    standard deviation. Components of one station count as readings, but as one station in `sigma`.
+    An event without such a reading gets NaN and a `reason`. The label reads `mb = 4.0 (VRAC)`, with
+    the only station or else `agency`.
+    """
+    each = station_magnitudes(readings, scale, region_correction=region_correction)
+    return average_by_event(each, scale, average, agency)
+
+
+def average_by_event(
+    each: gpd.GeoDataFrame, scale: Scale, average: Average, agency: str | None
+) -> gpd.GeoDataFrame:
+    check_choice("average", average, Average)
+    event, ids = pd.factorize(each["event_id"])
+    station, stations = pd.factorize(each["station"])
+    used = each["station_magnitude"].notna().to_numpy()
+    values = each["station_magnitude"].groupby(event)
+    magnitude, spread = values.agg(average).to_numpy(), values.std().to_numpy()
+    pairs = pd.unique(event[used].astype("int64") * len(stations) + station[used])
+    n_stations = np.bincount(pairs // len(stations), minlength=len(ids))
+
+    # Each event is described by its most relevant reading: a used one, or one of the right type.
+    relevance = used.astype(int) + choose.is_of_type(each, scale.amplitude_type)
+    leading = each.iloc[pd.Series(relevance).groupby(event).idxmax()].reset_index(drop=True)
+    is_own = choose.is_of_type(leading, scale.amplitude_type)
+    events = leading[
+        [
+            name
+            for name in ("event_id", "time", "decimal_year", "depth_km", "synthetic", "geometry")
+            if name in leading
+        ]
+    ]
+    events.attrs = {"not_used": each.attrs["not_used"]}
+    source = leading["station"].where(
+        n_stations == 1, agency or pd.Series(n_stations).astype("str") + " stations"
+    )
+    rounded = pd.Series(magnitude.round(1) + 0.0).astype("str")
+    return events.assign(
+        magnitude=magnitude,
+        magnitude_type=scale.magnitude_type,
+        reference_magnitude=leading["reference_magnitude"].where(is_own),
+        spread=spread,
+        sigma=np.where(n_stations > 1, spread, np.nan) / np.sqrt(np.maximum(n_stations, 1)),
+        n_stations=n_stations,
+        n_readings=np.bincount(event[used], minlength=len(ids)),
+        saturated=magnitude > (np.inf if scale.saturation is None else scale.saturation),
+        label=f"{scale.magnitude_type} = " + rounded + " (" + source + ")",
+        reason=leading["reason"].astype("str"),
+    )
+
+
+def gutenberg_distance_term(distance_deg: ArrayLike, absorption_per_km: float) -> Floats:
+    """−lg B of Gutenberg (1945), for 20 s surface waves in µm; NaN outside 0° to 180°.
+
+    It is 5.04 + ½ [48.25 κ (Δ − 90) + lg sin Δ + ⅓ (lg Δ − 1.954)]. Bisztricsány (1959) closes the
+    bracket after the absorption term, but spreading and dispersion need the half too.
+    """
+    distance = np.asarray(distance_deg, dtype=float)
+    distance = np.where((distance > 0) & (distance < 180), distance, np.nan)
+    absorption = 48.25 * absorption_per_km * (distance - 90)
+    return (
+        5.04
+        + (absorption + np.log10(np.sin(np.radians(distance))) + (np.log10(distance) - 1.954) / 3)
+        / 2
+    )

@@ -1,0 +1,1 @@
+"""What all maps and charts are drawn on: canvas, backdrop, graticule, labels and style."""

@@ -1,0 +1,87 @@
+"""The frame that all charts share."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+
+from pannon_geo.maps.base import style
+
+SERIES = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
+MOST_ROWS = 30
+DASHES = ("-", "--", "-.", ":")
+
+
+def height_of(rows: int) -> float:
+    """Inches for a chart with a row per name."""
+    return 0.9 + 0.135 * min(rows, MOST_ROWS)
+
+
+def chart_axes(ax: Axes | None, title: str, synthetic: bool, rows: int = 0) -> Axes:
+    """`rows` makes a new figure large enough for a list of so many names."""
+    if ax is None:
+        size = (style.WIDTH_INCHES, height_of(rows)) if rows else (5.2, 3.6)
+        ax = plt.figure(figsize=size, dpi=style.DPI, layout="constrained").add_subplot()
+    style.set_titles(ax, title, synthetic)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=style.SMALL_SIZE)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(style.TEXT_SIZE)
+    return ax
+
+
+def plain_log_x(ax: Axes) -> None:
+    """A logarithmic axis labelled 10, 20, 50."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def plain_log(ax: Axes, which: Literal["x", "y"], factor: float = 1.0) -> None:
+    """A logarithmic axis in plain figures, times `factor`, as many as there is room for."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    steps = (1,) if decades > 3.2 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{factor * value:,g}"))
+    # Unlabelled ticks would be half of a chart's cost.
+    axis.set_minor_locator(NullLocator())
+
+
+def percent_log_x(ax: Axes, first: float, last: float) -> None:
+    ax.set_xlim(first, last)
+    plain_log(ax, "x", 100)
+
+
+def with_legend(
+    ax: Axes,
+    place: Literal["upper left", "upper right"],
+    columns: int = 1,
+    entries: Sequence[Artist] | None = None,
+) -> Axes:
+    ax.legend(
+        handles=entries,
+        loc=place,
+        ncols=columns,
+        frameon=False,
+        fontsize=style.SMALL_SIZE,
+        handlelength=1.5,
+        columnspacing=1.2,
+    )
+    return ax
+
+
+def explain(ax: Axes, reason: str | None) -> Axes:
+    text = style.literal(textwrap.fill(f"Nothing to draw: {reason}.", 48))
+    ax.text(
+        0.5, 0.5, text, ha="center", va="center", fontsize=style.TEXT_SIZE, transform=ax.transAxes
+    )
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,56 @@
+"""The distribution of a zone's ratio."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.ndimage import gaussian_filter1d
+
+from pannon_geo.core.formatting import number
+from pannon_geo.core.settings import check_choice
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation.ratio_sentence import Measure
+from pannon_geo.maps.base import style
+from pannon_geo.maps.base.chart_style import (
+    DASHES,
+    SERIES,
+    chart_axes,
+    explain,
+    percent_log_x,
+    with_legend,
+)
+
+
+def ratio_distribution(
+    result: ZoneRatio, /, *, measure: Measure = "strain_ratio", ax: Axes | None = None
+) -> Axes:
+    """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
+    check_choice("measure", measure, Measure)
+    ax = chart_axes(ax, f"{result.zone.id}: {measure.replace('_', ' ')}", result.synthetic)
+    interval = getattr(result, measure)
+    draws = result.strain_draws if measure == "strain_ratio" else result.moment_draws
+    if np.isnan(interval.median) or not (finite := np.isfinite(draws) & (draws > 0)).any():
+        return explain(ax, result.reason or "one of the two tensors shows no contraction")
+    low, high = np.log10(np.quantile(draws[finite], [0.003, 0.99]))
+    edges = np.linspace(min(low, 0) - 0.2, max(high, 0) + 0.2, 121)
+    peak = 0.0
+    for row, (each, values, usable) in enumerate(zip(result.by_mmax, draws, finite, strict=True)):
+        counts = np.histogram(np.log10(values[usable]), edges)[0]
+        density = gaussian_filter1d(counts / (len(values) * (edges[1] - edges[0])), 1.5)
+        line: dict[str, Any] = {
+            "color": SERIES[row % len(SERIES)],
+            "ls": DASHES[row % len(DASHES)],
+            "lw": 1.2,
+        }
+        ax.plot(
+            10 ** ((edges[1:] + edges[:-1]) / 2), density, label=f"Mmax {number(each.mmax)}", **line
+        )
+        peak = max(peak, density.max())
+    first, last = 10 ** edges[[0, -1]]
+    band = np.clip([interval.p05, np.inf if result.is_lower_limit else interval.p95], first, last)
+    label = "Above the lower limit" if result.is_lower_limit else "90% interval"
+    ax.axvspan(band[0], band[1], ymax=0.72, color=style.GREY, alpha=0.14, lw=0, label=label)
+    ax.axvline(1, ymax=0.72, color=style.INK, lw=0.7, label="Fully seismic")
+    percent_log_x(ax, first, last)
+    ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade", ylim=(0, 1.45 * peak))
+    return with_legend(ax, "upper left", columns=2)

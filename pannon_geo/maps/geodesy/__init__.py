@@ -1,0 +1,1 @@
+"""Maps and charts of velocities and strain fields."""

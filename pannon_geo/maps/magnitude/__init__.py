@@ -1,0 +1,1 @@
+"""Maps and charts of calibrations, ΔM and intensities."""

@@ -1,0 +1,1 @@
+"""Maps and charts of epicentres, mechanisms, faults and recurrence."""

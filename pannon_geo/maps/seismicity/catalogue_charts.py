@@ -1,0 +1,193 @@
+"""Charts to judge a catalogue by: its completeness and its depths."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pannon_geo.core.formatting import number, with_sigma
+from pannon_geo.core.settings import check_choice
+from pannon_geo.maps.base import style
+from pannon_geo.maps.base.chart_style import SERIES, chart_axes, explain, plain_log, with_legend
+from pannon_geo.seismicity import CompletenessEstimate, SeismicStrain, SeismogenicLayer
+from pannon_geo.seismicity.completeness import Completeness
+
+View = Literal["time", "stepp", "max-curvature", "b-stability"]
+
+_TITLES: dict[View, str] = {
+    "time": "completeness",
+    "stepp": "Stepp's test",
+    "max-curvature": "maximum curvature",
+    "b-stability": "b-stability",
+}
+# More points than this would swell a PDF.
+_VECTOR_POINTS = 3000
+
+
+def completeness(
+    result: SeismicStrain | CompletenessEstimate, /, view: View = "time", *, ax: Axes | None = None
+) -> Axes:
+    """One of the four plots behind a completeness table.
+
+    `time` has the events with the table. In `stepp`, a class is complete for as long as it follows
+    its line. `max-curvature` has the count of each magnitude, and `b-stability` b by cut-off.
+    """
+    check_choice("view", view, View)
+    if isinstance(result, CompletenessEstimate):
+        estimate, table, title = result, result.table, _TITLES[view][0].upper() + _TITLES[view][1:]
+        ax = chart_axes(ax, title.replace("B-", "b-"), result.synthetic)
+    else:
+        ax = chart_axes(ax, f"{result.zone.id}: {_TITLES[view]}", result.synthetic)
+        if result.completeness_estimate is None:
+            return explain(ax, result.reason)
+        estimate, table = result.completeness_estimate, result.completeness
+    if view == "time":
+        return _in_time(ax, estimate, table)
+    return {"stepp": _stepp, "max-curvature": _counts, "b-stability": _stability}[view](
+        ax, estimate
+    )
+
+
+def _in_time(ax: Axes, estimate: CompletenessEstimate, used: Completeness) -> Axes:
+    events = estimate.events
+    look: dict = {
+        "ls": "none",
+        "marker": "o",
+        "ms": 2.6,
+        "mew": 0,
+        "rasterized": len(events) > _VECTOR_POINTS,
+    }
+    for rows, colour, label in (
+        (~events["mainshock"], style.SKY, "Fore- and aftershocks"),
+        (events["mainshock"], style.GREY, "Mainshocks"),
+    ):
+        if rows.any():
+            ax.plot(
+                *events.loc[rows, ["decimal_year", "magnitude"]].to_numpy().T,
+                color=colour,
+                label=label,
+                **look,
+            )
+    low, high = (
+        min(events["magnitude"].min(), used[0][1]),
+        max(events["magnitude"].max(), used[-1][1]),
+    )
+    tables = [
+        (used, style.SEISMIC, "-", "Table used"),
+        (estimate.table, style.BLUE, "--", "Estimated"),
+    ]
+    for table, colour, dashes, label in tables[tuple(used) == estimate.table :]:
+        years, levels = np.array(sorted(table)).T
+        x, y = [years[0], *years, estimate.end_year], [high + 0.1, *levels, levels[-1]]
+        ax.step(x, y, where="post", color=colour, ls=dashes, lw=1.1, label=label)
+    span = max(high - low, 1)
+    first = min(used[-1][0], estimate.table[-1][0], events["decimal_year"].min())
+    # Centuries before the table in use would squeeze the years that count.
+    first = max(first, used[-1][0] - 0.6 * (estimate.end_year - used[-1][0]))
+    margin = 0.02 * max(estimate.end_year - first, 0.1)
+    ax.set(xlabel="Year", ylabel="Magnitude", ylim=(low - 0.06 * span, high + 0.4 * span))
+    ax.set_xlim(first - margin, estimate.end_year + margin)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    return with_legend(ax, "upper left", columns=2)
+
+
+def _stepp(ax: Axes, estimate: CompletenessEstimate) -> Axes:
+    events = estimate.events[estimate.events["mainshock"]]
+    ages = estimate.end_year - events["decimal_year"]
+    if not ages.max() > 0:
+        return explain(ax, "the record has no length")
+    windows = np.geomspace(ages.max() / 60, ages.max(), 28)
+    for row, (low, high, start) in enumerate(estimate.classes.to_numpy()[: len(SERIES)]):
+        own = np.sort(ages[events["magnitude"].between(low - 1e-9, high - 1e-6)])
+        counts, span = np.searchsorted(own, windows, side="right"), estimate.end_year - start
+        label = f"M {low:g}" + (f"–{high:g}" if np.isfinite(high) else " up")
+        seen = counts > 0
+        ax.plot(
+            windows[seen],
+            np.sqrt(counts[seen]) / windows[seen],
+            "o",
+            ms=2.2,
+            mew=0,
+            color=SERIES[row],
+            label=label,
+        )
+        if rate := (own <= span).sum() / span:
+            ax.plot(windows, np.sqrt(rate / windows), color=SERIES[row], lw=0.7)
+            ax.plot(span, np.sqrt(rate / span), "|", ms=9, mew=1.4, color=SERIES[row])
+    plain_log(ax, "x")
+    plain_log(ax, "y")
+    ax.set(
+        xlabel="Years back; a bar ends the steady rate",
+        ylabel="σ of the rate, per year",
+    )
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top * (top / bottom) ** 0.22)
+    return with_legend(ax, "upper right", columns=3)
+
+
+def _counts(ax: Axes, estimate: CompletenessEstimate) -> Axes:
+    bins = estimate.bins.assign(above=estimate.bins["count"][::-1].cumsum()).query("count > 0")
+    ax.plot(
+        bins["magnitude"],
+        bins["above"],
+        "s",
+        ms=3,
+        mfc="none",
+        mew=0.6,
+        color=style.GREY,
+        label="At least M",
+    )
+    ax.plot(bins["magnitude"], bins["count"], "o", ms=3, mew=0, color=style.INK, label="In the bin")
+    _mark(ax, estimate.max_curvature, estimate.max_curvature_sigma)
+    plain_log(ax, "y")
+    ax.set(xlabel="Magnitude M", ylabel="Events", ylim=(0.7, 2.5 * bins["above"].max()))
+    return with_legend(ax, "upper right")
+
+
+def _stability(ax: Axes, estimate: CompletenessEstimate) -> Axes:
+    bins = estimate.bins.dropna(subset="b")
+    if bins.empty:
+        return explain(ax, "b-stability takes 30 events")
+    ax.errorbar(
+        bins["magnitude"],
+        bins["b"],
+        bins["b_sigma"],
+        fmt="o",
+        ms=3,
+        mew=0,
+        lw=0.6,
+        color=style.INK,
+        label="b ± 1σ",
+    )
+    ax.plot(bins["magnitude"], bins["b_mean"], color=style.BLUE, lw=1, label="Mean of the next 0.5")
+    if np.isfinite(estimate.b_stability):
+        _mark(ax, estimate.b_stability, estimate.b_stability_sigma)
+    bottom, top = ax.get_ylim()
+    ax.set(xlabel="Cut-off magnitude", ylabel="b", ylim=(bottom, top + 0.45 * (top - bottom)))
+    return with_legend(ax, "upper left", columns=2)
+
+
+def _mark(ax: Axes, magnitude: float, sigma: float) -> None:
+    ax.axvline(
+        magnitude, ymax=0.7, color=style.SEISMIC, lw=1, label=f"Mc = {with_sigma(magnitude, sigma)}"
+    )
+
+
+def depths(layer: SeismogenicLayer, /, *, ax: Axes | None = None) -> Axes:
+    """The located and the fixed depths of a zone, and the thickness that follows."""
+    ax = chart_axes(ax, f"{layer.zone.id}: depths", layer.synthetic)
+    if not layer.n_located + layer.n_fixed:
+        return explain(ax, layer.reason)
+    both = [layer.located_km, layer.fixed_km]
+    every = np.concatenate(both)
+    width = max(style.round_down(max(np.ptp(every), 1) / 20), 1)
+    edges = np.arange(min(np.floor(every.min()), 0), every.max() + 2 * width, width) - 0.5
+    labels = [f"{number(layer.n_located, 0)} located", f"{number(layer.n_fixed, 0)} fixed"]
+    ax.hist(both, edges, stacked=True, color=[style.SEISMIC, "#c4c4c4"], label=labels)  # type: ignore[arg-type]
+    if not layer.reason:
+        text = with_sigma(layer.thickness_km, layer.thickness_sigma_km)
+        ax.axvline(
+            layer.thickness_km, ymax=0.72, color=style.INK, lw=1, label=f"90% above {text} km"
+        )
+    ax.set(xlabel="Depth, km", ylabel="Events", ylim=(0, 1.35 * ax.get_ylim()[1]))
+    return with_legend(ax, "upper right", columns=2)

@@ -1,0 +1,56 @@
+"""Epicentres by magnitude."""
+
+import geopandas as gpd
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from pannon_geo.core.formatting import number
+from pannon_geo.maps.base import classes, style
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.models import layers
+from pannon_geo.models.grids import Region
+
+# More symbols than this make a PDF or SVG too heavy to open.
+_MOST_VECTOR_SYMBOLS = 5000
+
+
+def epicentres(
+    catalogue: gpd.GeoDataFrame,
+    /,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Epicentres as circles that grow and darken with magnitude."""
+    layers.require(catalogue, "epicentres")
+    canvas = Canvas(ax, region, zones, catalogue)
+    xy = canvas.project(*layers.positions(catalogue))
+    shown = canvas.in_view(xy)
+    xy, magnitude = xy[shown], catalogue["magnitude"].to_numpy(float)[shown]
+    sized = np.isfinite(magnitude)
+    entries: list[Artist] = []
+    for step, diameter, colour in classes.magnitude_classes(magnitude):
+        label = f"M {number(step)}–{number(step + 0.9)}"
+        members = xy[np.floor(magnitude) == step]
+        # Small events first, so that the large ones stay on top.
+        entries += canvas.ax.plot(
+            *members.T,
+            "o",
+            ms=diameter,
+            mfc=colour,
+            mec=style.INK,
+            mew=0.35,
+            alpha=0.85,
+            label=label,
+            zorder=5,
+            rasterized=len(xy) > _MOST_VECTOR_SYMBOLS,
+        )
+    if not sized.all():
+        entries += canvas.ax.plot(*xy[~sized].T, "+", ms=3, color=style.GREY, label="No magnitude")
+    years = np.floor(catalogue["decimal_year"][shown].dropna())
+    period = f", {years.min():.0f} to {years.max():.0f}" if len(years) else ""
+    entries += canvas.draw_zones()
+    columns = len(entries) if len(entries) <= 6 else (len(entries) + 1) // 2
+    return canvas.finish(f"Epicentres{period}", entries, layers.is_synthetic(catalogue), columns)

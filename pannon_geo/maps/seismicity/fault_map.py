@@ -1,0 +1,125 @@
+"""Faults, on a map of their own or over another."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from cartopy.mpl.geoaxes import GeoAxes
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.patches import Patch
+from matplotlib.transforms import IdentityTransform
+
+from pannon_geo.maps.base import classes, style
+from pannon_geo.maps.base.backdrop import as_path, joined, project
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.models import layers
+from pannon_geo.models.grids import Region
+
+_TRACE, _PLANE = classes.FAULT, f"{classes.FAULT}30"
+# Above the backdrop and any coloured field, and below the symbols of data.
+_LEVEL = 3.5
+
+
+def faults(
+    layer: gpd.GeoDataFrame,
+    /,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    labels: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Fault traces as lines, and fault planes as shaded outlines.
+
+    A map that `ax` already shows keeps its view and title, and its legend gains the faults.
+    `labels` adds their names where there is room, the longest faults first.
+    """
+    layers.require(layer, "faults")
+    if isinstance(ax, GeoAxes) and ax.has_data():
+        _extend_legend(ax, _draw(ax, layer, labels))
+        if layers.is_synthetic(layer):
+            style.set_titles(ax, ax.get_title("left").replace(r"\$", "$"), synthetic=True)
+        return ax
+    vertices = layers.point_layer({}, *shapely.get_coordinates(layer.geometry.to_numpy()).T)
+    canvas = Canvas(ax, region, zones, vertices)
+    entries = canvas.draw_zones()
+    entries[:0] = _draw(canvas.ax, layer, labels)
+    return canvas.finish("Faults", entries, layers.is_synthetic(layer))
+
+
+def _draw(ax: GeoAxes, layer: gpd.GeoDataFrame, labels: bool) -> list[Artist]:
+    """Draw the faults in view, and return their legend entries."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    present = layer[layer.geometry.notna()]
+    shapes = np.array([project(shape, ax.projection) for shape in present.geometry], dtype=object)
+    shown = shapely.intersects(shapely.envelope(shapes), shapely.box(left, bottom, right, top))
+    is_plane = shapely.get_dimensions(shapes) == 2
+    entries: list[Artist] = []
+    if (traces := shown & ~is_plane).any():
+        x, y = joined(shapely.get_parts(shapes[traces])).T
+        entries += ax.plot(
+            x, y, color=_TRACE, lw=0.9, label="Fault", zorder=_LEVEL, scalex=False, scaley=False
+        )
+    if paths := [path for path in map(as_path, shapes[shown & is_plane]) if path is not None]:
+        look: dict[str, Any] = {"facecolor": _PLANE, "edgecolor": _TRACE, "linewidth": 0.5}
+        planes = PathCollection(paths, zorder=_LEVEL, transform=ax.transData, **look)
+        ax.add_collection(planes, autolim=False)
+        entries.append(Patch(label="Fault plane, from above", **look))
+    if labels:
+        _label(ax, shapes[shown], present["name"].fillna("").to_numpy()[shown])
+    return entries
+
+
+def _label(ax: GeoAxes, shapes: np.ndarray, names: np.ndarray) -> None:
+    ax.apply_aspect()
+    taken = [text.get_window_extent() for text in ax.texts]
+    named = {""}
+    for row in np.argsort(-shapely.length(shapes), kind="stable"):
+        if names[row] in named:
+            continue
+        text = ax.annotate(
+            style.literal(names[row]),
+            shapely.get_coordinates(shapely.point_on_surface(shapes[row]))[0],
+            (3, 2),
+            textcoords="offset points",
+            fontsize=style.SMALL_SIZE,
+            color=_TRACE,
+            path_effects=style.HALO,
+            zorder=7,
+            in_layout=False,
+        )
+        box = text.get_window_extent().padded(4)
+        if box.count_overlaps(taken) or ax.bbox.count_contains(box.corners()) < 4:
+            text.remove()
+        else:
+            taken.append(box)
+            named.add(names[row])
+
+
+def _extend_legend(ax: GeoAxes, entries: list[Artist]) -> None:
+    """Matplotlib cannot add to a legend, so it is made again in the same place."""
+    old = ax.get_legend()
+    handles = [handle for handle in old.legend_handles if handle is not None] if old else []
+    names = [text.get_text() for text in old.get_texts()] if old else []
+    entries = [entry for entry in entries if entry.get_label() not in names]
+    if not entries:
+        return
+    handles, names = handles + entries, names + [str(entry.get_label()) for entry in entries]
+    look: dict[str, Any] = {"fontsize": style.TEXT_SIZE, "columnspacing": 1.4, "handletextpad": 0.5}
+    if old is None:
+        ax.legend(handles, names, **look)
+        return
+    height = old.get_window_extent().height
+    look |= {"bbox_to_anchor": old.get_bbox_to_anchor(), "bbox_transform": IdentityTransform()}
+    figure = ax.figure
+    room = 0.95 * figure.bbox.width if len(figure.axes) == 1 else ax.bbox.width
+    for rows in range(1, len(handles) + 1):
+        columns = -(-len(handles) // rows)
+        new = ax.legend(handles, names, loc="upper center", ncols=columns, frameon=False, **look)
+        if (box := new.get_window_extent()).width <= room:
+            break
+    if len(figure.axes) == 1 and box.height > height:
+        figure.set_figheight(figure.get_figheight() + (box.height - height) / figure.dpi)

@@ -1,0 +1,1 @@
+"""Charts of spectra and moment tensors."""

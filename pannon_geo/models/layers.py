@@ -1,0 +1,123 @@
+"""The columns of each kind of layer, and the labels that travel with them."""
+
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
+from pannon_geo.geometry import moment_tensor, sphere
+from pannon_geo.geometry.moment_tensor import COMPONENTS
+
+LayerKind = Literal[
+    "epicentres",
+    "mechanisms",
+    "velocities",
+    "zones",
+    "readings",
+    "stations",
+    "intensities",
+    "picks",
+    "faults",
+]
+
+CRS = "EPSG:4326"
+_EPICENTRES = (
+    "event_id",
+    "time",
+    "decimal_year",
+    "time_precision",
+    "depth_km",
+    "magnitude",
+    "magnitude_type",
+)
+COLUMNS: dict[LayerKind, tuple[str, ...]] = {
+    "epicentres": _EPICENTRES,
+    "mechanisms": (*_EPICENTRES, *COMPONENTS, "strike", "dip", "rake"),
+    "velocities": ("station", "ve", "vn", "se", "sn", "corr"),
+    "zones": ("zone", "name"),
+    "readings": (
+        "event_id",
+        "station",
+        "amplitude_nm",
+        "period_s",
+        "distance_deg",
+        "depth_km",
+        "reference_magnitude",
+    ),
+    "stations": ("station",),
+    "intensities": ("event_id", "intensity"),
+    "picks": (
+        "event_id",
+        "station",
+        "phase",
+        "time",
+        "origin_time",
+        "depth_km",
+        "station_lon",
+        "station_lat",
+    ),
+    "faults": ("name",),
+}
+
+
+def point_layer(columns: pd.DataFrame | dict, lon: ArrayLike, lat: ArrayLike) -> gpd.GeoDataFrame:
+    points = gpd.points_from_xy(sphere.wrap_longitude(lon), lat)
+    return gpd.GeoDataFrame(columns, geometry=points, crs=CRS)
+
+
+def axis_lines(lon: Floats, lat: Floats, azimuth: Floats, half_km: Floats) -> np.ndarray:
+    """A line through each point along an azimuth. One across the antimeridian stays short."""
+    outward = (sphere.heading(azimuth)[:, None] @ sphere.east_north(lon, lat))[:, 0]
+    angles = (np.array([-1, 0, 1]) * half_km[:, None] / EARTH_RADIUS_KM)[..., None]
+    ends = (
+        np.cos(angles) * sphere.unit_vectors(lon, lat)[:, None] + np.sin(angles) * outward[:, None]
+    )
+    line_lon, line_lat = sphere.lon_lat(ends)
+    return shapely.linestrings(np.stack([np.unwrap(line_lon, period=360), line_lat], axis=-1))
+
+
+def positions(layer: gpd.GeoDataFrame) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes of a point layer."""
+    return sphere.wrap_longitude(layer.geometry.x.to_numpy()), layer.geometry.y.to_numpy()
+
+
+def station_rows(names: pd.Series, known: pd.Index) -> np.ndarray:
+    """Where each station stands in `known`, or -1. `WY.YFT` and `YFT` match."""
+    codes, distinct = pd.factorize(names)
+    bare = {name.rpartition(".")[2]: row for row, name in reversed(list(enumerate(known)))}
+    exact = {name: row for row, name in reversed(list(enumerate(known)))}
+    rows = [
+        exact.get(name, bare.get(name, exact.get(name.rpartition(".")[2], -1))) for name in distinct
+    ]
+    return np.array([*rows, -1])[codes]
+
+
+def unit_tensors(mechanisms: pd.DataFrame) -> Floats:
+    """Each mechanism's unit tensor; from its plane where it has no moment."""
+    tensors = moment_tensor.unit(mechanisms[list(COMPONENTS)].to_numpy(float))
+    planes = moment_tensor.from_plane(*mechanisms[["strike", "dip", "rake"]].to_numpy(float).T)
+    return np.where(np.isnan(tensors).any(axis=1, keepdims=True), planes, tensors)
+
+
+def require(layer: gpd.GeoDataFrame, kind: LayerKind) -> None:
+    """Refuse an argument that is not a layer of this kind."""
+    remedy = f"read it with pannon_geo.read_{kind}"
+    if not isinstance(layer, gpd.GeoDataFrame):
+        raise InputError(f"the {kind} must be a GeoDataFrame, not {type(layer).__name__}; {remedy}")
+    if missing := [name for name in COLUMNS[kind] if name not in layer]:
+        raise InputError(f"the {kind} layer has no column {', '.join(missing)}; {remedy}")
+    if layer.crs is not None and not layer.crs.is_geographic:
+        raise InputError(f"the {kind} layer is in {layer.crs.name}; convert it with to_crs(4326)")
+
+
+def is_synthetic(*layers: pd.DataFrame | None) -> bool:
+    """Whether any row is marked synthetic. The mark is a column, so that it survives export."""
+    return any(
+        layer is not None and "synthetic" in layer and bool(layer["synthetic"].eq(True).any())
+        for layer in layers
+    )

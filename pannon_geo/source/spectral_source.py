@@ -1,0 +1,298 @@
+"""Moment, corner frequency and stress drop from displacement spectra."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pannon_geo.core.errors import InputError
+from pannon_geo.core.results import Interval, bulk
+from pannon_geo.core.settings import check_choice, check_range
+from pannon_geo.core.units import Z90, magnitude_from_moment
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.models.layers import station_rows
+from pannon_geo.models.velocity_model import Phase, VelocityModel, hungarian_model
+from pannon_geo.models.waveforms import Origin, Waveforms
+from pannon_geo.source import dynamics
+from pannon_geo.source.corner_search import (
+    RESOLVED_FACTOR,
+    Fit,
+    SpectralMethod,
+    common_corner,
+    fit_spectrum,
+    slope_below_corner,
+)
+from pannon_geo.source.paths import rays, station_paths
+from pannon_geo.source.screening import checked_band, report, too_little
+from pannon_geo.source.station_spectrum import Spectrum, measure_stations
+from pannon_geo.source.summary import WithStations
+
+# Averages over the focal sphere (Boore and Boatwright 1984).
+MEAN_RADIATION = {"P": 0.52, "S": 0.63}
+# Scattering fills in the nodes, so a smaller coefficient would inflate the moment.
+_LEAST_RADIATION = 0.2
+# What the site and the radiation pattern add to one station's error in lg M0 and in lg fc.
+_SITE_SIGMAS_LG, _MISSING_COMPONENT_LG = (0.2, 0.08), 0.15
+_HIGHEST_HZ = 40.0
+
+
+@dataclass(frozen=True)
+class SpectralSource(WithStations):
+    """An event's dynamic parameters. Those that need the corner are NaN if it is not resolved.
+
+    Attributes
+    ----------
+    intervals
+        The 90% interval of each of the five quantities after `mw_sigma`.
+    n_corners
+        The stations that resolve the corner on their own.
+    stations
+        A layer with a row per station: its fit, how well that is resolved, and its parameters.
+    spectra, fits
+        By station, for drawing.
+    """
+
+    origin: Origin
+    mw: float
+    mw_sigma: float
+    moment_nm: float
+    corner_frequency_hz: float
+    radius_m: float
+    stress_drop_mpa: float
+    slip_m: float
+    intervals: dict[str, Interval]
+    n_stations: int
+    n_corners: int
+    settings: dict[str, Any]
+    left_out: dict[str, str]
+    notes: tuple[str, ...]
+    synthetic: bool
+    stations: gpd.GeoDataFrame = bulk()
+    spectra: dict[str, Spectrum] = bulk()
+    fits: dict[str, Fit] = bulk()
+
+
+def fit_spectra(
+    waveforms: Waveforms,
+    model: VelocityModel | None = None,
+    *,
+    wave: Phase = "S",
+    method: SpectralMethod = "grid",
+    kappa_s: float | Mapping[str, float] | pd.Series = 0.0,
+    mechanism: ArrayLike | None = None,
+    free_surface: float = 2.0,
+    band_hz: Sequence[float] | None = None,
+    window_s: float | None = None,
+    min_snr: float = 3.0,
+) -> SpectralSource:
+    """Fit each station's spectrum, and pool the stations (Wéber, Gráczer and Süle 2011).
+
+    M0 = 4 π ρ v³ A0 H / (F R), with H the hypocentral distance, R the radiation coefficient and F
+    the `free_surface` factor. The spreading is that of a body wave, which holds to about 100 km.
+
+    Parameters
+    ----------
+    model
+        Gives missing picks, and ρ and v at the source. The Hungarian model by default.
+    method
+        `grid` searches A0, fc and Q. `two-line` fits two straight lines and ignores Q.
+    kappa_s
+        The near-surface attenuation to correct for, in all or by station; an unlisted station gets
+        the mean. With none, Q is that of the whole path, the site included.
+    mechanism
+        Strike, dip and rake, or six tensor components. By default the event's own, and if it has
+        none R is the average.
+    band_hz
+        Limits in Hz to the band that the signal-to-noise ratio sets. By default up to 40 Hz.
+    window_s
+        The length after the onset. By default 5 s or half the S travel time, and longer if the
+        corner needs it. A P window ends before S.
+    """
+    check_choice("wave", wave, Phase)
+    check_choice("method", method, SpectralMethod)
+    check_range("free_surface", free_surface, 0.1, 10)
+    check_range("min_snr", min_snr, 1.1, 1000)
+    if window_s is not None:
+        check_range("window_s", window_s, 0.1, 600)
+    limits = (0.0, _HIGHEST_HZ) if band_hz is None else checked_band(band_hz)
+    model, notes = model or hungarian_model(), list[str]()
+    paths = station_paths(waveforms, model, notes)
+    origin = waveforms.origin
+    tensor = origin.tensor if mechanism is None else _as_tensor(mechanism)
+    paths["kappa_s"] = _kappas(kappa_s, paths.index)
+    paths["radiation"] = MEAN_RADIATION[wave]
+    if tensor is not None:
+        _, takeoff = rays(model, wave, paths["distance_km"].to_numpy(), origin.depth_km)
+        pattern = moment_tensor.radiation(tensor, paths["azimuth_deg"], takeoff)[wave == "S"]
+        paths["radiation"] = np.maximum(np.abs(pattern), _LEAST_RADIATION)
+
+    spectra: dict[str, Spectrum] = {}
+    for stretch in (1, 2, 4, 8):
+        length = window_s or stretch * np.maximum(5, paths["s_s"] / 2)
+        dropped = dict(waveforms.left_out)
+        longer = measure_stations(waveforms, paths, wave, length, limits, min_snr, dropped)
+        if spectra and len(longer) < len(spectra) / 2:
+            break
+        if not longer:
+            raise too_little(f"no station has a usable {wave} spectrum", dropped)
+        spectra, left_out = longer, dropped
+        fits = {
+            name: fit_spectrum(
+                each.frequency_hz[each.usable], each.amplitude, paths.at[name, "kappa_s"], method
+            )
+            for name, each in spectra.items()
+        }
+        room = [fits[name].corner_hz / each.frequency_hz[0] for name, each in spectra.items()]
+        if window_s or np.median(room) > 3:
+            break
+
+    layer = model.layer_at(origin.depth_km)
+    speed, density = 1000 * model.velocities(wave)[layer], 1000 * model.density_g_cm3[layer]
+    medium = (float(speed), float(density * (1000 * model.vs_km_s[layer]) ** 2))
+    used = paths.loc[list(spectra)]
+    per_level = 4 * np.pi * density * speed**3 * 1000 * used["hypocentral_km"]
+    moments = (
+        per_level * [fit.level_m_s for fit in fits.values()] / free_surface / used["radiation"]
+    )
+    values, sigmas, corner = _event(moments.to_numpy(), spectra, fits, medium)
+    rows = [
+        _station_row(spectra[name], fits[name], moments[name], medium, corner)
+        | (_quality(fits[name], used.at[name, f"{wave.lower()}_s"]) if method == "grid" else {})
+        | ({"fall_off": fits[name].decay} if method == "two-line" else {})
+        for name in spectra
+    ]
+    shown = ["distance_km", "hypocentral_km", "azimuth_deg", "p_s", "s_s", "kappa_s", "radiation"]
+    stations = used[[*shown, "geometry"]].join(pd.DataFrame(rows, used.index)).reset_index()
+    mw = float(magnitude_from_moment(values["moment_nm"]))
+    travel_time = used[f"{wave.lower()}_s"].to_numpy()
+    stations = stations.assign(travel_time_s=travel_time, event_id=origin.event_id, event_mw=mw)
+
+    if math.isnan(values["corner_frequency_hz"]):
+        notes.append("the corner is not resolved, so there is no radius, stress drop or slip")
+    if unknown := [name for name, each in spectra.items() if np.isnan(each.noise).all()]:
+        notes.append(f"no noise before P at {', '.join(unknown)}, so the whole band is used")
+    if wave == "S" and all(
+        each.is_vertical for each in waveforms.channels if each.id not in left_out
+    ):
+        notes.append("only vertical components were used, so the moment is too low")
+    report(notes, left_out)
+    return SpectralSource(
+        origin,
+        mw=mw,
+        mw_sigma=sigmas["moment_nm"] / 1.5,
+        **values,
+        intervals={
+            name: Interval(*(value * 10 ** (sigmas[name] * np.array([0, -Z90, Z90]))).tolist())
+            for name, value in values.items()
+        },
+        n_stations=len(spectra),
+        n_corners=sum(fit.corner_resolved for fit in fits.values()),
+        settings={
+            "wave": wave,
+            "method": method,
+            "model": model.name,
+            "speed_km_s": medium[0] / 1000,
+            "density_g_cm3": float(density / 1000),
+            "free_surface": free_surface,
+            "radiation": "average" if tensor is None else "mechanism",
+            "mean_kappa_s": float(used["kappa_s"].mean()),
+            "band_hz": limits,
+            "window_s": window_s,
+            "min_snr": min_snr,
+        },
+        left_out=left_out,
+        notes=(*waveforms.notes, *notes),
+        synthetic=waveforms.synthetic,
+        stations=stations,
+        spectra=spectra,
+        fits=fits,
+    )
+
+
+def _as_tensor(mechanism: ArrayLike) -> np.ndarray:
+    values = np.asarray(mechanism, dtype=float)
+    if values.shape == (3,) and 0 <= values[1] <= 90:
+        values = moment_tensor.from_plane(*values)
+    if values.shape != (6,) or not 0 < moment_tensor.scalar_moment(values) < np.inf:
+        raise InputError("a mechanism is strike, dip (0 to 90) and rake, or six tensor components")
+    return values
+
+
+def _kappas(given: float | Mapping[str, float] | pd.Series, names: pd.Index) -> np.ndarray:
+    known = pd.Series(given, dtype=float)
+    if known.dropna().empty:
+        raise InputError("kappa_s holds no value")
+    known = known.dropna()
+    for value in known:
+        check_range("kappa_s", value, 0, 0.5)
+    rows = station_rows(names.to_series(), known.index.astype(str))
+    return np.where(rows < 0, known.mean(), known.to_numpy()[rows])
+
+
+def _covariance(spectrum: Spectrum, fit: Fit) -> np.ndarray:
+    """Of one station's lg M0 and lg fc as estimates of the event's."""
+    missing = _MISSING_COMPONENT_LG**2 * (3 - len(spectrum.channels))
+    return fit.covariance + np.diag(np.square(_SITE_SIGMAS_LG) + np.array([missing, 0]))
+
+
+def _event(
+    moments: np.ndarray,
+    spectra: dict[str, Spectrum],
+    fits: dict[str, Fit],
+    medium: tuple[float, float],
+) -> tuple[dict[str, Any], dict[str, float], float]:
+    """The quantities, their sigmas in lg, and the likeliest corner even if it is not resolved."""
+    own = np.array([_covariance(spectra[name], fit) for name, fit in fits.items()])
+    moment, moment_sigma = dynamics.pooled(np.log10(moments), own[:, 0, 0])
+    corner, corner_sigma, is_resolved = common_corner(list(fits.values()), _SITE_SIGMAS_LG[1])
+    correlation = np.mean(own[:, 0, 1] / np.sqrt(own[:, 0, 0] * own[:, 1, 1]))
+    sigmas = np.array([moment_sigma, corner_sigma])
+    covariance = np.outer(sigmas, sigmas) * [[1, correlation], [correlation, 1]]
+    values = dynamics.crack(10**moment, corner if is_resolved else math.nan, *medium)
+    return values, dynamics.sigmas_lg(covariance), corner
+
+
+def _station_row(
+    spectrum: Spectrum, fit: Fit, moment_nm: float, medium: tuple[float, float], corner_hz: float
+) -> dict[str, Any]:
+    frequency = spectrum.frequency_hz[spectrum.usable]
+    in_band = frequency[0] < fit.corner_hz < frequency[-1]
+    values = dynamics.crack(moment_nm, fit.corner_hz if in_band else math.nan, *medium)
+    sigmas = dynamics.sigmas_lg(_covariance(spectrum, fit))
+    slope, slope_sigma = slope_below_corner(frequency, spectrum.amplitude, corner_hz)
+    return {
+        "channels": " ".join(spectrum.channels),
+        "band_low_hz": frequency[0],
+        "band_high_hz": frequency[-1],
+        "level_m_s": fit.level_m_s,
+        "level_sigma_lg": math.sqrt(fit.covariance[0, 0]),
+        "mw": float(magnitude_from_moment(moment_nm)),
+        "mw_sigma": sigmas["moment_nm"] / 1.5,
+        **values,
+        **{f"{name}_sigma_lg": sigmas[name] + 0 * values[name] for name in values},
+        "corner_p05_hz": fit.corner_range_hz[0],
+        "corner_p95_hz": fit.corner_range_hz[1],
+        "corner_resolved": fit.corner_resolved,
+        "slope_kappa_s": slope,
+        "slope_kappa_sigma_s": slope_sigma,
+        "rms_lg": fit.rms_lg,
+    }
+
+
+def _quality(fit: Fit, travel_time_s: float) -> dict[str, Any]:
+    """Q is infinite where the spectrum needs no attenuation."""
+    q, highest, lowest = (
+        travel_time_s / t if t else math.inf for t in (fit.decay, *fit.decay_range)
+    )
+    return {
+        "t_star_s": fit.decay,
+        "q": q,
+        "q_p05": lowest,
+        "q_p95": highest,
+        "q_resolved": highest <= RESOLVED_FACTOR * lowest < math.inf,
+    }

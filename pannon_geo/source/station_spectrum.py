@@ -1,0 +1,161 @@
+"""A station's displacement spectrum, its noise, and the band in which it can be used."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core.results import bulk
+from pannon_geo.core.units import Floats, Mask
+from pannon_geo.models.velocity_model import Phase
+from pannon_geo.models.waveforms import Channel, Complexes, Waveforms
+from pannon_geo.source.motion import ground_motion, highpass, passed_share, ramp, taper
+from pannon_geo.source.paths import quiet_until
+from pannon_geo.source.screening import screen
+
+POINTS_PER_DECADE = 20
+_TAPERED_SHARE = 0.05
+_FEWEST_NOISE_SAMPLES = 16
+_HIGHEST_SHARE_OF_NYQUIST = 0.7
+# Below this share of its peak, a spectrum of velocity is the window's leakage.
+_DYNAMIC_RANGE = 1e-3
+_NARROWEST_BAND = 4.0
+_LEAST_GAIN = 0.3
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Amplitudes in m·s, of all components together, at frequencies even in their logarithm.
+
+    `noise` is NaN where the record starts too late to have any. `times_s` and `velocity` (m/s) are
+    the strongest component's trace.
+    """
+
+    channels: tuple[str, ...]
+    signal_window_s: tuple[float, float]
+    noise_window_s: tuple[float, float]
+    frequency_hz: Floats = bulk()
+    signal: Floats = bulk()
+    noise: Floats = bulk()
+    usable: Mask = bulk()
+    times_s: Floats = bulk()
+    velocity: Floats = bulk()
+
+    @property
+    def amplitude(self) -> Floats:
+        """The usable part, less the power of the noise."""
+        return np.sqrt(self.signal[self.usable] ** 2 - np.nan_to_num(self.noise[self.usable]) ** 2)
+
+
+def measure_stations(
+    waveforms: Waveforms,
+    paths: pd.DataFrame,
+    wave: Phase,
+    length_s: float | pd.Series,
+    band: tuple[float, float],
+    min_snr: float,
+    left_out: dict[str, str],
+) -> dict[str, Spectrum]:
+    """The usable spectra. The channels that are not used are added to `left_out`."""
+    onset, lag = paths[f"{wave.lower()}_s"], paths["s_s"] - paths["p_s"]
+    end = onset + length_s
+    if wave == "P":
+        end = np.minimum(end, onset + np.where(paths["s_picked"], 0.9, 0.75) * lag)
+    # Room for the taper, and for the error of the onset; but an S window must not reach back to P.
+    doubt = np.where(paths[f"{wave.lower()}_picked"], 0.02, 0.12) * onset + 0.2
+    lead = doubt + 0.06 * (end - onset)
+    start = onset - (np.minimum(lead, 0.7 * lag) if wave == "S" else lead)
+    needed = np.minimum(end, onset + 1.5)
+    windows = dict(zip(paths.index, zip(start, needed, end, strict=True), strict=True))
+    quiet = dict(zip(paths.index, quiet_until(paths), strict=True))
+    groups = screen(waveforms.channels, windows, left_out)
+
+    # S is mostly horizontal and P vertical; a station that lacks that part would be too weak.
+    whole = {n: g for n, g in groups.items() if any(c.is_vertical == (wave == "P") for c in g)}
+    for name in groups.keys() - whole.keys() if whole else ():
+        reason = f"no {'vertical' if wave == 'P' else 'horizontal'} component is left beside it"
+        left_out |= {channel.id: reason for channel in groups[name]}
+    found = {
+        name: _measure(group, windows[name][::2], quiet[name], band, min_snr, left_out)
+        for name, group in (whole or groups).items()
+    }
+    return {name: spectrum for name, spectrum in found.items() if spectrum}
+
+
+def _measure(
+    channels: list[Channel],
+    window_s: tuple[float, float],
+    quiet_until_s: float,
+    band: tuple[float, float],
+    min_snr: float,
+    left_out: dict[str, str],
+) -> Spectrum | None:
+    """None if no band is wide enough."""
+    start, end = window_s[0], min(window_s[1], *(each.end_s for each in channels))
+    lowest = max(band[0], 2 / (end - start))
+    highest = min(band[1], _HIGHEST_SHARE_OF_NYQUIST / (2 * channels[0].delta_s))
+    count = math.floor(POINTS_PER_DECADE * math.log10(highest / lowest)) + 1
+    frequency = lowest * 10 ** (np.arange(count) / POINTS_PER_DECADE)
+    for channel in channels:
+        frequency = frequency[passed_share(channel.response(frequency)) > _LEAST_GAIN]
+    if len(frequency) <= POINTS_PER_DECADE * math.log10(_NARROWEST_BAND):
+        reason = "the window is too short for the sampling rate or the band"
+        left_out |= {channel.id: reason for channel in channels}
+        return None
+
+    parts = {}
+    for channel in channels:
+        span = (quiet_until_s - 2 * (end - start), end)
+        transfer = partial(_to_velocity, band=(lowest, frequency[-1]))
+        times, velocity = ground_motion(channel, span, quiet_until_s, transfer, 4 / lowest)
+        signal = velocity[times >= start]
+        quiet = (times < quiet_until_s) & (times >= quiet_until_s - (end - start))
+        power = np.full((2, len(frequency)), np.nan)
+        power[0] = _power(signal, channel.delta_s, frequency)
+        noise_window = (math.nan, math.nan)
+        if quiet.sum() >= _FEWEST_NOISE_SAMPLES:
+            # The energy of noise grows with time, so a shorter window is scaled up.
+            power[1] = (
+                _power(velocity[quiet], channel.delta_s, frequency) * len(signal) / quiet.sum()
+            )
+            noise_window = (float(times[quiet][0]), quiet_until_s)
+        if (power[0] < min_snr**2 * power[1]).mean() > 0.9:
+            left_out[channel.id] = "no signal above the noise"
+        else:
+            parts[channel.id] = (power, noise_window, times, velocity)
+    if not parts:
+        return None
+
+    signal, noise = np.sqrt(sum(part[0] for part in parts.values()))
+    usable = _longest_run(~(signal < min_snr * noise) & (signal > _DYNAMIC_RANGE * signal.max()))
+    if usable.sum() <= POINTS_PER_DECADE * math.log10(_NARROWEST_BAND):
+        left_out |= dict.fromkeys(parts, "under two octaves above the noise")
+        return None
+    _, noise_window, times, velocity = max(parts.values(), key=lambda part: part[0][0].sum())
+    signal, noise = np.array([signal, noise]) / (2 * np.pi * frequency)
+    return Spectrum(
+        tuple(parts), (start, end), noise_window, frequency, signal, noise, usable, times, velocity
+    )
+
+
+def _to_velocity(frequency_hz: Floats, band: tuple[float, float]) -> Complexes:
+    """Windows are cut from velocity, whose flatter spectrum leaks less than displacement's."""
+    passed = highpass(frequency_hz, band[0] / 2) * ramp(frequency_hz, 1.4 * band[1], 1.12 * band[1])
+    return 2j * np.pi * frequency_hz * passed
+
+
+def _power(samples: Floats, delta_s: float, frequency_hz: Floats) -> Floats:
+    """The squared Fourier amplitude, averaged over a tenth of a decade about each frequency."""
+    count = 1 << math.ceil(math.log2(max(4 * len(samples), 32 / (frequency_hz[0] * delta_s))))
+    windowed = samples * taper(len(samples), _TAPERED_SHARE)
+    power = np.abs(np.fft.rfft(windowed, count) * delta_s) ** 2
+    width = 10 ** (1 / POINTS_PER_DECADE)
+    edges = np.round(np.outer(frequency_hz, [1 / width, width]) * count * delta_s).astype(int)
+    return np.array([power[first : last + 1].mean() for first, last in edges])
+
+
+def _longest_run(mask: Mask) -> Mask:
+    runs = np.cumsum(~mask)
+    return mask & (runs == np.bincount(runs, weights=mask).argmax())

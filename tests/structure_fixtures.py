@@ -1,0 +1,19 @@
+"""A rough inversion, shared by the tests of the crust and of its figures."""
+
+import arrival_builders as arrivals
+import pytest
+
+import pannon_geo as pg
+
+
+@pytest.fixture(scope="session")
+def rough_picks():
+    """Across longitude 180, with station delays, blunders and starts some 40 km off."""
+    return arrivals.local(centre=(180, -17), terms=0.15, blunders=0.08, start_error=30)
+
+
+@pytest.fixture(scope="session")
+def rough_inversion(rough_picks):
+    return pg.structure.invert_velocity_model(
+        rough_picks, tops_km=arrivals.HUNGARY[0], generations=4
+    )
