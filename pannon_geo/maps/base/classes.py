@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from cmcrameri import cm
+from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, to_hex
 
 from pannon_geo.core.units import Floats
@@ -12,15 +13,27 @@ FAULT = "#8c1515"
 # Without its darkest end, on which the crosses would vanish.
 SIZE_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.72, 256)))
 
-ZONE_PERCENTS = [10, 25, 50, 100]
-ZONE_RATIO_COLOURS = cm.lajolla_r(np.linspace(0.0, 0.68, len(ZONE_PERCENTS) + 1))
+# The bounds pair up about 100% (80 and 125, 50 and 200, 25 and 400), and deficits, which are the
+# common case, have one more class. Orange against purple survives every common colour blindness,
+# and neither is the sea's colour.
+ZONE_PERCENTS = [10, 25, 50, 80, 125, 200, 400]
+ZONE_RATIO_COLOURS = colormaps["PuOr"]([0.09, 0.2, 0.3, 0.4, 0.5, 0.67, 0.78, 0.89])
 ZONE_RATIO_LABELS = [
-    *(f"{low}–{high}%" for low, high in pairwise([0, *ZONE_PERCENTS])),
+    f"under {ZONE_PERCENTS[0]}%",
+    *(f"{low}–{high}%" for low, high in pairwise(ZONE_PERCENTS)),
     f"over {ZONE_PERCENTS[-1]}%",
 ]
-NO_RATIO = "#d0d0d0"
-FIELD_PERCENTS = [2, 5, 10, 20, 50, 100, 200]
-FIELD_RATIO_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0.0, 0.8, len(FIELD_PERCENTS) + 1)))
+NO_RATIO = "#b9b9b9"
+# One quantity has one scale, on zones and on grids.
+FIELD_PERCENTS = ZONE_PERCENTS
+FIELD_RATIO_COLOURS = ListedColormap(ZONE_RATIO_COLOURS)
+
+
+def ratio_colour(ratio: float) -> str:
+    """The colour of a ratio's class, where 1 is fully seismic."""
+    if np.isnan(ratio):
+        return NO_RATIO
+    return to_hex(ZONE_RATIO_COLOURS[np.digitize(100 * ratio, ZONE_PERCENTS)])
 
 
 def magnitude_classes(magnitudes: Floats) -> list[tuple[float, float, str]]:
