@@ -1,5 +1,6 @@
 """Everything that a report is made from."""
 
+import dataclasses
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -130,6 +131,14 @@ class StudyResults:
     references: dict[str, list[Reference]]
     field: FieldResults
     residuals: ResidualResults | None = None
+    loading: dict[str, GeodeticStrain] = dataclasses.field(default_factory=dict)
+    """The geodetic strain behind the ratios, budgets and sources. `geodetic` is the uniform fit."""
+    total: Any = None
+    """The moment budget of all zones together."""
+    groups: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """The same for each of the study's groups of zones."""
+    warnings: tuple[str, ...] = ()
+    """What the run warned of, in order."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{ByZone(self.ratios)}"

@@ -1,0 +1,166 @@
+"""Independent tasks on several cores, with the same results as on one.
+
+The workers are fresh interpreters that never import the user's script, so they suit Windows, macOS,
+notebooks and scripts without a main guard.
+"""
+
+import importlib
+import signal
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+import loky
+from threadpoolctl import threadpool_limits
+
+from pannon_geo.core.progress import Progress, quiet
+from pannon_geo.core.settings import check_range
+
+T = TypeVar("T")
+Outcome = tuple[Any, list[tuple[Warning | str, type[Warning], str, int]]]
+
+# Each process takes about 300 MB.
+_MOST_BY_DEFAULT = 8
+_ENVIRONMENT = {"MPLBACKEND": "agg"} | {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")
+}
+_OPEN: ContextVar["Workers | None"] = ContextVar("workers", default=None)
+
+
+class Workers:
+    """This process and `jobs - 1` others. A worker gets tasks only once it is ready."""
+
+    def __init__(self, jobs: int, preload: Sequence[str]) -> None:
+        self.jobs, self._preload = jobs, preload
+        self._executor: Any = None
+        self._ready: list[Any] = []
+
+    def start(self) -> None:
+        """Let the workers import their modules now. `run` starts them otherwise."""
+        if self._executor is not None or self.jobs == 1:
+            return
+        # Where no process can be started, this one does all the work.
+        with suppress(OSError, AssertionError, NotImplementedError):
+            self._executor = loky.ProcessPoolExecutor(
+                self.jobs - 1, initializer=_prepare, initargs=(self._preload,), env=_ENVIRONMENT
+            )
+            self._ready = [self._executor.submit(int) for _ in range(self.jobs - 1)]
+
+    def stop(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+        self._executor, self._ready = None, []
+
+    def run(
+        self,
+        tasks: Iterable[Callable[[], T]],
+        step: str = "Working",
+        progress: Progress = quiet,
+        *,
+        meanwhile: Callable[[], object] | None = None,
+    ) -> list[T]:
+        """Each task's result, in order. Their warnings are repeated here, in that order too.
+
+        A task is pickled with its arguments, so it should hold only what it needs. One that fails
+        in a worker is run again here, and so raises as it would without workers. This process
+        calls `meanwhile` before it takes tasks itself.
+        """
+        listed = list(tasks)
+        waiting, returned = deque(range(len(listed))), SimpleQueue[tuple[int, Outcome | None]]()
+        outcomes: dict[int, Outcome] = {}
+        try:
+            if len(listed) > 1:
+                self.start()
+            for ready in self._ready:
+                arguments = (self._executor, ready, listed, waiting, returned)
+                threading.Thread(target=_feed, args=arguments, daemon=True).start()
+            progress(step, 0, len(listed))
+            if meanwhile:
+                meanwhile()
+            # Sums depend on the number of threads in their last digits.
+            with threadpool_limits(1), _alone():
+                while len(outcomes) < len(listed):
+                    index = _take(waiting) if returned.empty() else None
+                    index, outcome = returned.get() if index is None else (index, None)
+                    outcomes[index] = outcome or _recorded(listed[index])
+                    progress(step, len(outcomes), len(listed))
+        except BaseException:
+            waiting.clear()
+            self.stop()
+            raise
+        seen: dict[Any, Any] = {}
+        for index in range(len(listed)):
+            for warning in outcomes[index][1]:
+                warnings.warn_explicit(*warning, registry=seen)
+        return [outcomes[index][0] for index in range(len(listed))]
+
+
+@contextmanager
+def workers(jobs: int | None = None, preload: Sequence[str] = ()) -> Iterator[Workers]:
+    """Workers that end with the block, however it ends. A block within another shares its workers.
+
+    `jobs` counts this process too, and is by default the number of cores, up to 8. Each worker
+    first imports the modules in `preload`.
+    """
+    if jobs is not None:
+        check_range("jobs", jobs, 1, 60)
+    if outer := _OPEN.get():
+        yield outer
+        return
+    pool = Workers(jobs or min(loky.cpu_count(), _MOST_BY_DEFAULT), preload)
+    token = _OPEN.set(pool)
+    try:
+        yield pool
+    finally:
+        _OPEN.reset(token)
+        pool.stop()
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """A task does not share out its own work again."""
+    token = _OPEN.set(Workers(1, ()))
+    try:
+        yield
+    finally:
+        _OPEN.reset(token)
+
+
+def _prepare(preload: Sequence[str]) -> None:
+    # Ctrl-C reaches every process of the terminal; the main one answers it for all.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _OPEN.set(Workers(1, ()))
+    for name in preload:
+        importlib.import_module(name)
+
+
+def _take(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
+
+
+def _recorded(task: Callable[[], Any]) -> Outcome:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = task()
+    return result, [(each.message, each.category, each.filename, each.lineno) for each in caught]
+
+
+def _feed(
+    executor: Any, ready: Any, tasks: list, waiting: deque[int], returned: SimpleQueue
+) -> None:
+    """Keep one worker busy, and hand back the first task that fails there."""
+    if ready.exception():
+        return
+    while (index := _take(waiting)) is not None:
+        try:
+            returned.put((index, executor.submit(_recorded, tasks[index]).result()))
+        except BaseException:
+            returned.put((index, None))
+            return
