@@ -18,6 +18,10 @@ Unit = Annotated[
 ]
 Table = Annotated[Path | None, file("Your own distance table for the scale.")]
 Corrections = Annotated[Path | None, file("Station corrections: station, value.")]
+MaxDepth = Annotated[
+    float | None,
+    typer.Option(metavar="KM", help="Use the scale down to this depth. [default: its own limit]"),
+]
 _SCALE = "ML, mb, Ms, Budapest or another built-in scale, or a scale file."
 _MOST_PRINTED = 20
 
@@ -32,6 +36,7 @@ def magnitudes(
     stations: Stations = None,
     table: Table = None,
     corrections: Corrections = None,
+    max_depth: MaxDepth = None,
     region_correction: Annotated[Path | None, file("A residual_field.nc from `residuals`.")] = None,
     average: Annotated[
         Any, choice("mean|median", "How an event's readings are combined.")
@@ -49,7 +54,7 @@ def magnitudes(
     from pannon_geo.magnitude.amplitude_magnitudes import average_by_event
 
     protect([out, readings_out], [readings, scale, stations, table, corrections, region_correction])
-    chosen = pg.read_scale(scale, table=table, corrections=corrections)
+    chosen = pg.read_scale(scale, table=table, corrections=corrections, max_depth_km=max_depth)
     read = pg.read_readings(
         readings,
         layer=layer,
@@ -186,6 +191,7 @@ def residuals(
     stations: Stations = None,
     table: Table = None,
     corrections: Corrections = None,
+    max_depth: MaxDepth = None,
     amplitude_unit: Unit = None,
     date_order: DateOrder = None,
     layer: Layer = None,
@@ -196,8 +202,13 @@ def residuals(
     from pannon_geo.report.residual_chapter import findings
     from pannon_geo.report.summary import residual_summary
 
-    if (table or corrections) and not scale:
-        raise InputError("--table and --corrections change a scale; name it with --scale")
+    chosen = None
+    if scale:
+        chosen = pg.read_scale(scale, table=table, corrections=corrections, max_depth_km=max_depth)
+    elif table or corrections or max_depth is not None:
+        raise InputError(
+            "--table, --corrections and --max-depth change a scale; name it with --scale"
+        )
     reference = None
     if against or agencies:
         names: list[str | None] = [*agencies.split(",")] if agencies else [None, None]
@@ -226,11 +237,12 @@ def residuals(
     results = pg.run_residuals(
         read,
         out,
-        scale=pg.read_scale(scale, table=table, corrections=corrections) if scale else None,
+        scale=chosen,
         station=station,
         against=reference,
         regions=pg.read_zones(regions) if regions else None,
         threshold=threshold,
+        scale_files=[scale, table, corrections],
     )
     if as_json:
         record = residual_summary(results, [])

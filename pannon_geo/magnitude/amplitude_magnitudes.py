@@ -108,7 +108,8 @@ def _problems(
     if scale.distance == "hypocentral_km" or (scale.table and scale.table.depths_km):
         problems["no depth"] = np.isnan(depth)
     if scale.max_depth_km is not None:
-        problems[f"deeper than {scale.max_depth_km:g} km"] = depth > scale.max_depth_km
+        too_deep = f"deeper than {scale.max_depth_km:g} km (--max-depth moves that limit)"
+        problems[too_deep] = depth > scale.max_depth_km
     unit = "°" if scale.distance == "degrees" else " km"
     for name, values, limits, suffix in (
         ("distance", distance, scale.distance_range, unit),

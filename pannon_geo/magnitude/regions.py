@@ -82,7 +82,7 @@ def _flinn_engdahl(lon: Floats, lat: Floats) -> tuple[gpd.GeoDataFrame, list[np.
     # The regions are made of whole degrees, so one look-up serves each cell.
     cells = np.column_stack([np.trunc(axis) + np.where(axis < 0, -0.5, 0.5) for axis in (lon, lat)])
     distinct, cell = np.unique(np.clip(cells, [-180, -90], [180, 90]), axis=0, return_inverse=True)
-    number = np.array([atlas.get_number(*each) for each in distinct])[cell]
+    number = np.array([atlas.get_number(*each) for each in distinct])[cell.ravel()]
     groups = pd.Series(number).groupby(number).indices
     points = sphere.unit_vectors(lon, lat)
     centres = sphere.lon_lat(np.array([points[rows].sum(axis=0) for rows in groups.values()]))

@@ -25,6 +25,17 @@ NM_PER_UNIT = {
     "nm_peak_to_peak": 0.5,
 }
 
+# The first match counts. Case tells the broadband mB from mb, and the surface-wave MLH of eastern
+# Europe from the Swiss local MLh.
+_FAMILIES = (
+    ("mB_BB", r"mB(_?BB)?$"),
+    ("Ms_BB", r"(?i)ms_?\(?bb"),
+    ("Ms", r"MLH$|(?i:ms)"),
+    ("ML", r"(?i)ml"),
+    ("mb", r"(?i)mb(?![_(]?lg)"),
+    ("Mw", r"(?i)mw"),
+)
+
 
 class DistanceTable(Settings):
     """A distance term: a row of values per distance, and a column per depth if it has depths.
@@ -79,7 +90,4 @@ class Scale(Settings):
 def magnitude_family(magnitude_type: str) -> str:
     """The scale that a magnitude type is a variant of, such as `ML` for `MLv`; else empty."""
     text = magnitude_type.strip()
-    if re.fullmatch(r"mB(_?BB)?", text):
-        return "mB_BB"
-    patterns = {"Ms_BB": r"ms_?\(?bb", "ML": "ml", "mb": "mb(?!_?lg)", "Ms": "ms", "Mw": "mw"}
-    return next((name for name, start in patterns.items() if re.match(start, text.lower())), "")
+    return next((name for name, start in _FAMILIES if re.match(start, text)), "")

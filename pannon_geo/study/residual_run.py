@@ -1,16 +1,21 @@
 """From readings, or from two catalogues, to a ΔM analysis and its report."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import geopandas as gpd
 
 from pannon_geo import magnitude
+from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.progress_line import or_shown
+from pannon_geo.io.formats.scales import read_scale
 from pannon_geo.io.read import FilePath
+from pannon_geo.io.remote.datasets import checksum
 from pannon_geo.magnitude.readings import of_station
 from pannon_geo.models.scales import Scale
-from pannon_geo.report.content import ResidualResults
+from pannon_geo.report.content import ResidualResults, Source
 from pannon_geo.report.folder import write_residual_report
 from pannon_geo.study.input_records import source_of
 
@@ -26,6 +31,7 @@ def run_residuals(
     threshold: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
+    scale_files: Iterable[FilePath | None] = (),
 ) -> ResidualResults:
     """Analyse ΔM, and write its maps, page, layers and grids into `out`.
 
@@ -38,6 +44,8 @@ def run_residuals(
         with reference magnitudes, and else a network calibration.
     regions
         Polygons to average over, instead of the Flinn-Engdahl regions.
+    scale_files
+        The files that `scale` was read from. The report lists them, and leaves them as they are.
     """
     calibration: magnitude.StationCalibration | magnitude.NetworkCalibration | None = None
     if against is not None:
@@ -70,9 +78,24 @@ def run_residuals(
             for role, each in inputs.items()
             if each is not None and "provenance" in each.attrs
         ]
+        folder = Path(out).expanduser()
+        if scale is not None and calibration is None:
+            sources += _scale_sources(scale, scale_files, folder)
         with or_shown(progress, "Saving") as show:
-            write_residual_report(results, Path(out).expanduser(), sources, show)
+            write_residual_report(results, folder, sources, show)
     return results
+
+
+def _scale_sources(scale: Scale, files: Iterable[FilePath | None], folder: Path) -> list[Source]:
+    """The scale's files, and the folder's own calibration if that is the scale in use."""
+    paths = [Path(each).expanduser() for each in files if each]
+    with suppress(InputError):
+        if read_scale(own := folder / "calibration.toml") == scale:
+            paths.append(own)
+    return [
+        Source("scale", path.name, checksum(path), "scale", 0, (), (), path=path)
+        for path in dict.fromkeys(each.resolve() for each in paths if each.is_file())
+    ]
 
 
 def _name(catalogue: gpd.GeoDataFrame, fallback: str) -> str:

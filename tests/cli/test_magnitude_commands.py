@@ -1,8 +1,11 @@
 import json
+import math
 
 import geopandas as gpd
 import pandas as pd
 import pytest
+
+import pannon_geo as pg
 
 
 @pytest.fixture
@@ -88,3 +91,27 @@ def test_no_output_replaces_an_input(run, readings):
         "this is an input"
         in run("magnitudes", readings, "--scale", "Budapest", "--out", readings)[2]
     )
+
+
+def test_a_deep_event_gets_an_ml_by_the_option_that_the_error_names(run, saved):
+    path = saved(
+        "event_id,station,lon,lat,depth_km,distance_km,amplitude_nm\nV,MLR,26.6,45.7,130,50,1000\n"
+    )
+    status, _, err = run("magnitudes", path, "--scale", "ML")
+    assert status != 0 and "--max-depth" in err
+    out = run("magnitudes", path, "--scale", "ML", "--max-depth", "200", "--json")[1]
+    km = math.hypot(130, 50)
+    assert json.loads(out)["events"][0]["magnitude"] == pytest.approx(
+        3 + 1.11 * math.log10(km) + 0.00189 * km - 2.09, abs=1e-3
+    )
+
+
+def test_residuals_keep_the_calibration_that_they_read(run, tmp_path):
+    few = pg.examples.readings()[::50]
+    path = pg.write_layer(few, tmp_path / "few.csv")
+    scale = pg.write_scale(pg.read_scale("Budapest"), tmp_path / "dm/calibration.toml")
+    earlier = {"format_version": 1, "files": ["calibration.toml"]}
+    (tmp_path / "dm/summary.json").write_text(json.dumps(earlier))
+    before = scale.read_bytes()
+    assert run("residuals", path, "--scale", scale, "--max-depth", "90", "--out", "dm")[0] == 0
+    assert scale.read_bytes() == before

@@ -11,6 +11,7 @@ from waveform_builders import sac
 from pannon_geo.core.errors import InputError
 from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.io.waveforms import read_waveforms
+from pannon_geo.io.waveforms.events import from_obspy, read_events
 from pannon_geo.io.waveforms.response_chain import StagedResponse
 from pannon_geo.models.velocity_model import hungarian_model
 from pannon_geo.source.paths import station_paths
@@ -235,3 +236,14 @@ def test_files_that_cannot_be_used(trace, saved):
     ):
         with pytest.raises(InputError, match=message):
             read_waveforms(files)
+
+
+@pytest.mark.parametrize(("kind", "expected"), [("MLh", 4.2), ("MLH", np.nan)])
+def test_only_a_local_magnitude_is_taken_as_one(saved, kind, expected):
+    path = saved(f"time,lon,lat,depth,mag,magType\n2020-01-01T00:00:00,19,47,8,4.2,{kind}\n")
+    event = quake.Event(
+        origins=[quake.Origin(time=START, longitude=19, latitude=47)],
+        magnitudes=[quake.Magnitude(mag=4.2, magnitude_type=kind)],
+    )
+    found = [each[0].origin.local_magnitude for each in (read_events(path), from_obspy([event]))]
+    assert found == pytest.approx([expected] * 2, nan_ok=True)

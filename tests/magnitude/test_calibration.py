@@ -193,11 +193,15 @@ def test_yellowstone(data, curve):
     folder = data / "bulletins/yellowstone"
     found = calibrate_network(pg.read_readings(folder / "amplitudes.csv"), curve=curve)
     published = pd.read_csv(folder / "published_station_corrections.csv", index_col=0)["Sj"]
-    assert found.rms <= 0.20
-    assert (
-        max(abs(found.stations[name.split(".")[1]].term - term) for name, term in published.items())
-        < 0.15
+    # The published model leaves this scatter. A tenth more would cost an event's magnitude a fifth
+    # of its readings.
+    scatter = 0.193
+    assert found.rms < 1.1 * scatter
+    # Magnitudes are given in tenths, and no term may be off by as much as one reading scatters.
+    gaps = (
+        np.array([found.stations[name.split(".")[1]].term for name in published.index]) - published
     )
+    assert np.sqrt(np.mean(gaps**2)) < 0.1 and gaps.abs().max() < scatter
     if curve == "parametric":
         assert (found.distance_coefficient, found.attenuation_per_km) == pytest.approx(
             (2.363, 0.00249), rel=2e-3

@@ -177,3 +177,13 @@ def test_gdal_places_the_grid_where_it_belongs(tmp_path, suffix):
         assert suffix == "nc" or raster.descriptions == tuple(field)
     if suffix == "nc":
         assert pg.read_grid(path).equals(field)
+
+
+def test_a_report_takes_its_folders_calibration_for_an_input(tmp_path, monkeypatch):
+    path, sources = pg.write_scale(pg.read_scale("Budapest"), tmp_path / "calibration.toml"), []
+    monkeypatch.setattr(
+        "pannon_geo.study.residual_run.write_residual_report",
+        lambda *arguments, **_: sources.extend(arguments[2]),
+    )
+    pg.run_residuals(observed(*patterned(count=5)), tmp_path, scale=pg.read_scale(path))
+    assert [each.path for each in sources] == [path]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import pannon_geo as pg
 from pannon_geo.magnitude import gutenberg_distance_term, network_magnitudes, station_magnitudes
+from pannon_geo.models.scales import magnitude_family
 
 KM = 1 / 111.19493
 TABLE = "# distance and depth\n3\n20 40 60\n2\n0 100\n3 2\n6.0 6.2\n6.4 6.6\n6.8 0\n"
@@ -201,7 +202,8 @@ def test_tunisia_against_the_printed_station_magnitudes(data, scale, printed, co
     gap = (found["station_magnitude"] - found["reported_magnitude"])[
         found["reported_type"] == printed
     ].dropna()
-    assert len(gap) == count and abs(gap.median()) < 0.03
+    # The bulletin prints tenths, so a bias under half of one would round away.
+    assert len(gap) == count and abs(gap.median()) < 0.05
 
 
 def test_norway_with_its_own_coefficients(data, saved):
@@ -213,3 +215,18 @@ def test_norway_with_its_own_coefficients(data, saved):
     )
     gap = (events["magnitude"] - events["reference_magnitude"]).dropna()
     assert len(gap) == 79 and gap.abs().max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("family", "types"),
+    [
+        ("Ms", "MLH Ms MS Ms_20 Msz"),
+        ("ML", "MLh ML Ml MLv mlr"),
+        ("mb", "mb MB mb1"),
+        ("mB_BB", "mB mB_BB"),
+        ("Mw", "Mw Mww MW"),
+        ("", "mbLg mb_Lg mb(Lg) Md K"),
+    ],
+)
+def test_each_magnitude_type_has_one_family(family, types):
+    assert {magnitude_family(each) for each in types.split()} == {family}

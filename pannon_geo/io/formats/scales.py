@@ -10,7 +10,7 @@ import tomli_w
 
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.resources import data_table
-from pannon_geo.core.settings import validated
+from pannon_geo.core.settings import check_range, validated
 from pannon_geo.io.formats.delimited import is_data
 from pannon_geo.io.formats.toml import read_toml
 from pannon_geo.io.read import FilePath
@@ -22,7 +22,11 @@ from pannon_geo.models.scales import SCALE_VERSION, Scale
 
 
 def read_scale(
-    scale: FilePath, *, table: FilePath | None = None, corrections: FilePath | None = None
+    scale: FilePath,
+    *,
+    table: FilePath | None = None,
+    corrections: FilePath | None = None,
+    max_depth_km: float | None = None,
 ) -> Scale:
     """A built-in scale by name, such as `ML`, `mb`, `Ms` or `Budapest`, or a scale file.
 
@@ -33,6 +37,8 @@ def read_scale(
         table by distance and depth in iLoc's layout.
     corrections
         Two columns of station and correction, which is added to the station's magnitudes.
+    max_depth_km
+        Use the scale down to this depth instead of its own limit, as for the ML of Vrancea.
     """
     path = Path(scale).expanduser()
     if (name := built_in_name(str(scale))) is not None:
@@ -53,6 +59,9 @@ def read_scale(
         fields |= own | {"name": f"{fields['name']} with {Path(table).name}"}
     if corrections is not None:
         fields["station_terms"] = _read_corrections(Path(corrections).expanduser())
+    if max_depth_km is not None:
+        check_range("max_depth_km", max_depth_km, 0, 800)
+        fields["max_depth_km"] = max_depth_km
     return validated(Scale, fields, str(table or scale))
 
 

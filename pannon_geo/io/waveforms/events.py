@@ -22,6 +22,7 @@ from pannon_geo.io.tables import text
 from pannon_geo.io.waveforms.stations import bare_xml
 from pannon_geo.io.waveforms.traces import parsed
 from pannon_geo.models.provenance import brief
+from pannon_geo.models.scales import magnitude_family
 from pannon_geo.models.waveforms import Origin
 
 _ISOLA = re.compile(
@@ -91,7 +92,7 @@ def _from_isola(path: Path, found: re.Match[str]) -> Located:
 
 def _from_catalogue(path: Path) -> list[Located]:
     layer = read_epicentres(path)
-    is_local = layer["magnitude_type"].fillna("ML").str.upper().str.startswith("ML")
+    is_local = layer["magnitude_type"].fillna("ML").map(magnitude_family) == "ML"
     rows = zip(
         layer["event_id"],
         times.iso_text(layer["time"].to_numpy(times.TIME_TYPE)),
@@ -121,7 +122,7 @@ def from_obspy(events: Sequence[Event], has_ids: bool = True) -> list[Located]:
         if origin is None or None in (origin.time, origin.longitude, origin.latitude):
             continue
         sizes = [_preferred(event.magnitudes, event.preferred_magnitude_id), *event.magnitudes]
-        local = (m.mag for m in sizes if m and (m.magnitude_type or "").upper().startswith("ML"))
+        local = (m.mag for m in sizes if m and magnitude_family(m.magnitude_type or "") == "ML")
         located = _origin(
             origin.time,
             origin.longitude,
