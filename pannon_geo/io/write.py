@@ -12,9 +12,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from pannon_geo.core import times
 from pannon_geo.core.errors import OutputError, PannonGeoWarning
-from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX, GEOPACKAGE_VERSION, VERSION_KEY
+from pannon_geo.io.formats.gis import FIELD_NAMES_SUFFIX
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.tables import cells, column_names
+from pannon_geo.io.writers import geopackage
 from pannon_geo.io.writers.mechanisms import write_psmeca, write_quakeml
 from pannon_geo.io.writers.staging import staged
 from pannon_geo.io.writers.workbook import write_workbook
@@ -34,6 +35,7 @@ def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
 
     Times are ISO 8601 text in all but GeoParquet, because the date types of the others lose the
     time of day or the early centuries. The file that the layer was read from is never overwritten.
+    A GeoPackage keeps its other layers, and a file of any other format is replaced.
     """
     path = Path(path).expanduser()
     writer = writer_for(path)
@@ -44,6 +46,8 @@ def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
     source = layer.attrs.get("provenance", {}).get("file")
     with staged(path.parent, [Path(source)] if source else []) as scratch:
         try:
+            if writer is _to_geopackage:
+                geopackage.copy_for_adding(path, scratch / path.name, _layer_name(layer, path))
             writer(layer, scratch / path.name)
         except (DataSourceError, DataLayerError) as error:
             raise OutputError(f"{path}: cannot be written ({error})") from error
@@ -63,20 +67,7 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
     for name, layer in layers.items():
-        frame = _with_text_times(layer)
-        frame.columns = column_names.unique(frame.columns)
-        # A user's own `fid` or `geom` column must not be taken for the table's key or geometry.
-        *_, key, geometry = column_names.unique([*frame.columns, "fid", "geom"])
-        pyogrio.write_dataframe(
-            frame,
-            path,
-            layer=name,
-            driver="GPKG",
-            dataset_metadata={VERSION_KEY: str(GEOPACKAGE_VERSION)},
-            # Version 1.2 opens without a warning in older QGIS and GDAL.
-            dataset_options={"VERSION": "1.2"},
-            layer_options={"FID": key, "GEOMETRY_NAME": geometry},
-        )
+        geopackage.add_layer(_with_text_times(layer), path, name)
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

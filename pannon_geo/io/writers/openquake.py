@@ -18,7 +18,7 @@ from pannon_geo.core.errors import InputError
 from pannon_geo.geometry import polygons, sphere
 from pannon_geo.io.tables.cells import on_one_line
 from pannon_geo.io.tables.column_names import unique
-from pannon_geo.io.writers.staging import staged
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.models import layers
 
 TECTONIC_REGION = "Active Shallow Crust"
@@ -36,12 +36,14 @@ def write_source_model(
     out: str | PathLike[str],
     *,
     tectonic_region: str = TECTONIC_REGION,
+    overwrite: bool = False,
 ) -> Path:
     """Write the rows of `deformation.area_sources` for OpenQuake, and return the logic tree's path.
 
     Each branch of the tree is a whole source model, from the lowest Mmax of every zone to the
     highest, weighted so that each zone's values keep their weights. The engine ignores holes, so a
     zone with holes or several parts is cut into sources that share its rate by area.
+    Files in `out` that we did not write are replaced only with `overwrite`.
     """
     folder = Path(out).expanduser()
     check_sources(sources)
@@ -61,7 +63,7 @@ def write_source_model(
         branchSetID="mmax",
         uncertaintyType="sourceModel",
     )
-    with staged(folder) as scratch:
+    with OutputFolder(folder, "openquake", overwrite=overwrite).staged() as scratch:
         for number, (weight, rows) in enumerate(_branches(sources), start=1):
             root, name = _root(), f"source_model_{number}.xml"
             for zone, reason in sources.attrs.get("left_out", {}).items():
