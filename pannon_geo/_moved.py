@@ -83,6 +83,15 @@ MOVED = {
     "maps.zone_charts": (
         "maps.deformation.ratio_chart maps.geodesy.profile_chart maps.seismicity.recurrence_chart"
     ),
+    "report.budget_tables": (
+        "report.chapters.budget report.chapters.hazard report.chapters.seismicity"
+    ),
+    "report.explorer": "report.page.explorer",
+    "report.field_chapter": "report.chapters.field",
+    "report.gis_layers": "report.chapters.zones",
+    "report.residual_chapter": "report.chapters.magnitude",
+    "report.tables": "report.chapters.findings report.page.tables",
+    "report.zone_figures": "report.chapters.zones",
     "seismicity.detection": "seismicity.completeness_estimate",
     "source.appraisal": "source.tensor_errors",
     "source.outcome": "source.solution_parts",

@@ -1,4 +1,4 @@
-"""What commands print on standard output."""
+"""What commands print, and the option that lets them replace files."""
 
 import io
 import json
@@ -6,9 +6,15 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from functools import wraps
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from pannon_geo.core.progress_line import show_progress
+
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace files in the folder that no earlier run wrote.")
+]
 
 
 def with_spinner(command: Callable[..., None]) -> Callable[..., None]:
