@@ -21,8 +21,12 @@ _EVENT_TYPES = {
 _NEW_LAYOUT = re.compile(r".{26}[ \d]{4} [ \d]\d\.\d{3}")
 
 
+def is_nordic(content: str) -> bool:
+    return bool(_HEADER.search(content[:400]))
+
+
 def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
-    if not _HEADER.search(content[:400]):
+    if not is_nordic(content):
         return None
     bulletin, in_event = Bulletin(path, "Nordic"), False
     lines = content.split("\n")
