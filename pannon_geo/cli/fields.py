@@ -96,7 +96,7 @@ def strain(
     if rejected:
         pg.write_layer(dropped, rejected)
     if maps or compare:
-        from pannon_geo.report.field_chapter import write_field_maps
+        from pannon_geo.report.chapters.field import write_field_maps
 
         write_field_maps(grids, method, maps, compare)
     counts = {

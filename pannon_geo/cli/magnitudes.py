@@ -130,7 +130,8 @@ def calibrate(
 ) -> None:
     """Fit one station's magnitude equation, or a whole network's curve and station terms."""
     from pannon_geo.core.results import as_record
-    from pannon_geo.report import figures, residual_chapter
+    from pannon_geo.report import figures
+    from pannon_geo.report.chapters import magnitude as residual_chapter
 
     protect([out, plot], [readings, stations])
     read = pg.read_readings(
@@ -199,7 +200,7 @@ def residuals(
     as_json: AsJson = False,
 ) -> None:
     """Map where a station, a network or an agency reads earthquakes too large or too small."""
-    from pannon_geo.report.residual_chapter import findings
+    from pannon_geo.report.chapters.magnitude import findings
     from pannon_geo.report.summary import residual_summary
 
     chosen = None

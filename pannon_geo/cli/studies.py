@@ -52,8 +52,8 @@ def init(
 
 
 def _show(results: "StudyResults", out: Path, as_json: bool) -> None:
+    from pannon_geo.report.chapters.findings import overview
     from pannon_geo.report.summary import summary
-    from pannon_geo.report.tables import overview
 
     if as_json:
         print_json(summary(results))

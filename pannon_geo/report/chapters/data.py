@@ -1,0 +1,253 @@
+"""The catalogue, mechanisms, faults and velocities that a study was given."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+
+from pannon_geo import maps
+from pannon_geo.core import times
+from pannon_geo.core.formatting import number, significant
+from pannon_geo.geodesy import merge_stations, to_station_frame
+from pannon_geo.geometry import polygons, sphere
+from pannon_geo.maps.base import classes, style
+from pannon_geo.maps.base.interactive import InteractiveMap
+from pannon_geo.models import layers
+from pannon_geo.report.chapters.base import StudyChapter
+from pannon_geo.report.content import StudyResults
+from pannon_geo.report.figures import Drawing
+from pannon_geo.report.gis_styles import (
+    MM_PER_POINT,
+    VELOCITIES,
+    GisLayer,
+    Rule,
+    Symbol,
+    by_shape,
+    line,
+    marker,
+    rgba,
+)
+from pannon_geo.report.page.blocks import Figure, Section
+from pannon_geo.report.page.explorer import PLACE, placed
+
+
+class Data(StudyChapter):
+    def sections(self) -> Iterator[Section]:
+        captions = {
+            "epicentres": "The catalogue, with the events of incomplete periods too.",
+            "mechanisms": "Focal mechanisms on the lower hemisphere, and the mean of each zone.",
+            "velocities": "Velocities, with repeated stations merged. "
+            "The ellipses are before the sigma floor.",
+        }
+        yield Section("data", "Data", [Figure(*each) for each in captions.items()])
+
+    @cached_property
+    def _stations(self) -> gpd.GeoDataFrame:
+        return displayed_velocities(self.results)
+
+    def figures(self) -> Iterator[Drawing]:
+        results, zones = self.results, self.results.zones
+        rejected = [name for each in results.geodetic.values() for name in each.rejected_stations]
+        yield "epicentres", partial(_epicentre_map, results.catalogue, zones, results.faults)
+        yield "velocities", partial(maps.velocities, self._stations, zones=zones, rejected=rejected)
+        if results.mechanisms is not None or any(
+            each.mechanism for each in results.seismic.values()
+        ):
+            yield "mechanisms", partial(maps.mechanisms, results.mechanisms, results.seismic)
+
+    def layers(self) -> Iterator[GisLayer]:
+        results = self.results
+        events = _with_zone(results.catalogue, results)
+        about = "The merged catalogue. Times in UTC, depths in km."
+        yield GisLayer("epicentres", events, about, ["catalogue"], _magnitude_rules(events))
+        if results.mechanisms is not None:
+            rules = [
+                ("Reverse", "rake > 45 AND rake < 135", marker(style.BLUE, 2.2, "diamond")),
+                ("Normal", "rake < -45 AND rake > -135", marker(style.VERMILION, 2.2, "diamond")),
+                ("Strike-slip", "ELSE", marker(style.GREEN, 2.2, "diamond")),
+            ]
+            about = "Focal mechanisms. Tensors up-south-east in N·m, angles in degrees."
+            events = _with_zone(results.mechanisms, results)
+            yield GisLayer("mechanisms", events, about, ["mechanisms"], rules)
+        if (faults := results.faults) is not None:
+            are_lines = faults.geom_type.str.contains("Line").all()
+            symbol = line(classes.FAULT, 0.35) if are_lines else by_shape(faults, classes.FAULT)
+            yield GisLayer(
+                "faults", faults, "Faults, as given.", ["faults"], [("Fault", "TRUE", symbol)]
+            )
+        about, stations = f"GNSS stations. {VELOCITIES}", results.velocities
+        yield GisLayer("velocities", stations, about, ["velocities"], [_arrows(stations)])
+
+    def explore(self, view: InteractiveMap) -> None:
+        if self.results.faults is not None:
+            _faults(view, self.results.faults)
+        _epicentres(view, self.results.catalogue)
+        _velocities(view, self._stations)
+
+
+def _epicentre_map(
+    catalogue: gpd.GeoDataFrame, zones: gpd.GeoDataFrame, faults: gpd.GeoDataFrame | None
+) -> Axes:
+    ax = maps.epicentres(catalogue, zones=zones)
+    return ax if faults is None else maps.faults(faults, ax=ax)
+
+
+def displayed_velocities(results: StudyResults) -> gpd.GeoDataFrame:
+    """The merged stations, in the study's frame or else against those of the zones."""
+    stations = merge_stations(results.velocities)
+    chosen = results.settings["geodesy"]
+    if "frame" in chosen or "reference_stations" in chosen:
+        return stations
+    fitted = [each.stations for each in results.geodetic.values() if each.stations is not None]
+    if not fitted:
+        return to_station_frame(stations)
+    used = stations.geometry.isin([point for each in fitted for point in each.geometry])
+    return to_station_frame(stations, stations[used]).assign(frame="the zones' stations")
+
+
+def _with_zone(events: gpd.GeoDataFrame, results: StudyResults) -> gpd.GeoDataFrame:
+    lon, lat = layers.positions(events)
+    inside = pd.Series("", index=events.index, dtype="str")
+    for key, ratio in results.ratios.items():
+        inside[polygons.contains(ratio.zone.outline, lon, lat)] += f", {key}"
+    return events.assign(in_zones=inside.str.removeprefix(", "))
+
+
+def _magnitude_rules(layer: gpd.GeoDataFrame) -> list[Rule]:
+    rules = [
+        (
+            f"M {number(step)}–{number(step + 0.9)}",
+            f"floor(magnitude) = {step:g}",
+            marker(colour, diameter * MM_PER_POINT),
+        )
+        for step, diameter, colour in classes.magnitude_classes(layer["magnitude"].to_numpy(float))
+    ]
+    return [("No magnitude", "magnitude IS NULL", marker(style.GREY, 1, "cross")), *rules]
+
+
+def _arrows(layer: gpd.GeoDataFrame) -> Rule:
+    speed = style.round_down(max(float(np.hypot(layer["ve"], layer["vn"]).quantile(0.6)), 0.01))
+    shape = {
+        "arrow_width": 0.2,
+        "arrow_start_width": 0.2,
+        "head_length": 1.1,
+        "head_thickness": 0.45,
+        "is_curved": 0,
+    }
+    ink = Symbol("fill", "SimpleFill", {"color": rgba(style.GEODETIC), "outline_style": "no"})
+    vector = {
+        "x_attribute": "ve",
+        "y_attribute": "vn",
+        "scale": 3 / speed,
+        "distance_unit": "MM",
+        "vector_field_type": 0,
+    }
+    arrow = Symbol("marker", "VectorField", vector, Symbol("line", "ArrowLine", shape, ink))
+    return f"Velocity: 3 mm on paper for {speed:g} mm/yr", "TRUE", arrow
+
+
+def _faults(view: InteractiveMap, faults: gpd.GeoDataFrame) -> None:
+    view.switch("faults", "Faults").key = [(classes.FAULT, "")]
+    lines = faults.geometry.to_numpy()
+    lines = np.where(shapely.get_dimensions(lines) == 2, shapely.boundary(lines), lines)
+    points, row = shapely.get_coordinates(lines, return_index=True)
+    near = np.unique(row[view.in_view(view.project(*points.T))])
+    columns = view.paths(lines[near]) | {"fault": faults["name"].iloc[near]}
+    view.add(
+        "multi_line",
+        columns,
+        [("Fault", "@fault")],
+        xs="xs",
+        ys="ys",
+        color=classes.FAULT,
+        line_width=1.2,
+    )
+
+
+def _epicentres(view: InteractiveMap, catalogue: gpd.GeoDataFrame) -> None:
+    layer = view.switch("epicentres", "Epicentres")
+    events, place = placed(view, catalogue, catalogue["magnitude"])
+    found = classes.magnitude_classes(events["magnitude"].to_numpy(float))
+    layer.key = [(colour, f"M {step:g}") for step, _, colour in found]
+    whole = np.floor(events["magnitude"])
+    time = events["time"].to_numpy(times.TIME_TYPE)
+    letters = events["time_precision"].map({"year": 4, "month": 7, "day": 10}).fillna(16)
+    columns = {
+        "size": whole.map({step: 1.7 * diameter for step, diameter, _ in found}).fillna(3),
+        "fill": whole.map({step: colour for step, _, colour in found}).fillna(style.GREY),
+        "event": events["event_id"],
+        "time": [
+            (text or "–")[: int(count) + (text or "").startswith("-")].replace("T", " ")
+            for text, count in zip(times.iso_text(time), letters, strict=True)
+        ],
+        "magnitude": events["magnitude"].map(number) + " " + events["magnitude_type"].fillna(""),
+        "depth": events["depth_km"].map(number),
+    }
+    tips = [
+        ("Event", "@event"),
+        ("Time", "@time"),
+        ("Magnitude", "@magnitude"),
+        ("Depth, km", "@depth"),
+        PLACE,
+    ]
+    look = {"fill_alpha": 0.85, "line_color": style.INK, "line_width": 0.5}
+    view.add("scatter", place | columns, tips, size="size", fill_color="fill", **look)
+
+
+def _velocities(view: InteractiveMap, stations: gpd.GeoDataFrame) -> None:
+    layer = view.switch("velocities", "Velocities")
+    stations, place = placed(view, stations, -stations["se"])
+    if stations.empty:
+        return
+    speed = np.hypot(stations["ve"], stations["vn"]).to_numpy()
+    typical = style.round_down(max(np.quantile(speed, 0.9), 0.01))
+    metres = 0.03 * view.width
+    frame = f", against {stations['frame'].iloc[0]}" if "frame" in stations else ""
+    layer.key = [(style.GEODETIC, f"{significant(metres / 1000)} km for {typical:g} mm/yr{frame}")]
+    start = np.column_stack([place["x"], place["y"]])
+    # A step along the velocity on the sphere gives its direction on the map.
+    motion = (
+        stations[["ve", "vn"]].to_numpy()[:, None] @ sphere.east_north(place["lon"], place["lat"])
+    )[:, 0]
+    step = (
+        view.project(
+            *sphere.lon_lat(sphere.unit_vectors(place["lon"], place["lat"]) + 1e-7 * motion)
+        )
+        - start
+    )
+    angle = np.arctan2(step[:, 1], step[:, 0])
+    x1, y1 = (
+        start
+        + (metres * speed / typical)[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+    ).T
+    view.add(
+        "segment",
+        {"x0": place["x"], "y0": place["y"], "x1": x1, "y1": y1},
+        x0="x0",
+        y0="y0",
+        x1="x1",
+        y1="y1",
+        color=style.GEODETIC,
+    )
+    heads = {"x": x1, "y": y1, "angle": angle - np.pi / 2}
+    view.add("scatter", heads, marker="triangle", angle="angle", size=4, color=style.GEODETIC)
+    tips = [
+        ("Station", "@station"),
+        ("East", "@ve{0.00} ± @se{0.00} mm/yr"),
+        ("North", "@vn{0.00} ± @sn{0.00} mm/yr"),
+        PLACE,
+    ]
+    columns = {name: stations[name] for name in ("station", "ve", "vn", "se", "sn")}
+    view.add(
+        "scatter",
+        place | columns,
+        tips,
+        size=4,
+        hit_dilation=2,
+        fill_color="white",
+        line_color=style.GEODETIC,
+    )
