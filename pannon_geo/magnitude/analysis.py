@@ -12,6 +12,7 @@ from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk
 from pannon_geo.magnitude.field import CONFIDENCE, residual_field
+from pannon_geo.magnitude.patches import Patch, find_patches
 from pannon_geo.magnitude.regions import region_means, trends
 from pannon_geo.magnitude.residual_layer import CLASSES, by_event
 from pannon_geo.models import layers
@@ -23,7 +24,8 @@ class ResidualAnalysis(Result):
     """ΔM overall, as a field, by region and against its covariates.
 
     `rms` is of the readings. The three `held_out` errors are of event means, with no correction,
-    with one constant, and with the field. `reason` says why there is no field.
+    with one constant, and with the field. `reason` says why there is no field, and `patches` are
+    the areas in which it differs from zero.
     """
 
     subject: str
@@ -49,6 +51,7 @@ class ResidualAnalysis(Result):
     field: xr.Dataset | None = bulk()
     regions: gpd.GeoDataFrame = bulk()
     trends: pd.DataFrame = bulk()
+    patches: tuple[Patch, ...] = ()
 
 
 def analyse_residuals(
@@ -91,6 +94,7 @@ def analyse_residuals(
         field=field,
         regions=means,
         trends=trends(residuals),
+        patches=() if field is None else find_patches(field, events),
     )
 
 

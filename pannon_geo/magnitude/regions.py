@@ -1,5 +1,8 @@
 """Mean ΔM by region, and against distance, azimuth, magnitude and time."""
 
+from functools import cache
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -35,7 +38,7 @@ def region_means(
     events = by_event(residuals)
     lon, lat = layers.positions(events)
     if regions is None:
-        table, members = _flinn_engdahl(lon, lat)
+        table, members = flinn_engdahl(lon, lat)
     else:
         zones = each_zone(regions)
         members = [np.flatnonzero(polygons.contains(zone.outline, lon, lat)) for zone in zones]
@@ -75,10 +78,9 @@ def region_means(
     )
 
 
-def _flinn_engdahl(lon: Floats, lat: Floats) -> tuple[gpd.GeoDataFrame, list[np.ndarray]]:
-    from obspy.geodetics import FlinnEngdahl  # Slow to import, and needed only here.
-
-    atlas = FlinnEngdahl()
+def flinn_engdahl(lon: Floats, lat: Floats) -> tuple[gpd.GeoDataFrame, list[np.ndarray]]:
+    """The regions that hold the points, and the points of each."""
+    atlas = _atlas()
     # The regions are made of whole degrees, so one look-up serves each cell.
     cells = np.column_stack([np.trunc(axis) + np.where(axis < 0, -0.5, 0.5) for axis in (lon, lat)])
     distinct, cell = np.unique(np.clip(cells, [-180, -90], [180, 90]), axis=0, return_inverse=True)
@@ -90,6 +92,13 @@ def _flinn_engdahl(lon: Floats, lat: Floats) -> tuple[gpd.GeoDataFrame, list[np.
     return layers.point_layer({"region": list(map(str, groups)), "name": names}, *centres), list(
         groups.values()
     )
+
+
+@cache
+def _atlas() -> Any:
+    from obspy.geodetics import FlinnEngdahl  # Slow to import, and needed only here.
+
+    return FlinnEngdahl()
 
 
 def covariates(residuals: gpd.GeoDataFrame) -> pd.DataFrame:

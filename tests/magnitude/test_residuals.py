@@ -107,6 +107,46 @@ def test_pure_noise_shows_no_regions_and_no_gain():
     assert min(each.held_out_rms_after / each.held_out_rms_before for each in found) > 0.97
 
 
+def test_the_smoothing_is_narrow_in_a_swarm_and_wide_around_it():
+    rng = np.random.default_rng(0)
+    swarm, around = make.scatter(400, rng, (142, 38), 70), make.scatter(60, rng, (142, 38), 600)
+    lon, lat = np.hstack([swarm, around])
+    truth = np.r_[0.4 * np.sign(swarm[1] - 38), np.zeros(60)]
+    field = residual_field(layer_of(lon, lat, truth + rng.normal(0, 0.15, 460)))
+    widths = grids.sample(field["smoothing_km"], lon, lat, "nearest")
+    assert np.median(widths[:400]) < 30 < 70 < np.nanmedian(widths[400:])
+    assert np.isfinite(widths[400:]).mean() > 0.75
+    assert grids.sample(field["delta_m"], *make.around((142, 38), [0, 0], [45, -45])) == (
+        pytest.approx([0.4, -0.4], abs=0.15)
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_wild_event_makes_no_patch_and_no_outline(seed):
+    lon, lat, noise = patterned(seed, size=0, count=60)
+    sound = residual_field(layer_of(lon, lat, noise))
+    noise[lat.argmax() if seed % 2 else 0] += 3
+    wild = residual_field(layer_of(lon, lat, noise))
+    # Less than the scatter of one event, where the event itself is off by fifteen times that.
+    assert np.abs(wild["delta_m"] - sound["delta_m"]).max() < 0.2
+    assert not wild["significant"].any()
+
+
+def test_outlined_areas_are_named_with_their_size():
+    lon, lat, delta = patterned(size=0.8)
+    high, low = analyse_residuals(layer_of(lon, lat, delta - 0.4)).patches
+    assert (high.label, low.label) == ("H1", "L1") and high.lat > 38 > low.lat
+    assert (high.delta_m, low.delta_m) == pytest.approx((0.4, -0.4), abs=0.1)
+    assert "Japan" in low.region and 100 < high.n_events <= (lat > 38).sum()
+
+
+def test_yellowstone_is_corrected_as_well_as_by_the_best_single_bandwidth(data):
+    readings = pg.read_readings(data / "bulletins/yellowstone/amplitudes.csv")
+    layer = residuals(readings, pg.magnitude.calibrate_network(readings).scale)
+    # Release 0.1.0, with one bandwidth for the whole map, reached this on the same folds.
+    assert residual_field(layer).attrs["rms_after"] <= 0.1627
+
+
 def test_readings_that_share_an_event_count_as_one():
     single = layer_of(*patterned(size=0, count=60))
     repeated = pd.concat([single] * 20, ignore_index=True)

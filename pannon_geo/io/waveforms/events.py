@@ -65,7 +65,7 @@ def read_events(path: Path) -> list[Located]:
         )
     if content.lstrip().startswith("<") and xml.root_name(path, content) == "quakeml":
         kind, data = "QUAKEML", bare_xml(content)
-    elif nordic.read(path, content, "epicentres"):
+    elif nordic.is_nordic(content):
         kind, data = "NORDIC", content.encode("latin-1", "replace")
     else:
         return _from_catalogue(path)

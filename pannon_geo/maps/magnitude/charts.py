@@ -5,7 +5,10 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
 
+from pannon_geo.core import times
 from pannon_geo.core.formatting import number
 from pannon_geo.core.settings import check_choice
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, StationCalibration
@@ -24,6 +27,7 @@ from pannon_geo.maps.base.chart_style import (
 Covariate = Literal["distance_deg", "azimuth_deg", "reference_magnitude", "decimal_year"]
 
 _MOST_DOTS = 20_000
+_YEARS_AS_DATES = 5
 _COVARIATES = {
     "distance_deg": ("distance", "Epicentral distance, degrees"),
     "azimuth_deg": ("azimuth", "Azimuth of the epicentre from the station, degrees"),
@@ -186,10 +190,18 @@ def residual_trend(
     if bins.empty:
         return explain(ax, f"the {name} is unknown or does not vary")
     every = slice(None, None, 1 + len(analysis.residuals) // _MOST_DOTS)
-    _dots(ax, covariates(analysis.residuals)[against][every], analysis.residuals["delta_m"][every])
+    values, centres = covariates(analysis.residuals)[against][every], bins["value"]
+    if against == "decimal_year" and np.ptp(values.dropna()) < _YEARS_AS_DATES:
+        values, centres = (times.from_decimal_year(each.to_numpy()) for each in (values, centres))
+        ticks, label = AutoDateLocator(minticks=3, maxticks=7), "Time, UTC"
+        ax.xaxis.set(major_locator=ticks, major_formatter=ConciseDateFormatter(ticks))
+        ax.xaxis.get_offset_text().set_fontsize(style.SMALL_SIZE)
+    elif against == "decimal_year":
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    _dots(ax, values, analysis.residuals["delta_m"][every])
     ax.axhline(0, color=style.INK, lw=0.6)
     ax.errorbar(
-        bins["value"],
+        centres,
         bins["delta_m"],
         2 * bins["delta_m_sigma"],
         fmt="s-",

@@ -2,22 +2,25 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import xarray as xr
-from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import CenteredNorm
+from matplotlib.cm import ScalarMappable
 from matplotlib.path import Path
 
 from pannon_geo.core.formatting import number, significant
 from pannon_geo.magnitude.analysis import class_threshold
+from pannon_geo.magnitude.patches import find_patches
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.residual_layer import by_event
 from pannon_geo.maps.base import raster, style
 from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.maps.magnitude import field_shading
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
 
+_MOST_LABELS = 30
 _CROSS = Path([(-1, 0), (1, 0), (0, -1), (0, 1)], [Path.MOVETO, Path.LINETO] * 2)
 _CIRCLE_WITH_CROSS = Path.make_compound_path(Path.unit_circle(), _CROSS)
 
@@ -85,20 +88,20 @@ def residual_field(
     ax: Axes | None = None,
 ) -> Axes:
     """The smoothed ΔM, outlined where it is significant, with the epicentres of the residuals."""
-    events = raster.nodes_with_values(field["delta_m"]) if layer is None else by_event(layer)
-    canvas = _canvas(ax, region, zones, events, layer)
-    # Noise alone must not fill the colour scale.
-    values = (
-        np.abs(field["delta_m"].fillna(0)).max(),
-        2 * field["delta_m_sigma"].fillna(0).max(),
-        0.05,
+    covered = raster.nodes_with_values(field["delta_m"])
+    events = covered if layer is None else by_event(layer)
+    has_values = bool(field["delta_m"].notnull().any())
+    framed = pd.concat([events.geometry, covered.geometry]).to_frame() if has_values else events
+    canvas = _canvas(ax, region, zones, framed, layer)
+    norm = field_shading.class_norm(field)
+    field_shading.shade(canvas, field, norm)
+    canvas.colour_bar(
+        ScalarMappable(norm, field_shading.COLOURS),
+        "ΔM, magnitude units",
+        ticks=norm.boundaries,
+        format=lambda value, _: f"{value:+.2f}".replace("-", "−"),
     )
-    image = raster.draw_grid(
-        canvas, field["delta_m"], cm.vik, CenteredNorm(0, 1.15 * max(map(float, values)))
-    )
-    raster.mark(canvas, field["significant"], filled=False, colors=style.INK, linewidths=1.0)
-    canvas.colour_bar(image, "ΔM, magnitude units")
-    label = f"Differs from zero ({field.attrs['confidence']:.0%}, whole map)"
+    label = f"Differs from zero at {field.attrs['confidence']:.0%}"
     entries: list[Artist] = [
         style.swatch(
             label if field["significant"].any() else f"{label}: nowhere",
@@ -108,22 +111,30 @@ def residual_field(
         )
     ]
     if layer is not None:
-        xy = canvas.project(*layers.positions(events))
-        canvas.ax.plot(
-            *xy.T,
-            ".",
-            ms=np.clip(40 / np.sqrt(len(xy)), 1, 2.5),
-            mew=0,
-            color=style.INK,
-            zorder=5,
-            rasterized=len(xy) > 5000,
-        )
-        entries += [
-            style.swatch("Epicentre", marker=".", ms=3, color=style.INK),
-            *_draw_stations(canvas, layer),
-        ]
-    title = f"ΔM smoothed over {significant(field.attrs['bandwidth_km'])} km"
+        entries += [*_draw_epicentres(canvas, events), *_draw_stations(canvas, layer)]
+        for patch in find_patches(field, events)[:_MOST_LABELS]:
+            spot = canvas.project(patch.lon, patch.lat)[0]
+            canvas.text(spot, patch.label, fontweight="bold", bbox=style.PLATE, path_effects=[])
+    title = f"ΔM smoothed over {smoothing_range(field)}"
     return canvas.finish(title, entries + canvas.draw_zones(), bool(field.attrs["synthetic"]))
+
+
+def smoothing_range(field: xr.Dataset) -> str:
+    """`3 to 12 km`; grids of earlier releases have one bandwidth."""
+    widths = np.append(field.get("smoothing_km", []), field.attrs["bandwidth_km"])
+    ends = (significant(float(f"{each:.2g}")) for each in np.nanquantile(widths, [0, 1]))
+    return " to ".join(dict.fromkeys(ends)) + " km"
+
+
+def _draw_epicentres(canvas: Canvas, events: gpd.GeoDataFrame) -> list[Artist]:
+    """Dark with a white rim, which shows on every class and on the backdrop."""
+    xy = canvas.project(*layers.positions(events))
+    size = float(np.clip(45 / np.sqrt(len(xy)), 2.4, 4.5)) if len(xy) <= 5000 else 1.4
+    symbol = {"marker": "o", "mfc": style.INK, "mec": "white"}
+    canvas.ax.plot(
+        *xy.T, ls="none", ms=size, mew=size / 9, zorder=5, rasterized=len(xy) > 5000, **symbol
+    )
+    return [style.swatch(f"Epicentre ({len(xy):,})", ms=4, mew=0.4, **symbol)]
 
 
 def _canvas(
@@ -151,6 +162,6 @@ def _draw_stations(canvas: Canvas, layer: gpd.GeoDataFrame) -> list[Artist]:
     size = 7 if len(xy) < 50 else 3
     return [
         *canvas.ax.plot(
-            *xy.T, "^", ms=size, mfc=style.GREEN, mec=style.INK, mew=0.5, zorder=8, label=label
+            *xy.T, "^", ms=size, mfc="white", mec=style.INK, mew=0.9, zorder=8, label=label
         )
     ]
