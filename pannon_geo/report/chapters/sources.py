@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from pannon_geo.models.provenance import counted
+from pannon_geo.models.provenance import brief, counted
 from pannon_geo.report.chapters.base import Chapter
 from pannon_geo.report.content import Source
 from pannon_geo.report.page.blocks import Block, Group, Items, Section, Text
@@ -33,11 +33,11 @@ def _source(source: Source) -> Block:
     title = Markup("{}: <code>{}</code>").format(
         source.role.replace("_", " ").capitalize(), source.name
     )
-    about = f"{counted(source.rows, 'row')} read as {source.format}."
+    about = f"{counted(source.rows, 'row')} read as {source.format}." if source.rows else ""
     if source.credit:
         about += f" {source.credit}. Licence: {source.licence}."
     items = [
-        f"{counted(each.count, 'row')} left out: {each.reason}; {each.where}."
+        f"{counted(each['count'], 'row')} left out: {each['reason']}; {brief(each['where'], 20)}."
         for each in source.left_out
     ]
     if source.n_duplicates:
