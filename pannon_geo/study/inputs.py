@@ -36,13 +36,14 @@ class StudyInputs:
     catalogues: list[gpd.GeoDataFrame]
     """As they were before merging."""
     other_velocities: dict[str, gpd.GeoDataFrame]
+    velocities_as_read: gpd.GeoDataFrame
 
 
 def read_inputs(study: Study, path: Path) -> StudyInputs:
     """The study's layers: merged, in its frame, and with its zone parameters."""
     named = study.inputs
     zones, zone_source = _read_zones(study, path)
-    velocities, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
+    as_read, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
     catalogues, sources = _read_each(study, path, "catalogue", "epicentres", named.catalogue)
     catalogue = prepared(catalogues, study)
     sources = _with_duplicates(sources, catalogue)
@@ -58,15 +59,20 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     if named.faults:
         faults, fault_source = _read(study, path, "faults", "faults", named.faults)
         sources.append(fault_source)
-    velocities = _in_frame(velocities, study, path)
+    velocities = _in_frame(as_read, study, path)
     # One synthetic input makes every result synthetic, and so every map.
     if synthetic := study.synthetic or layers.is_synthetic(velocities, catalogue, mechanisms):
         velocities, catalogue = velocities.assign(synthetic=True), catalogue.assign(synthetic=True)
         mechanisms = None if mechanisms is None else mechanisms.assign(synthetic=True)
     sources = [velocity_source, *more, *sources, zone_source]
-    by_name = {source.path.name: layer for source, layer in zip(more, others, strict=True)}
+    # Files of one name are told apart by the path that the study gives.
+    names = [source.path.name for source in more]
+    by_name = {
+        name if names.count(name) == 1 else source.name: layer
+        for name, source, layer in zip(names, more, others, strict=True)
+    }
     return StudyInputs(
-        zones, velocities, catalogue, mechanisms, faults, sources, synthetic, catalogues, by_name
+        zones, velocities, catalogue, mechanisms, faults, sources, synthetic, catalogues, by_name, as_read
     )
 
 

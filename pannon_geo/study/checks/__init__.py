@@ -1,10 +1,33 @@
 """A study's inputs, checked against each other."""
 
+import warnings
+
+from pannon_geo.core.errors import PannonGeoWarning
 from pannon_geo.models.cautions import Caution
+from pannon_geo.models.provenance import brief
+from pannon_geo.models.zones import each_zone
+from pannon_geo.study.checks import coverage, record, repeats, velocities
+from pannon_geo.study.checks.evidence import Events
 from pannon_geo.study.file import Study
 from pannon_geo.study.inputs import StudyInputs
 
 
 def check_inputs(study: Study, inputs: StudyInputs) -> dict[str, list[Caution]]:
     """Warn of each fault, and return the cautions of every zone."""
-    return {key: [] for key in inputs.zones["zone"]}
+    zones = each_zone(inputs.zones)
+    events = Events.of(inputs.catalogue, zones)
+    faults = [
+        *velocities.faults(inputs.velocities_as_read, zones, study.geodesy),
+        *record.silences(events, zones, study.seismicity),
+        *record.missing_small_events(events, zones, study.seismicity),
+        *coverage.partly_covered(inputs.catalogue, events, zones),
+        *repeats.repeated_events(events),
+        *coverage.overlaps(zones),
+    ]
+    cautions: dict[str, list[Caution]] = {zone.id: [] for zone in zones}
+    for code, text, touched in faults:
+        names = f"zone{'s' * (len(touched) > 1)} {brief(', '.join(touched))}"
+        warnings.warn(f"{names}: {text}" if touched else text, PannonGeoWarning, stacklevel=2)
+        for key in touched:
+            cautions[key].append(Caution(code, text))
+    return cautions

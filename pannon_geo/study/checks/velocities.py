@@ -1,0 +1,162 @@
+"""Velocities against the plates' known motion: mixed frames, wrong units, exchanged columns.
+
+Motion in an ITRF frame is mostly the plate's, which is known beforehand. Velocities that are all
+plate-fixed offer no such yardstick, so that their unit and order cannot be checked.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import geopandas as gpd
+import numpy as np
+from scipy.spatial import KDTree
+
+from pannon_geo.core.resources import data_table
+from pannon_geo.core.units import Floats, Integers
+from pannon_geo.geodesy.frames import rotation_design
+from pannon_geo.geometry import polygons, sphere
+from pannon_geo.models import layers
+from pannon_geo.models.provenance import brief
+from pannon_geo.models.zones import Zone
+from pannon_geo.study.checks.evidence import Fault
+from pannon_geo.study.file import Geodesy
+
+_NANORADIANS_PER_MILLIARCSECOND = 1e9 * np.radians(1 / 3.6e6)
+# Within this share of the plate's speed, a motion is taken for the plate's.
+_MATCH = 0.15
+# A correction must leave no more than this share of the misfit, which must exceed GNSS noise.
+_GAIN, _LEAST_MISFIT_MM_YR = 1 / 3, 2.0
+# Slower plates are no yardstick: ordinary deformation is as fast.
+_LEAST_SPEED_MM_YR = 8.0
+# Real sigmas are seldom below this; those of a file in cm/yr nearly always are.
+_SMALL_SIGMA_MM_YR = 0.08
+_REACH_KM, _FEWEST_STATIONS = 100.0, 12
+# The robust fits reject a smaller share of odd stations by themselves.
+_LEAST_SHARE = 0.1
+
+_UNIT = "The stations' speeds are {} those of {{plate}}, so the unit is probably {}, not mm/yr."
+_FAR_BETTER = "The velocities fit the motion of {{plate}} far better with {}."
+_CORRECTIONS = [
+    ("velocity_unit", 10 * np.eye(2), _UNIT.format("a tenth of", "cm/yr")),
+    ("velocity_unit", 1000 * np.eye(2), _UNIT.format("a thousandth of", "m/yr")),
+    ("velocity_unit", np.eye(2) / 10, _UNIT.format("ten times", "0.1 mm/yr")),
+    ("swapped_components", np.eye(2)[::-1], _FAR_BETTER.format("ve and vn swapped")),
+    ("swapped_components", np.diag([-1, 1]), _FAR_BETTER.format("the sign of ve reversed")),
+    ("swapped_components", np.diag([1, -1]), _FAR_BETTER.format("the sign of vn reversed")),
+]
+_REMEDY = {
+    "velocity_unit": "State the unit in the header or under inputs.columns.",
+    "swapped_components": "Check the columns, or name them under inputs.columns.",
+}
+
+
+def faults(layer: gpd.GeoDataFrame, zones: Sequence[Zone], chosen: Geodesy) -> Iterator[Fault]:
+    lon, lat = layers.positions(layer)
+    points, velocity = sphere.unit_vectors(lon, lat), layer[["ve", "vn"]].to_numpy(float)
+    near = _near(KDTree(points), lon, lat, zones)
+    named = chosen.frame and chosen.frame.lower().replace(" ", "_")
+    poles = data_table("plates.toml")["ITRF2014"] | data_table("plates.toml")["ITRF2020"]
+    design = rotation_design(lon, lat) * _NANORADIANS_PER_MILLIARCSECOND
+    motion = {plate: design @ np.array(pole) for plate, pole in poles.items()}
+
+    mixed: dict[str, dict[str, Integers]] = {}
+    for zone in zones:
+        rows = near[zone.id]
+        for plate in _plates_at(*zone.centre, named):
+            if len(odd := _other_frame(points[rows], velocity[rows], motion[plate][rows])):
+                mixed.setdefault(plate, {})[zone.id] = rows[odd]
+                break
+    for plate, found in mixed.items():
+        rows = np.unique(np.concatenate(list(found.values())))
+        yield Fault(
+            "mixed_frames",
+            f"The velocities seem to be in mixed reference frames: stations such as "
+            f"{brief(', '.join(layer['station'].iloc[rows].astype(str)), 4)} differ from their "
+            f"neighbours by the motion of {_title(plate)}, {_typical(motion[plate][rows]):.0f} "
+            "mm/yr, which passes for strain. Bring all stations into one frame.",
+            list(found),
+        )
+    if mixed:
+        return
+    rows = np.unique(np.concatenate(list(near.values())))
+    centre = sphere.lon_lat(points[rows].sum(axis=0))
+    plates = {plate: motion[plate][rows] for plate in _plates_at(*map(float, centre), named)}
+    sigma = float(np.median(layer[["se", "sn"]].to_numpy(float)[rows]))
+    yield from _misread(velocity[rows], sigma, plates, named, [zone.id for zone in zones])
+
+
+def _misread(
+    velocity: Floats, sigma: float, plates: dict[str, Floats], named: str | None, keys: list[str]
+) -> Iterator[Fault]:
+    """The correction, if any, under which the stations move with one of the plates."""
+    as_read = min((_typical(velocity - each) for each in plates.values()), default=0.0)
+    for plate, motion in plates.items():
+        speed = _typical(motion)
+        if as_read < _LEAST_MISFIT_MM_YR or speed < _LEAST_SPEED_MM_YR:
+            continue
+        # Plate-fixed ground may by chance creep along at a tenth of the plate's velocity.
+        may_be_fixed = plate != named and sigma > _SMALL_SIGMA_MM_YR
+        for code, matrix, text in _CORRECTIONS:
+            misfit = _typical(velocity @ matrix - motion)
+            if misfit < min(_MATCH * speed, _GAIN * as_read) and not (
+                may_be_fixed and matrix[0, 0] == 10 and misfit > _MATCH * speed / 3
+            ):
+                yield Fault(code, f"{text.format(plate=_title(plate))} {_REMEDY[code]}", keys)
+                return
+    if named and _typical(velocity) < _MATCH * _typical(plates[named]):
+        # No zone is touched, since a rotation changes no strain.
+        yield Fault(
+            "wrong_frame",
+            f"The stations hardly move, yet geodesy.frame takes the motion of {_title(named)} out "
+            "of them. If they are plate-fixed already, remove that key; if not, check their unit.",
+            [],
+        )
+
+
+def _other_frame(points: Floats, velocity: Floats, motion: Floats) -> Integers:
+    """The smaller of two groups of stations that differ by the plate's motion; else no rows."""
+    none, least = np.empty(0, dtype=int), max(2, int(_LEAST_SHARE * len(points)))
+    speed = _typical(motion)
+    if len(points) < 2 * least or speed < _LEAST_SPEED_MM_YR:
+        return none
+    along = (velocity * motion).sum(axis=1) / (motion**2).sum(axis=1)
+    order = np.argsort(along)
+    steps = np.diff(along[order])[least - 1 : len(order) - least]
+    # Across a real fault, the stations near it fill the range between its two sides.
+    if steps.max() < 1 / 4:
+        return none
+    slow, fast = np.split(order, [least + int(steps.argmax())])
+    apart, nearest = KDTree(points[slow]).query(points[fast])
+    closest = np.argsort(apart)[: max(least, len(fast) // 2)]
+    jump = velocity[fast[closest]] - velocity[slow[nearest[closest]]]
+    if np.linalg.norm(np.median(jump - motion[fast[closest]], axis=0)) > _MATCH * speed:
+        return none
+    return min(slow, fast, key=len)
+
+
+def _near(tree: KDTree, lon: Floats, lat: Floats, zones: Sequence[Zone]) -> dict[str, Integers]:
+    """The stations that bear on each zone: those in and around it, or else the nearest."""
+    found = {}
+    for zone in zones:
+        edge = sphere.unit_vectors(*polygons.outline(zone.outline, 0.5))
+        around = tree.query_ball_point(edge, sphere.chord(_REACH_KM))
+        inside = np.flatnonzero(polygons.contains(zone.outline, lon, lat))
+        rows = np.unique(np.concatenate([inside, *around])).astype(int)
+        if len(rows) < _FEWEST_STATIONS:
+            _, nearest = tree.query(sphere.unit_vectors(*zone.centre), min(_FEWEST_STATIONS, tree.n))
+            rows = np.union1d(rows, nearest)
+        found[zone.id] = rows
+    return found
+
+
+def _plates_at(lon: float, lat: float, named: str | None) -> list[str]:
+    boxes = data_table("plates.toml")["extents"].items()
+    here = [name for name, (w, e, s, n) in boxes if (lon - w) % 360 <= e - w and s <= lat <= n]
+    return sorted({*here, named} - {None}, key=lambda name: (name != named, name != "eurasia", name))
+
+
+def _typical(vectors: Floats) -> float:
+    return float(np.median(np.linalg.norm(vectors, axis=1)))
+
+
+def _title(plate: str) -> str:
+    return f"the plate {plate.replace('_', ' ').title()}"
