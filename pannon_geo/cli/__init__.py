@@ -22,7 +22,9 @@ from pannon_geo.cli import (
     studies,
 )
 from pannon_geo.cli.output import with_spinner
+from pannon_geo.cli.terminal import tell, use_plain_symbols
 from pannon_geo.core.errors import PannonGeoError, PannonGeoWarning
+from pannon_geo.core.signals import exit_on_termination
 
 app = typer.Typer(
     add_completion=False,
@@ -70,23 +72,24 @@ def main() -> None:
     os.environ["MPLBACKEND"] = "agg"
     # Imports and figures make many lasting objects, which the default would scan again and again.
     gc.set_threshold(100_000)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    use_plain_symbols()
+    with warnings.catch_warnings(), exit_on_termination():
         warnings.simplefilter("always", PannonGeoWarning)
         if not debug:
-            once = cache(partial(_tell, "Warning"))
+            once = cache(partial(tell, "Warning"))
             warnings.showwarning = lambda message, *_, **__: once(str(message))
         try:
             app(arguments, prog_name="pannon-geo")
         except Exception as error:
             if debug:
                 raise
-            unexpected = f"unexpected {type(error).__name__}: {error}; --debug shows where"
-            _tell("Error", error if isinstance(error, PannonGeoError) else unexpected)
+            tell("Error", _in_words(error))
             sys.exit(1)
 
 
-def _tell(kind: str, message: object) -> None:
-    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+def _in_words(error: Exception) -> str:
+    if isinstance(error, PannonGeoError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory; use a smaller input, a coarser grid or fewer --jobs"
+    return f"unexpected {type(error).__name__}: {error}; --debug shows where"

@@ -1,5 +1,6 @@
 """The command that declusters a catalogue."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,20 +21,33 @@ def decluster(
         float,
         typer.Option(metavar="SHARE", help="The window before a mainshock over that after it."),
     ] = 1.0,
+    max_depth: Annotated[
+        float | None,
+        typer.Option(metavar="KM", help="Deeper events join no cluster. [default: 40]"),
+    ] = None,
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
     as_json: AsJson = False,
 ) -> None:
-    """Mark each event of a catalogue as a mainshock or a member of its cluster."""
+    """Mark each event of a catalogue as a mainshock or a member of its cluster.
+
+    As in a study, blasts and deep events claim no other event: they get cluster 0.
+    """
+    from pannon_geo.seismicity import declustering, selection
+
     protect([out], [catalogue])
     events = pg.read_epicentres(catalogue, layer=layer, columns=columns, date_order=date_order)
-    events = pg.seismicity.decluster(events, window=window, foreshocks=foreshocks)
+    deepest = selection.MAX_DEPTH_KM if max_depth is None else max_depth
+    why = selection.reasons(events, deepest, selection.NOT_TECTONIC, sized=False)
+    usable = why == ""
+    events = declustering.decluster_among(events, usable, window, foreshocks)
     pg.write_layer(events, out)
     counts = {
         "n_events": len(events),
         "n_mainshocks": int(events["mainshock"].sum()),
-        "n_clusters": int(events.loc[~events["mainshock"], "cluster"].nunique()),
+        "n_clusters": int(events.loc[usable & ~events["mainshock"], "cluster"].nunique()),
+        "n_left_out": int((~usable).sum()),
     }
     if as_json:
         print_json({"window": window, "foreshocks": foreshocks, **counts})
@@ -42,6 +56,8 @@ def decluster(
         "{n_events:,} events, {n_mainshocks:,} mainshocks, {n_clusters:,} of them with a cluster."
     )
     print(f"Wrote {out}: {text.format(**counts)}")
+    for reason, count in Counter(why[~usable]).items():
+        print(f"In cluster 0, and no mainshock: {count:,} {reason}.")
 
 
 COMMANDS = (decluster,)

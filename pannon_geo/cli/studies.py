@@ -8,6 +8,7 @@ import typer
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson
 from pannon_geo.cli.output import print_json, print_table
+from pannon_geo.cli.terminal import progress_with_grouped_warnings
 
 if TYPE_CHECKING:
     from pannon_geo.report.content import StudyResults
@@ -20,7 +21,8 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Make the whole report from built-in synthetic data, offline."""
-    results = pg.run_demo(out)
+    with progress_with_grouped_warnings() as progress:
+        results = pg.run_demo(out, progress=progress)
     _show(results, out, as_json)
 
 
@@ -37,18 +39,29 @@ def report(
 ) -> None:
     """Make the zone deformation report of a study."""
     out = out or Path(f"{study.resolve().stem}-report")
-    results = pg.run_study(study, out)
+    with progress_with_grouped_warnings() as progress:
+        results = pg.run_study(study, out, progress=progress)
     _show(results, out, as_json)
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.toml goes.")],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE]...",
+            help="Velocities, catalogues, zones and so on, in any order. [default: those in DIR]",
+        ),
+    ] = None,
 ) -> None:
-    """Write a commented study file to start from."""
-    from pannon_geo.study.template import write_template
+    """Write a commented study file, in which each of your files has its role."""
+    from pannon_geo.study.template import start_study
 
-    path = write_template(folder)
-    print(f"Wrote {path}. Name your files in it, then run: pannon-geo report {path}")
+    if folder.is_file():
+        folder, files = Path(), [folder, *(files or [])]
+    path, notes = start_study(folder, files or [])
+    advice = "Run it with" if notes else "Name your files in it, then run"
+    print("\n".join([*notes, f"Wrote {path}. {advice}: pannon-geo report {path}"]))
 
 
 def _show(results: "StudyResults", out: Path, as_json: bool) -> None:

@@ -45,13 +45,18 @@ def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
         raise OutputError(f"{path}: the table has no geometry; end the name in .csv or .xlsx")
     source = layer.attrs.get("provenance", {}).get("file")
     with staged(path.parent, [Path(source)] if source else []) as scratch:
-        try:
-            if writer is _to_geopackage:
-                geopackage.copy_for_adding(path, scratch / path.name, _layer_name(layer, path))
-            writer(layer, scratch / path.name)
-        except (DataSourceError, DataLayerError) as error:
-            raise OutputError(f"{path}: cannot be written ({error})") from error
+        stage_layer(layer, path, scratch)
     return path
+
+
+def stage_layer(layer: pd.DataFrame, path: Path, scratch: Path) -> None:
+    """Write into `scratch` the file that is to take the place of `path`."""
+    try:
+        if (writer := writer_for(path)) is _to_geopackage:
+            geopackage.copy_for_adding(path, scratch / path.name, _layer_name(layer, path))
+        writer(layer, scratch / path.name)
+    except (DataSourceError, DataLayerError) as error:
+        raise OutputError(f"{path}: cannot be written ({error})") from error
 
 
 def writer_for(path: Path) -> Writer:

@@ -9,6 +9,7 @@ import pyproj
 import xarray as xr
 from scipy.interpolate import RegularGridInterpolator
 
+from pannon_geo import __version__
 from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
@@ -92,11 +93,11 @@ def grid_dataset(
     coordinates = {
         "lon": ("lon", lon, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
         "lat": ("lat", lat, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
-        "crs": ((), 0, pyproj.CRS(CRS).to_cf()),
+        "crs": ((), np.int32(0), pyproj.CRS(CRS).to_cf()),
     }
-    return xr.Dataset(
-        data, coordinates, {"Conventions": "CF-1.8", "format_version": GRID_VERSION, **attrs}
-    )
+    # The history has no date, so that the same inputs give the same file.
+    about = {"Conventions": "CF-1.8", "history": f"Made by pannon_geo {__version__}"}
+    return xr.Dataset(data, coordinates, {**about, "format_version": GRID_VERSION, **attrs})
 
 
 def sample(grid: xr.DataArray, lon: Floats, lat: Floats, method: str = "linear") -> Floats:

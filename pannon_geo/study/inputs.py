@@ -72,7 +72,16 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
         for name, source, layer in zip(names, more, others, strict=True)
     }
     return StudyInputs(
-        zones, velocities, catalogue, mechanisms, faults, sources, synthetic, catalogues, by_name, as_read
+        zones,
+        velocities,
+        catalogue,
+        mechanisms,
+        faults,
+        sources,
+        synthetic,
+        catalogues,
+        by_name,
+        as_read,
     )
 
 

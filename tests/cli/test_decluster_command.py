@@ -26,3 +26,17 @@ def test_decluster_refuses_plainly(run, saved):
         in run("decluster", path, "--out", "a.csv", "--window", "grunthal")[2]
     )
     assert "is an input" in run("decluster", path, "--out", path)[2]
+
+
+def test_a_deep_event_or_a_blast_claims_no_crustal_one(run, saved):
+    path = saved(
+        "time,lon,lat,depth,magnitude,event_type\n"
+        "2000-01-01,26.6,45.7,140,6.5,earthquake\n"
+        "2000-01-02,26.6,45.7,0,5.2,quarry blast\n"
+        "2000-01-10,26.7,45.8,10,5.0,earthquake\n"
+    )
+    _, out, _ = run("decluster", path, "--out", "marked.csv")
+    assert pd.read_csv("marked.csv")["mainshock"].tolist() == [False, False, True]
+    assert "1 deeper than 40 km" in out
+    run("decluster", path, "--out", "marked.csv", "--max-depth", 200)
+    assert pd.read_csv("marked.csv")["mainshock"].tolist() == [True, False, False]

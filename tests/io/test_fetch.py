@@ -53,7 +53,9 @@ def service(manner="standard"):
             & EVENTS["lon"].between(west, east)
             & (EVENTS["mag"] >= float(asked.get("minmagnitude", 0)))
         ]
-        if manner == "413" and len(found) > 9:
+        if manner == "no limit" and "limit" in asked:
+            return request.reply(400, b'Error 400: schema: invalid path "limit"')
+        if manner in ("413", "no limit") and len(found) > 9:
             return request.reply(413, b"Error 413: Request Entity Too Large")
         if manner == "400" and len(found) > 9:
             return request.reply(400, b"Error 400: 60 matching events exceeds search limit of 9.")
@@ -62,7 +64,7 @@ def service(manner="standard"):
         found = {"newest first": found[::-1], "unsorted": found.sort_values("mag")}.get(
             manner, found
         )
-        most = 7 if manner in ("silent cap", "newest first") else int(asked["limit"])
+        most = 7 if manner in ("silent cap", "newest first") else int(asked.get("limit", 99))
         return request.reply(200, quakeml(found[:most]))
 
     return answer
@@ -78,7 +80,7 @@ def files(folder):
 
 
 @pytest.mark.parametrize(
-    "manner", ["standard", "413", "400", "silent cap", "newest first", "unsorted"]
+    "manner", ["standard", "413", "400", "silent cap", "newest first", "unsorted", "no limit"]
 )
 def test_every_event_comes_once_however_the_service_limits_a_request(loopback, manner):
     loopback.answer = service(manner)
@@ -178,6 +180,19 @@ def test_wrong_arguments_are_refused_before_any_request(loopback, arguments, mes
     with pytest.raises(pg.PannonGeoError, match=message):
         fetch_events(**{"region": WORLD, "start": "2020", "service": loopback.url} | arguments)
     assert not loopback.asked
+
+
+@pytest.mark.parametrize("name", ["IRIS", "earthscope"])
+def test_a_discontinued_service_is_refused_with_its_successors(name):
+    with pytest.raises(pg.PannonGeoError, match="discontinued; use USGS or ISC"):
+        fetch_events(WORLD, "2020", service=name)
+
+
+def test_fetching_into_a_geopackage_keeps_its_layers(loopback, tmp_path):
+    loopback.answer = service()
+    out = pg.write_layer(pg.load_zones(), tmp_path / "project.gpkg")
+    fetch_events(WORLD, "2020", "2021", out, service=loopback.url)
+    assert len(pg.read_zones(out)) == 2 and len(pg.read_epicentres(out)) == len(EVENTS)
 
 
 def test_the_command(loopback, monkeypatch, capsys):

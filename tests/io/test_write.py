@@ -1,12 +1,14 @@
 import csv
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
 
 import pannon_geo as pg
 from pannon_geo.io.writers.staging import staged
+from pannon_geo.models.grids import grid_dataset
 
 SUFFIXES = ["gpkg", "geojson", "shp", "parquet", "kml", "csv", "xlsx"]
 SOURCES = {
@@ -86,3 +88,33 @@ def test_mechanisms_read_back_from_the_seismological_formats(saved, tmp_path, su
     read = pg.read_mechanisms(pg.write_layer(layer, tmp_path / f"out.{suffix}"))
     tensor = ["mrr", "mtt", "mpp", "mrt", "mrp", "mtp"]
     pd.testing.assert_frame_equal(read[tensor], layer[tensor], rtol=1e-3)
+
+
+def test_quakeml_keeps_event_types_and_fixed_depths(saved, tmp_path):
+    import obspy
+    from obspy.io.quakeml.core import _validate
+
+    kinds = ["quarry blast", "earthquake", "suspected blast", "tremor", ""]
+    rows = (f"2000-01-0{day + 1},19,47,5,2,{kind},{day == 0}\n" for day, kind in enumerate(kinds))
+    header = "time,lon,lat,depth,magnitude,event_type,depth_fixed\n"
+    with pytest.warns(pg.PannonGeoWarning, match="QuakeML lacks the event type 'tremor'"):
+        path = pg.write_layer(pg.read_layer(saved(header + "".join(rows))), tmp_path / "out.xml")
+    events = obspy.read_events(path)
+    assert _validate(path) and events[0].origins[0].depth_type == "operator assigned"
+    assert [each.event_type for each in events] == [*kinds[:2], "explosion", "other event", None]
+    read = pg.read_epicentres(path)
+    assert read["depth_fixed"].tolist() == [True, False, False, False, False]
+    assert len(pg.seismicity.filter_events(read)) == 3
+
+
+@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
+def test_a_grid_has_only_the_types_of_cf_1_8(tmp_path):
+    import netCDF4
+
+    values = {"count": (np.arange(4), "count", "1"), "mask": (np.arange(4) > 1, "mask", "1")}
+    grid = grid_dataset(np.array([1.0, 2.0]), np.array([3.0, 4.0]), values, {"n_stations": 7})
+    with netCDF4.Dataset(path := pg.write_grid(grid, tmp_path / "grid.nc")) as file:
+        types = {each.dtype.name for each in file.variables.values()}
+        assert types == {"float64", "int32", "int8"} and file.n_stations.dtype == "int32"
+        assert "pannon_geo" in file.history
+    assert pg.read_grid(path).equals(grid)

@@ -22,14 +22,31 @@ def write_grid(grid: xr.Dataset, path: FilePath) -> Path:
         raise OutputError(f"{path}: unknown format; end the name in .nc or .tif")
     with staged(path.parent) as scratch:
         if path.suffix.lower() == ".nc":
-            # GDAL reads numbers, not flags; and coordinates are never missing.
-            flags = {name: grid[name].astype("int8") for name in grid if grid[name].dtype == bool}
-            encoding: dict = {name: {"zlib": True, "complevel": 1} for name in grid}
-            encoding |= {axis: {"_FillValue": None} for axis in ("lon", "lat")}
-            grid.assign(flags).reset_coords("crs").to_netcdf(scratch / path.name, encoding=encoding)
+            _to_netcdf(grid, scratch / path.name)
         else:
             _to_geotiff(grid, scratch / path.name)
     return path
+
+
+def _to_netcdf(grid: xr.Dataset, path: Path) -> None:
+    # Coordinates are never missing.
+    encoding: dict = {name: {"zlib": True, "complevel": 1} for name in grid}
+    encoding |= {axis: {"_FillValue": None} for axis in ("lon", "lat")}
+    # CF-1.8 has neither flags nor integers of 64 bits.
+    narrow = {"b": "int8", "i": "int32", "u": "int32"}
+    grid = grid.reset_coords("crs")
+    grid = grid.assign(
+        {
+            name: values.astype(narrow[values.dtype.kind])
+            for name, values in grid.items()
+            if values.dtype.kind in narrow and values.dtype != "int8"
+        }
+    )
+    grid.attrs = {
+        key: np.int32(value) if isinstance(value, int | np.int64) and abs(value) < 2**31 else value
+        for key, value in grid.attrs.items()
+    }
+    grid.to_netcdf(path, encoding=encoding)
 
 
 def _to_geotiff(grid: xr.Dataset, path: Path) -> None:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from time import sleep
 
-import pooch
+import platformdirs
 import requests
 
 from pannon_geo.core import limits
@@ -28,7 +28,8 @@ class DownloadError(DatasetError):
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("PANNON_GEO_CACHE") or pooch.os_cache("pannon_geo")).expanduser()
+    named = os.environ.get("PANNON_GEO_CACHE")
+    return Path(named or platformdirs.user_cache_dir("pannon_geo")).expanduser()
 
 
 def check_allowed(url: str) -> None:
@@ -63,12 +64,14 @@ def _attempt(url: str, target: Path, progress: Progress | None) -> bool:
             total = _whole_number(answer.headers.get("Content-Length"))
             limits.check_size(url, total)
             with target.open("wb") as file:
-                # The library raises if fewer bytes come than were announced.
                 for chunk in answer.iter_content(1 << 16):
                     file.write(chunk)
                     limits.check_size(url, file.tell())
                     if progress:
                         progress(target.name, file.tell(), max(total, file.tell()))
+            # Only from version 2 on does urllib3 see to this itself.
+            if answer.raw.tell() < total:
+                raise DownloadError(url, "the download failed (it was cut short)")
             return True
     except requests.RequestException as error:
         if isinstance(error, ValueError):

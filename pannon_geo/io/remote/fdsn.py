@@ -22,7 +22,7 @@ from pannon_geo.io.read import FilePath
 from pannon_geo.io.remote.download import DownloadError, cache_folder, check_allowed, download
 from pannon_geo.io.remote.receipts import write_receipt
 from pannon_geo.io.tables.table import Request
-from pannon_geo.io.write import writer_for
+from pannon_geo.io.write import stage_layer, writer_for
 from pannon_geo.io.writers.staging import staged
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region, checked_region
@@ -34,7 +34,8 @@ PAGE_EVENTS = 5000
 _SMALLEST_PAGE = 100
 _SECOND = np.timedelta64(1, "s")
 # The standard's answer to a request that is too large is 413; the USGS says so in a 400.
-_TOO_MANY = re.compile(r"exceed|too (many|much|large)|\blimit\b", re.IGNORECASE)
+_TOO_MANY = re.compile(r"exceed|too (many|much|large)|(search|result|event)s? limit", re.IGNORECASE)
+_DISCONTINUED = re.compile(r"(^|\.)(earthscope\.org|iris\.edu)$")
 
 
 def fetch_events(
@@ -72,7 +73,7 @@ def fetch_events(
     words = [urlsplit(address).hostname, *region, *period, *filters.values()]
     name = re.sub(r"T00:00:00|\.0\b|[^\w.-]", "", "_".join(map(str, words)).replace(".0_", "_"))
     target = cache_folder() / f"events/{name}.csv" if out is None else Path(out).expanduser()
-    write = writer_for(target)
+    writer_for(target)
     check_allowed(address)
 
     with staged(target.parent) as scratch:
@@ -81,7 +82,7 @@ def fetch_events(
             search.collect(box | filters, period)
         search.page.unlink(missing_ok=True)
         events = search.events()
-        write(events, scratch / target.name)
+        stage_layer(events, target, scratch)
         counts = {"rows": len(events), "left_out": len(search.seen) - len(events)}
         write_receipt(scratch / target.name, address, query=asked, **counts, notes=search.notes)
     if counts["left_out"]:
@@ -92,12 +93,15 @@ def fetch_events(
 
 
 def _query_address(service: str) -> str:
+    named = service
     if "://" not in service:
         from obspy.clients.fdsn.header import URL_MAPPINGS  # Slow to load.
 
         if service.upper() not in URL_MAPPINGS:
             raise InputError(f"no service is called {service!r}; {suggest(service, URL_MAPPINGS)}")
         service = URL_MAPPINGS[service.upper()]
+    if _DISCONTINUED.search(urlsplit(service).hostname or ""):
+        raise InputError(f"the event service of {named} is discontinued; use USGS or ISC")
     return re.sub(r"(/fdsnws/event(/1(/query\??)?)?)?/*$", "", service) + "/fdsnws/event/1/query"
 
 
@@ -134,6 +138,8 @@ class _Search:
     page: Path
     progress: Progress | None
     limit: int = field(default_factory=lambda: PAGE_EVENTS)
+    optional: list[str] = field(default_factory=lambda: ["limit", "orderby"])
+    """Parameters that are sent until the service refuses them, as GeoNet does `limit`."""
     seen: set[str] = field(default_factory=set)
     pages: list[gpd.GeoDataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -152,7 +158,8 @@ class _Search:
     def _ask(self, filters: dict[str, str], window: Window) -> list[Window]:
         """Keep a window's events, and return the parts of it that may hold more."""
         start, end = window
-        query = {"starttime": start, "endtime": end, "orderby": "time-asc", "limit": self.limit}
+        paging = {"orderby": "time-asc", "limit": self.limit}
+        query = {"starttime": start, "endtime": end} | {key: paging[key] for key in self.optional}
         url = f"{self.address}?{urlencode(query | filters, safe=':')}"
         try:
             count, time = self._keep(url) if download(url, self.page) else (0, np.array([]))
@@ -160,12 +167,17 @@ class _Search:
             is_too_large = error.status == 413 or (
                 error.status == 400 and _TOO_MANY.search(error.cause)
             )
+            refused = [key for key in self.optional if key in error.cause.lower()]
+            if refused and error.status in (400, 422) and not is_too_large:
+                self.optional.remove(refused[0])
+                return [window]
             if not is_too_large or end - start <= _SECOND:
                 raise
             self.limit = min(self.limit, max(self.limit // 2, _SMALLEST_PAGE))
             return _halves(window)
         steps = np.diff(time).astype(float)
-        is_full, is_rising, is_falling = count >= self.limit, (steps >= 0).all(), (steps <= 0).all()
+        is_full = "limit" in self.optional and count >= self.limit
+        is_rising, is_falling = (steps >= 0).all(), (steps <= 0).all()
         if len(time) and (is_rising or is_falling):
             first, last = time.min().astype("M8[s]") + _SECOND, time.max().astype("M8[s]")
             rest = [(start, first)] * int(is_falling) + [(last, end)] * int(is_rising)

@@ -41,6 +41,7 @@ _OF_RESIDUALS = (
     "calibration.toml",
     "residual_field.nc",
     "residual_field.tif",
+    "residuals_not_used.csv",
     *_figures("residuals residual_* calibration"),
 )
 _OF_ZONES = (

@@ -8,12 +8,14 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from lxml import etree
 
 from pannon_geo.core import times
 from pannon_geo.core.errors import OutputError, PannonGeoWarning
 from pannon_geo.core.units import NM_PER_DYNE_CM
 from pannon_geo.geometry import moment_tensor
+from pannon_geo.io.layers.event_types import _KNOWN as QUAKEML_TYPES
 from pannon_geo.io.tables import column_names
 from pannon_geo.io.tables.cells import on_one_line
 from pannon_geo.models import layers
@@ -23,6 +25,16 @@ _QUAKEML, _BED = "http://quakeml.org/xmlns/quakeml/1.2", "http://quakeml.org/xml
 _RESOURCE_ID = re.compile(
     r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;/&]*", re.ASCII
 )
+# Words by which a study leaves an event out, and a standard type for which it does so too.
+_TYPE_HINTS = {
+    "quarry": "quarry blast",
+    "blast": "explosion",
+    "burst": "rock burst",
+    "eruption": "volcanic eruption",
+    "icequake": "ice quake",
+    **dict.fromkeys(("induced", "mining", "injection", "reservoir"), "induced or triggered event"),
+}
+_DEPTH_TYPES = {"True": "operator assigned", "False": "from location"}
 
 
 def _require(layer: gpd.GeoDataFrame, kind: layers.LayerKind, path: Path) -> None:
@@ -77,9 +89,26 @@ def write_quakeml(layer: gpd.GeoDataFrame, path: Path) -> None:
     )
     lon, lat = layers.positions(layer)
     table = layer.assign(lon=lon, lat=lat, time=times.iso_text(time[~np.isnat(time)]))
+    if "event_type" in table:
+        table["event_type"] = _standard_types(table["event_type"], path)
     for public_id, row in zip(ids, table.to_dict("records"), strict=True):
         _add(parameters, "event", _event(public_id, row))
     etree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True, pretty_print=True)
+
+
+def _standard_types(kinds: pd.Series, path: Path) -> pd.Series:
+    """QuakeML allows only its own event types, so any other becomes the nearest of them."""
+    nearest = {}
+    for kind in set(kinds.dropna()) - set(QUAKEML_TYPES):
+        words = str(kind).lower().replace("_", " ")
+        hinted = [name for word, name in _TYPE_HINTS.items() if word in words]
+        held = hinted[:1] or [name for name in QUAKEML_TYPES if name in words]
+        nearest[kind] = max(held, key=len, default="other event")
+        message = (
+            f"{path.name}: QuakeML lacks the event type {kind!r}; it is {nearest[kind]!r} there"
+        )
+        warnings.warn(message, PannonGeoWarning, stacklevel=5)
+    return kinds.replace(nearest)
 
 
 def _add(parent: etree._Element, name: str, content: Any) -> etree._Element:
@@ -119,6 +148,7 @@ def _origin(public_id: str, row: dict[str, Any], prefix: str = "") -> dict[str, 
         "longitude": _quantity(row, f"{prefix}lon"),
         "latitude": _quantity(row, f"{prefix}lat"),
         "depth": _quantity(row, f"{prefix}depth_km", 1000),
+        "depthType": None if prefix else _DEPTH_TYPES.get(str(row.get("depth_fixed"))),
         "type": "centroid" if prefix else None,
     }
 
@@ -146,6 +176,7 @@ def _event(public_id: str, row: dict[str, Any]) -> dict[str, Any]:
         "preferredOriginID": origins[0]["@publicID"],
         "preferredMagnitudeID": magnitudes[0]["@publicID"] if magnitudes else None,
         "preferredFocalMechanismID": mechanism and mechanism["@publicID"],
+        "type": row.get("event_type") if isinstance(row.get("event_type"), str) else None,
         "description": {"text": row["event_id"], "type": "earthquake name"},
         "comment": {"text": "SYNTHETIC"} if row.get("synthetic") in (True,) else None,
         "origin": origins,

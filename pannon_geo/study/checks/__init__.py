@@ -27,7 +27,8 @@ def check_inputs(study: Study, inputs: StudyInputs) -> dict[str, list[Caution]]:
     cautions: dict[str, list[Caution]] = {zone.id: [] for zone in zones}
     for code, text, touched in faults:
         names = f"zone{'s' * (len(touched) > 1)} {brief(', '.join(touched))}"
-        warnings.warn(f"{names}: {text}" if touched else text, PannonGeoWarning, stacklevel=2)
+        is_whole = not touched or text.startswith("Zone ")
+        warnings.warn(text if is_whole else f"{names}: {text}", PannonGeoWarning, stacklevel=2)
         for key in touched:
             cautions[key].append(Caution(code, text))
     return cautions

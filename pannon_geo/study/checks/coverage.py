@@ -13,12 +13,15 @@ from pannon_geo.models.zones import Zone
 from pannon_geo.study.checks.evidence import FALSE_ALARM, Events, Fault
 
 # Less overlap than this share of the smaller zone is the sliver that digitising leaves.
-_SLIVER = 0.02
+_SLIVER = 0.05
 # With more of a zone covered, the loss is less than the error of its thickness.
 _COVERED = 0.75
 _AZIMUTHS = np.arange(0, 360, 22.5)
 # Seismicity that fades out leaves less than this share of events in the last quarter of its range.
-_CROWDED = 0.1
+_CROWDED = 0.15
+# Events that a cut has stopped still span this share of the zone along the cut.
+_WIDE = 0.7
+_FEWEST_EVENTS = 8
 
 
 def overlaps(zones: Sequence[Zone]) -> Iterator[Fault]:
@@ -31,7 +34,7 @@ def overlaps(zones: Sequence[Zone]) -> Iterator[Fault]:
         if not shared.is_empty and (share := polygons.area_km2(shared) / small.area_km2) > _SLIVER:
             yield Fault(
                 "overlapping_zones",
-                f"Of zone {small.id}, {share:.0%} overlaps with zone {large.id}. Its events count "
+                f"Zone {large.id} overlaps {share:.0%} of zone {small.id}. The events there count "
                 "in both, and the source model counts that area twice.",
                 [large.id, small.id],
             )
@@ -74,12 +77,15 @@ def partly_covered(
 
 def _covered_share(ground: Floats, events: Floats, edge: Floats) -> float:
     """The least share of the zone within one of the edges at which its events stop abruptly."""
-    if not len(events) or not len(ground):
+    if len(events) < _FEWEST_EVENTS or not len(ground):
         return 1.0
     shares = (ground <= edge).mean(axis=0)
     is_abrupt = (events >= edge - (edge - events.min(axis=0)) / 4).mean(axis=0) >= _CROWDED
-    is_sure = len(_AZIMUTHS) * shares ** len(events) < FALSE_ALARM
-    return float(shares[is_abrupt & is_sure].min(initial=1.0))
+    is_wide = np.roll(np.ptp(events, axis=0) >= _WIDE * np.ptp(ground, axis=0), len(_AZIMUTHS) // 4)
+    # Catalogues are cut along meridians and parallels, and faults run in any direction.
+    limit = np.where(_AZIMUTHS % 90 == 0, FALSE_ALARM, FALSE_ALARM**3)
+    is_sure = 4 * shares ** len(events) < limit
+    return float(shares[is_abrupt & is_wide & is_sure].min(initial=1.0))
 
 
 def _sample(zone: Zone) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity.declustering import is_mainshock
 
 # The chance that a statistical check accuses a sound catalogue of independent events.
-FALSE_ALARM = 1e-4
+FALSE_ALARM = 1e-3
 
 
 class Fault(NamedTuple):

@@ -14,9 +14,10 @@ from pannon_geo.study.file import Seismicity
 # A silence matters if it takes this share of the years that follow its start, and of those that
 # hold the later half of the events.
 _LEAST_SHARE = 0.1
+_DOUBTFUL, _SURE = 0.02, FALSE_ALARM**3
 _WINDOWS = (5, 10, 20, 40)
-# Lower than any tectonic b, so that it asks for the fewest small events.
-_LOWEST_B = 0.6
+# A low b for a tectonic region, so that it asks for few small events.
+_LOW_B = 0.8
 _STRAY_SHARE = 0.05
 
 
@@ -33,25 +34,31 @@ def silences(events: Events, zones: Sequence[Zone], chosen: Seismicity) -> Itera
     years = events.year[rows]
     lengths = np.diff(years, append=end)
     chance = _chance_after(years, lengths)
+    # The rate after a silence counts too, once that before it shows that the record had begun.
+    backwards = _chance_after(-years[::-1], np.append(lengths[-2::-1], 0))
+    after = np.append(backwards[-2::-1], 1)
+    chance = np.where(chance < _DOUBTFUL, np.minimum(chance, after), chance)
     tables = [zone.parameters.completeness or [] for zone in zones]
     for since, level in set.intersection(*map(set, tables)):
         # Here the study itself says that the rate is steady, so that later events count too.
         complete = (years >= since) & (events.magnitude[rows] >= level)
         if (count := int(complete.sum())) > 1:
-            first = years[complete][0]
-            steady = (1 - np.minimum(lengths / max(end - first, 1e-9), 1)) ** (count - 1)
-            chance = np.where(years >= first, np.minimum(chance, steady), chance)
+            first = max(since, years[0])
+            share = np.diff(np.maximum(years, first), append=end) / max(end - first, 1e-9)
+            chance = np.minimum(chance, (1 - np.minimum(share, 1)) ** (count - 1))
     starts = [min(table)[0] if table else chosen.start_year or -np.inf for table in tables]
     matters = lengths > _LEAST_SHARE * (end - np.minimum(years, np.median(years)))
     # Few events in a catalogue can begin a silence that matters, and the last is named beforehand.
     trials = np.where(np.arange(len(years)) == len(years) - 1, 1, min(len(years), 10))
     for row in np.flatnonzero(matters & (chance * trials < FALSE_ALARM)):
-        start, stop = years[row], years[row] + lengths[row]
-        # Aftershocks show that the catalogue was still running.
-        later = events.year[events.within(keys)]
-        last = later[later < stop].max(initial=start)
+        # Foreshocks and aftershocks show that the catalogue was running.
+        marks = np.append(events.year[events.within(keys)], end)
+        marks = marks[(marks >= years[row]) & (marks <= np.append(years, end)[row + 1])]
+        last, stop = marks[np.diff(marks).argmax() :][:2]
+        # If it runs on outside the zones, they may really have been quiet.
+        runs_on = ((events.year > last) & (events.year < stop)).any()
         touched = [key for key, first in zip(keys, starts, strict=True) if first < stop]
-        if not touched or stop - last < lengths[row] / 2:
+        if not touched or stop - last < lengths[row] / 2 or (runs_on and chance[row] > _SURE):
             continue
         if row == len(years) - 1:
             yield Fault(
@@ -80,8 +87,8 @@ def _chance_after(years: Floats, lengths: Floats) -> Floats:
     for count in _WINDOWS:
         # Dates that give only the year would make a span of nothing.
         span = years[count:] - years[:-count] + (years[count:] % 1 == 0) + 1e-3
-        after = len(_WINDOWS) * (span / (span + lengths[count:])) ** count
-        chance[count:] = np.minimum(chance[count:], after)
+        by_window = len(_WINDOWS) * (span / (span + lengths[count:])) ** count
+        chance[count:] = np.minimum(chance[count:], by_window)
     return chance
 
 
@@ -118,7 +125,7 @@ def _cut(sizes: Floats, lowest: float) -> float | None:
     if not len(sizes):
         return None
     cut = float(np.quantile(sizes, _STRAY_SHARE, method="lower"))
-    expected = 1 - 10 ** (-_LOWEST_B * max(cut - lowest, 0))
+    expected = 1 - 10 ** (-_LOW_B * max(cut - lowest, 0))
     below = int((sizes < cut - 1e-6).sum())
     is_cut = expected > 4 * _STRAY_SHARE and bdtr(below, len(sizes), expected) < FALSE_ALARM
     return cut if is_cut else None

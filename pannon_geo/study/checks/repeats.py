@@ -19,7 +19,7 @@ _ALIKE_MAGNITUDE = 0.5
 _SAME_TIME_S = 5.0
 # Fewer repeats than this share of a zone's events change its rate by less than its error.
 _LEAST_SHARE = 0.05
-_MOST_EVENTS = 50_000
+_MANY_PAIRS, _MOST_EVENTS = 10, 50_000
 
 
 def repeated_events(events: Events) -> Iterator[Fault]:
@@ -56,7 +56,8 @@ def repeated_events(events: Events) -> Iterator[Fault]:
     for hours in _HOURS:
         found = echoes(3600 * hours)
         by_chance = np.mean([len(echoes(3600 * hours + side * _CONTROL_S)) for side in (-1, 1)])
-        if len(found) and is_beyond_chance(len(found), float(by_chance)):
+        matters = len(found) >= min(_MANY_PAIRS, _LEAST_SHARE * len(rows))
+        if matters and is_beyond_chance(len(found), float(by_chance)):
             offsets[hours] = found
     if offsets:
         found = np.concatenate(list(offsets.values()))

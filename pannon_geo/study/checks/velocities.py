@@ -5,6 +5,7 @@ plate-fixed offer no such yardstick, so that their unit and order cannot be chec
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 
 import geopandas as gpd
 import numpy as np
@@ -89,6 +90,9 @@ def _misread(
 ) -> Iterator[Fault]:
     """The correction, if any, under which the stations move with one of the plates."""
     as_read = min((_typical(velocity - each) for each in plates.values()), default=0.0)
+    # Given against one plate, the stations of another can look like ITRF velocities mixed up.
+    pairs = () if named else permutations(plates.values(), 2)
+    as_relative = min([as_read, *(_typical(velocity - own + other) for own, other in pairs)])
     for plate, motion in plates.items():
         speed = _typical(motion)
         if as_read < _LEAST_MISFIT_MM_YR or speed < _LEAST_SPEED_MM_YR:
@@ -97,7 +101,8 @@ def _misread(
         may_be_fixed = plate != named and sigma > _SMALL_SIGMA_MM_YR
         for code, matrix, text in _CORRECTIONS:
             misfit = _typical(velocity @ matrix - motion)
-            if misfit < min(_MATCH * speed, _GAIN * as_read) and not (
+            rival = as_read if code == "velocity_unit" else as_relative
+            if misfit < min(_MATCH * speed, _GAIN * rival) and not (
                 may_be_fixed and matrix[0, 0] == 10 and misfit > _MATCH * speed / 3
             ):
                 yield Fault(code, f"{text.format(plate=_title(plate))} {_REMEDY[code]}", keys)
@@ -142,7 +147,9 @@ def _near(tree: KDTree, lon: Floats, lat: Floats, zones: Sequence[Zone]) -> dict
         inside = np.flatnonzero(polygons.contains(zone.outline, lon, lat))
         rows = np.unique(np.concatenate([inside, *around])).astype(int)
         if len(rows) < _FEWEST_STATIONS:
-            _, nearest = tree.query(sphere.unit_vectors(*zone.centre), min(_FEWEST_STATIONS, tree.n))
+            _, nearest = tree.query(
+                sphere.unit_vectors(*zone.centre), min(_FEWEST_STATIONS, tree.n)
+            )
             rows = np.union1d(rows, nearest)
         found[zone.id] = rows
     return found
@@ -151,7 +158,7 @@ def _near(tree: KDTree, lon: Floats, lat: Floats, zones: Sequence[Zone]) -> dict
 def _plates_at(lon: float, lat: float, named: str | None) -> list[str]:
     boxes = data_table("plates.toml")["extents"].items()
     here = [name for name, (w, e, s, n) in boxes if (lon - w) % 360 <= e - w and s <= lat <= n]
-    return sorted({*here, named} - {None}, key=lambda name: (name != named, name != "eurasia", name))
+    return list(dict.fromkeys([named, *here] if named else here))
 
 
 def _typical(vectors: Floats) -> float:
