@@ -14,7 +14,7 @@ from pannon_geo.study.file import Seismicity
 # A silence matters if it takes this share of the years that follow its start, and of those that
 # hold the later half of the events.
 _LEAST_SHARE = 0.1
-_DOUBTFUL, _SURE = 0.02, FALSE_ALARM**3
+_DOUBTFUL, _SURE = FALSE_ALARM, FALSE_ALARM**3
 _WINDOWS = (5, 10, 20, 40)
 # A low b for a tectonic region, so that it asks for few small events.
 _LOW_B = 0.8
@@ -48,8 +48,8 @@ def silences(events: Events, zones: Sequence[Zone], chosen: Seismicity) -> Itera
             chance = np.minimum(chance, (1 - np.minimum(share, 1)) ** (count - 1))
     starts = [min(table)[0] if table else chosen.start_year or -np.inf for table in tables]
     matters = lengths > _LEAST_SHARE * (end - np.minimum(years, np.median(years)))
-    # Few events in a catalogue can begin a silence that matters, and the last is named beforehand.
-    trials = np.where(np.arange(len(years)) == len(years) - 1, 1, min(len(years), 10))
+    # Any event could begin a gap, but only the last an early end.
+    trials = np.where(np.arange(len(years)) == len(years) - 1, 1, len(years))
     for row in np.flatnonzero(matters & (chance * trials < FALSE_ALARM)):
         # Foreshocks and aftershocks show that the catalogue was running.
         marks = np.append(events.year[events.within(keys)], end)
