@@ -14,7 +14,7 @@ from pannon_geo.models import layers
 from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity.declustering import is_mainshock
 
-# The chance that a statistical check accuses a sound catalogue of independent events.
+# A statistical check speaks only of what chance would give less often than this.
 FALSE_ALARM = 1e-3
 
 

@@ -14,7 +14,8 @@ from pannon_geo.study.file import Seismicity
 # A silence matters if it takes this share of the years that follow its start, and of those that
 # hold the later half of the events.
 _LEAST_SHARE = 0.1
-_DOUBTFUL, _SURE = FALSE_ALARM, FALSE_ALARM**3
+_SURE = FALSE_ALARM**3
+_TRIALS = 20
 _WINDOWS = (5, 10, 20, 40)
 # A low b for a tectonic region, so that it asks for few small events.
 _LOW_B = 0.8
@@ -34,10 +35,6 @@ def silences(events: Events, zones: Sequence[Zone], chosen: Seismicity) -> Itera
     years = events.year[rows]
     lengths = np.diff(years, append=end)
     chance = _chance_after(years, lengths)
-    # The rate after a silence counts too, once that before it shows that the record had begun.
-    backwards = _chance_after(-years[::-1], np.append(lengths[-2::-1], 0))
-    after = np.append(backwards[-2::-1], 1)
-    chance = np.where(chance < _DOUBTFUL, np.minimum(chance, after), chance)
     tables = [zone.parameters.completeness or [] for zone in zones]
     for since, level in set.intersection(*map(set, tables)):
         # Here the study itself says that the rate is steady, so that later events count too.
@@ -48,8 +45,8 @@ def silences(events: Events, zones: Sequence[Zone], chosen: Seismicity) -> Itera
             chance = np.minimum(chance, (1 - np.minimum(share, 1)) ** (count - 1))
     starts = [min(table)[0] if table else chosen.start_year or -np.inf for table in tables]
     matters = lengths > _LEAST_SHARE * (end - np.minimum(years, np.median(years)))
-    # Any event could begin a gap, but only the last an early end.
-    trials = np.where(np.arange(len(years)) == len(years) - 1, 1, len(years))
+    # A gap could begin at many events, but an early end only at the last.
+    trials = np.where(np.arange(len(years)) == len(years) - 1, 1, _TRIALS)
     for row in np.flatnonzero(matters & (chance * trials < FALSE_ALARM)):
         # Foreshocks and aftershocks show that the catalogue was running.
         marks = np.append(events.year[events.within(keys)], end)
