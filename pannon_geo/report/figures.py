@@ -1,5 +1,8 @@
 """Laying out and saving a report's figures."""
 
+import base64
+import io
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,6 +10,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from pannon_geo.core.errors import OutputError
 from pannon_geo.core.progress import Progress
@@ -17,6 +21,8 @@ Chart = Callable[..., Axes]
 Drawing = tuple[str, Callable[[], Axes]]
 
 FORMATS = ("png", "pdf", "svg")
+# The page holds a larger one, which is a map with relief, as WebP in a third of the room.
+_LARGEST_PNG_BYTES = 300_000
 # Without dates and random ids, the same study gives the same bytes.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 4}},
@@ -46,24 +52,37 @@ def write_figures(
     formats: Sequence[str],
     progress: Progress,
 ) -> None:
-    """Save each figure in each format, and always as PNG, which the page embeds."""
+    """Save each figure in each format, and always as PNG."""
     folder.mkdir()
     drawings = list(drawings)
     for done, (name, draw) in enumerate(drawings):
         progress("Drawing the figures", done, len(drawings))
-        _save(
+        save_figure(
             draw, [folder / f"{name}.{extension}" for extension in dict.fromkeys(["png", *formats])]
         )
+
+
+def picture(draw: Callable[[], Axes], paths: list[Path]) -> str:
+    """Save a figure to `paths`, and return it for the page as a `data:` address."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = paths or [Path(folder, "figure.png")]
+        save_figure(draw, paths)
+        kind, content = "png", next(path for path in paths if path.suffix == ".png").read_bytes()
+    if len(content) > _LARGEST_PNG_BYTES:
+        smaller = io.BytesIO()
+        Image.open(io.BytesIO(content)).convert("RGB").save(smaller, "webp", quality=90, method=1)
+        kind, content = "webp", smaller.getvalue()
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def write_figure(draw: Callable[[], Axes], path: Path) -> None:
     if path.suffix[1:].lower() not in FORMATS:
         raise OutputError(f"{path}: unknown format; end the name in .png, .pdf or .svg")
     with staged(path.parent) as scratch:
-        _save(draw, [scratch / path.name])
+        save_figure(draw, [scratch / path.name])
 
 
-def _save(draw: Callable[[], Axes], paths: list[Path]) -> None:
+def save_figure(draw: Callable[[], Axes], paths: list[Path]) -> None:
     with plt.style.context(["default", {"svg.hashsalt": "pannon_geo"}]), plt.ioff():
         figure = draw().get_figure(root=True)
         assert figure is not None

@@ -2,109 +2,159 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.progress import Progress
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.workers import workers
 from pannon_geo.io.write import write_geopackage
+from pannon_geo.io.writers.folders import OutputFolder, listed_files
 from pannon_geo.io.writers.qgis import add_styles
-from pannon_geo.io.writers.staging import refuse_overwriting, staged
 from pannon_geo.report.chapters import Chapter, Residuals, Sources, study_chapters
-from pannon_geo.report.chapters.zones import zone_anchors
+from pannon_geo.report.chapters.verdicts import zone_anchors
 from pannon_geo.report.content import ResidualResults, Source, StudyResults
-from pannon_geo.report.figures import FORMATS, Drawing, write_figures
+from pannon_geo.report.figures import FORMATS, Drawing, picture, save_figure
 from pannon_geo.report.gis_styles import layer_styles
 from pannon_geo.report.page import Cover, render_page
+from pannon_geo.report.page.blocks import Section
 from pannon_geo.report.summary import residual_summary, summary
 
-_PAGE, _SUMMARY, _LAYERS = "report.html", "summary.json", "layers.gpkg"
+Figures = Literal["all", "overview", "none"]
 
 
 def write_report(
-    results: StudyResults, folder: Path, inputs: Sequence[Path], progress: Progress
-) -> None:
-    """Write every file of a study's report, or none. None of `inputs` is replaced."""
-    refuse_overwriting([folder / "zones.csv", folder / "study.resolved.toml"], inputs)
-    chapters = study_chapters(results)
-    drawings = [
-        drawing
-        for key, name in zone_anchors(results).items()
-        for chapter in chapters
-        for drawing in chapter.zone_figures(key, name)
-    ]
-    cover = Cover(results.title, "Zone deformation report", results.synthetic)
-    formats = results.settings["output"]["figure_formats"]
-    _write(
-        chapters,
-        cover,
-        summary(results),
-        results.sources,
-        drawings,
-        formats,
-        folder,
-        inputs,
-        progress,
-    )
-
-
-def write_residual_report(
-    results: ResidualResults, folder: Path, sources: Sequence[Source], progress: Progress
-) -> None:
-    """The same for a ΔM analysis on its own."""
-    inputs, record = [source.path for source in sources], residual_summary(results, sources)
-    found = results.analysis
-    cover = Cover(f"ΔM: {found.subject}", "Magnitude residual report", found.synthetic)
-    _write(
-        [Residuals(results), Sources(sources)],
-        cover,
-        record,
-        sources,
-        [],
-        FORMATS,
-        folder,
-        inputs,
-        progress,
-    )
-
-
-def _write(
-    chapters: Sequence[Chapter],
-    cover: Cover,
-    record: dict[str, Any],
-    sources: Sequence[Source],
-    of_zones: Iterable[Drawing],
-    formats: Sequence[str],
+    results: StudyResults,
     folder: Path,
     inputs: Sequence[Path],
     progress: Progress,
+    *,
+    zones: Iterable[str] | None = None,
+    figures: Figures = "all",
+    jobs: int | None = None,
+    overwrite: bool = False,
 ) -> None:
-    refuse_overwriting([folder / name for name in (_PAGE, _SUMMARY, _LAYERS)], inputs)
-    earlier = _listed_files(folder)
-    drawings = [*(each for chapter in chapters for each in chapter.figures()), *of_zones]
-    with staged(folder, inputs) as scratch:
-        write_figures(drawings, scratch / "figures", formats, progress)
-        progress("Writing the report", 0, 0)
-        sections = [each for chapter in chapters for each in chapter.sections()]
-        page = render_page(cover, sections, scratch / "figures")
-        (scratch / _PAGE).write_text(page, encoding="utf-8")
-        layers = [each for chapter in chapters for each in chapter.layers()]
-        features = {each.name: each.features.assign(synthetic=cover.synthetic) for each in layers}
-        write_geopackage(features, scratch / _LAYERS)
-        add_styles(scratch / _LAYERS, layer_styles(layers, sources, cover.synthetic))
-        for chapter in chapters:
-            chapter.write_files(scratch)
-        files = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*.*"))
-        text = json.dumps(record | {"files": files}, indent=2, ensure_ascii=False)
-        (scratch / _SUMMARY).write_text(text + "\n", encoding="utf-8")
-    # A figure or a grid of the previous run would pass for one of this run.
-    for file in [*folder.glob("*.*"), *folder.glob("figures/*.*"), *folder.glob("openquake/*/*.*")]:
-        name = file.relative_to(folder).as_posix()
-        if name in earlier and name not in files and not any(map(file.samefile, inputs)):
-            file.unlink()
+    """Write every file of a study's report, or none.
+
+    Parameters
+    ----------
+    results
+        What the study found.
+    folder
+        Where the report goes.
+    inputs
+        Files that must not be replaced.
+    progress
+        Called with each step's name, the work done and its total.
+    zones
+        The ids of the zones whose sections print and whose static figures are drawn. The page,
+        the tables and the layers hold every zone either way.
+    figures
+        What goes into `figures/`: `"all"`, the `"overview"` without single zones, or `"none"`.
+        The page is whole either way.
+    jobs
+        The number of processes that draw. By default one for each core, up to 8.
+    overwrite
+        Replace files that no earlier report wrote.
+    """
+    check_choice("figures", figures, Figures)
+    anchors, chosen = zone_anchors(results), chosen_zones(zones, results.ratios)
+    chapters = study_chapters(results, chosen)
+    of_zones = [
+        drawing
+        for key in (chosen or anchors if figures == "all" else ())
+        for chapter in chapters
+        for drawing in chapter.zone_figures(key, anchors[key])
+    ]
+    report = _Report(
+        Cover(results.title, "Zone deformation report", results.synthetic),
+        chapters,
+        summary(results),
+        results.sources,
+        () if figures == "none" else ["png", *results.settings["output"]["figure_formats"]],
+        of_zones,
+    )
+    report.write(OutputFolder(folder, "report", inputs, overwrite), jobs, progress)
 
 
-def _listed_files(folder: Path) -> list[str]:
-    try:
-        return list(json.loads((folder / _SUMMARY).read_text(encoding="utf-8"))["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+def write_residual_report(
+    results: ResidualResults,
+    folder: Path,
+    sources: Sequence[Source],
+    progress: Progress,
+    *,
+    inputs: Sequence[Path] = (),
+    overwrite: bool = False,
+) -> None:
+    """The same for a ΔM analysis on its own. `inputs` are spared, as the sources' files are."""
+    found, spared = results.analysis, [*(source.path for source in sources), *inputs]
+    report = _Report(
+        Cover(f"ΔM: {found.subject}", "Magnitude residual report", found.synthetic),
+        [Residuals(results), Sources(sources)],
+        residual_summary(results, sources),
+        sources,
+        FORMATS,
+    )
+    # So few figures are drawn before a worker has started.
+    report.write(OutputFolder(folder, "residuals", spared, overwrite), 1, progress)
+
+
+def chosen_zones(zones: Iterable[str] | None, known: Iterable[str]) -> list[str] | None:
+    """The ids of `--zones`, each once. One text may hold several, between commas."""
+    if zones is None:
+        return None
+    ids = list(known)
+    if isinstance(zones, str):
+        zones = [zones] if zones in ids else [part.strip() for part in zones.split(",")]
+    chosen = list(dict.fromkeys(map(str, zones)))
+    for key in chosen:
+        if key not in ids:
+            raise InputError(f"zones: the study has no zone {key!r}; {suggest(key, ids)}")
+    return chosen or None
+
+
+@dataclass(frozen=True)
+class _Report:
+    cover: Cover
+    chapters: Sequence[Chapter]
+    record: dict[str, Any]
+    sources: Sequence[Source]
+    formats: Sequence[str]
+    zone_figures: Sequence[Drawing] = ()
+
+    def write(self, target: OutputFolder, jobs: int | None, progress: Progress) -> None:
+        shown = dict(each for chapter in self.chapters for each in chapter.figures())
+        sections: list[Section] = []
+        with target.staged() as scratch, workers(jobs, [__name__]) as pool:
+
+            def paths(name: str) -> list[Path]:
+                ends = dict.fromkeys(self.formats)
+                return [scratch / "figures" / f"{name}.{end}" for end in ends]
+
+            def write_others() -> None:
+                sections.extend(each for chapter in self.chapters for each in chapter.sections())
+                self._write_data(scratch)
+
+            if self.formats:
+                (scratch / "figures").mkdir()
+            tasks: list[Any] = [partial(picture, draw, paths(name)) for name, draw in shown.items()]
+            tasks += [partial(save_figure, draw, paths(name)) for name, draw in self.zone_figures]
+            pictures = pool.run(tasks, "Drawing the figures", progress, meanwhile=write_others)
+            progress("Writing the report", 0, 0)
+            page = render_page(self.cover, sections, dict(zip(shown, pictures, strict=False)))
+            (scratch / "report.html").write_text(page, encoding="utf-8")
+            record = self.record | {"files": listed_files(scratch)}
+            text = json.dumps(record, indent=2, ensure_ascii=False)
+            (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+    def _write_data(self, folder: Path) -> None:
+        synthetic, path = self.cover.synthetic, folder / "layers.gpkg"
+        layers = [each for chapter in self.chapters for each in chapter.layers()]
+        features = {each.name: each.features.assign(synthetic=synthetic) for each in layers}
+        write_geopackage(features, path)
+        add_styles(path, layer_styles(layers, self.sources, synthetic))
+        for chapter in self.chapters:
+            chapter.write_files(folder)

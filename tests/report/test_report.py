@@ -91,8 +91,11 @@ def test_the_page_stands_alone_and_starts_with_the_findings(demo, summary):
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page)
     )
-    assert page.count("data:image/png") == sum(name.endswith(".png") for name in summary["files"])
-    assert re.findall(r'<section id="(\w+)"', page)[:3] == ["findings", "explore", "zone_CP"]
+    # The page draws the zones' charts and the map of their ratios itself.
+    pictures = [name for name in summary["files"] if re.search(r"/(?!zone_|ratios).*png$", name)]
+    assert page.count('src="data:image/') == len(pictures)
+    sections = re.findall(r'<section id="(\w+)"', page)
+    assert sections[:4] == ["findings", "zones", "explore", "zone_CP"]
     assert "Synthetic data" in page and "True value" in page and "&lt;sub" not in page
     assert all(key in page for key in summary["defaults"])
     assert str(demo[0]) not in page

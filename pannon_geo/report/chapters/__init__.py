@@ -2,6 +2,7 @@
 
 from pannon_geo.report.chapters.base import Chapter
 from pannon_geo.report.chapters.budget import Budget
+from pannon_geo.report.chapters.catalogue import Catalogue
 from pannon_geo.report.chapters.comparison import Comparison
 from pannon_geo.report.chapters.data import Data
 from pannon_geo.report.chapters.field import Field
@@ -11,17 +12,22 @@ from pannon_geo.report.chapters.hazard import Hazard
 from pannon_geo.report.chapters.magnitude import Residuals
 from pannon_geo.report.chapters.method import Method
 from pannon_geo.report.chapters.profiles import Profiles
+from pannon_geo.report.chapters.ratio import Ratio
 from pannon_geo.report.chapters.seismicity import Seismicity
 from pannon_geo.report.chapters.sources import Sources
+from pannon_geo.report.chapters.warnings import Warnings
 from pannon_geo.report.chapters.zones import Zones
 from pannon_geo.report.content import StudyResults
 
 
-def study_chapters(results: StudyResults) -> list[Chapter]:
+def study_chapters(results: StudyResults, printed: list[str] | None = None) -> list[Chapter]:
+    """`printed` are the zones whose sections stand in the page; by default all, if few."""
     subjects: list[Chapter] = [
+        Ratio(results),
+        Budget(results),
         Geodesy(results),
         Seismicity(results),
-        Budget(results),
+        Catalogue(results),
         Profiles(results),
         Comparison(results),
         Field(results),
@@ -29,7 +35,8 @@ def study_chapters(results: StudyResults) -> list[Chapter]:
         *([Residuals(results.residuals)] if results.residuals else []),
         Data(results),
         Method(results),
+        Warnings(results),
         Sources(results.sources),
     ]
-    others = [Zones(results, subjects), *subjects]
+    others = [Zones(results, subjects, printed), *subjects]
     return [Findings(results, others), *others]

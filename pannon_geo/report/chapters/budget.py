@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from pannon_geo import maps
 from pannon_geo.core.formatting import (
@@ -16,55 +15,44 @@ from pannon_geo.core.formatting import (
     significant,
 )
 from pannon_geo.core.results import Interval, zone_table
-from pannon_geo.deformation import MomentBudget, Sensitivity
+from pannon_geo.deformation import MomentBudget
 from pannon_geo.deformation.budget import chance, magnitude_range
+from pannon_geo.maps.base import style
 from pannon_geo.maps.base.chart_style import height_of
-from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.base import StudyChapter
-from pannon_geo.report.chapters.zones import zone_anchors
-from pannon_geo.report.content import StudyResults
 from pannon_geo.report.figures import Chart, Drawing, panels
 from pannon_geo.report.page.blocks import (
     Block,
-    Figure,
     Group,
     Pairs,
     Rows,
     Text,
 )
+from pannon_geo.report.page.plots import Axis, Mark, Plot
 
 
 class Budget(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
-        budget, tried = self.results.budgets[key], self.results.sensitivity.get(key)
-        rows = [] if budget.reason else budget_rows(budget)
-        yield Pairs("Moment budget, with aftershocks", rows, budget.reason)
-        if budget.reason:
-            return
-        texts = [Text(budget.finding)]
-        if tried:
-            texts.append(Text(tried.finding))
-            texts += [
-                Text(f"With “{each.name}” there is {each.reason}.", "small")
-                for each in tried.alternatives
-                if not each.conclusion
-            ]
-        yield Group("Budget and alternatives", texts)
-        yield Figure(
-            f"{zone_anchors(self.results)[key]}.budget",
-            f"The budget of {key}, and what its ratio depends on. Bars and lines are 90% "
-            "intervals; one that reaches the edge is open.",
-        )
+        if not (budget := self.results.budgets[key]).reason:
+            table = Pairs("With aftershocks", budget_rows(budget))
+            yield Group("Moment budget", [Text(budget.finding), table, _history(budget)])
 
     def zone_figures(self, key: str, name: str) -> Iterator[Drawing]:
-        if not self.results.budgets[key].reason:
-            yield f"{name}.budget", partial(_budget_charts, self.results, key)
+        budget, ratio = self.results.budgets[key], self.results.ratios[key]
+        if budget.reason:
+            return
+        top: list[Chart] = [partial(maps.budget, budget)]
+        if ratio.drivers:
+            top.append(partial(maps.tornado, ratio))
+        rows = [(top, 2.4)]
+        if (tried := self.results.sensitivity.get(key)) and tried.alternatives:
+            rows.append(
+                ([partial(maps.sensitivity, tried)], height_of(len(tried.alternatives) + 2))
+            )
+        yield f"{name}.budget", partial(panels, rows)
 
     def zone_summary(self, key: str) -> dict[str, Any]:
-        return {
-            "budget": self.results.budgets[key],
-            "sensitivity": self.results.sensitivity.get(key),
-        }
+        return {"budget": self.results.budgets[key]}
 
     def zone_columns(self) -> Iterator[pd.DataFrame]:
         yield zone_table(self.results.budgets).add_prefix("budget_")
@@ -100,17 +88,25 @@ def budget_rows(budget: MomentBudget) -> Rows:
     ]
 
 
-def support(tried: Sensitivity) -> str:
-    """The sensitivity in a few words, for the findings."""
-    agrees = [each.agrees for each in tried.alternatives if each.conclusion]
-    return f"That holds under {sum(agrees)} of {counted(len(agrees), 'alternative choice')}."
-
-
-def _budget_charts(results: StudyResults, key: str) -> Axes:
-    top: list[Chart] = [partial(maps.budget, results.budgets[key])]
-    if results.ratios[key].drivers:
-        top.append(partial(maps.tornado, results.ratios[key]))
-    rows = [(top, 2.4)]
-    if (tried := results.sensitivity.get(key)) and tried.alternatives:
-        rows.append(([partial(maps.sensitivity, tried)], height_of(len(tried.alternatives) + 2)))
-    return panels(rows)
+def _history(budget: MomentBudget) -> Plot:
+    loaded, released, history = budget.loaded_nm, budget.released_nm, budget.history
+    top = max(loaded.p95, released.p95)
+    exponent = math.floor(math.log10(top))
+    unit, ends = 10.0**exponent, [budget.start_year, budget.end_year]
+    years, all_events, complete = history[["year", "released_nm", "recorded_nm"]].to_numpy().T
+    # An upper limit has no lower end to draw.
+    least = 0 if budget.is_upper_limit else loaded.p05
+    label = "Loaded: not resolved" if budget.is_upper_limit else "Loaded, with its 90% band"
+    median = [0, loaded.median / unit]
+    low, middle, high = (each / unit for each in (released.p05, released.median, released.p95))
+    marks = [
+        Mark("band", ends, None, [0, least / unit], [0, loaded.p95 / unit], style.GEODETIC),
+        Mark(
+            "line", ends, median, colour=style.GEODETIC, label=label, dashed=budget.is_upper_limit
+        ),
+        Mark("step", years, complete / unit, colour=style.GREY, label="By complete events alone"),
+        Mark("step", years, all_events / unit, colour=style.SEISMIC, label="Released"),
+        Mark("points", ends[1], middle, low, high, style.SEISMIC),
+    ]
+    y = Axis(f"Moment, {power_of_ten(exponent)} N·m", [0, top / unit])
+    return Plot("Year by year", Axis("Year", ends), y, marks)

@@ -14,6 +14,7 @@ from pannon_geo.core.formatting import (
 from pannon_geo.core.results import Interval
 from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.chapters.profiles import width_text
+from pannon_geo.report.chapters.verdicts import FEW_ZONES
 from pannon_geo.report.content import Reference, StudyResults
 from pannon_geo.report.page.blocks import (
     Block,
@@ -31,6 +32,12 @@ class Comparison(StudyChapter):
         if self.results.references.get(key):
             rows = comparison_rows(self.results, key)
             yield Group("Comparison", [Table(rows, "with-note" * (len(rows[0]) > 3))])
+
+    def headlines(self) -> Iterator[str]:
+        label = self.results.settings["reference_label"]
+        for key in self.results.ratios if len(self.results.ratios) <= FEW_ZONES else ():
+            if compared := headline_comparison(self.results, key):
+                yield f"{key} against “{label}”: {compared}."
 
     def zone_summary(self, key: str) -> dict[str, Any]:
         return {"reference": [each.model_dump() for each in self.results.references.get(key, [])]}

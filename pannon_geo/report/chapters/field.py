@@ -15,21 +15,24 @@ from pannon_geo.core.formatting import significant
 from pannon_geo.geodesy import strain_crosses
 from pannon_geo.geodesy.fields.quantities import QUANTITIES
 from pannon_geo.io.formats.grids import write_grid
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.interactive import InteractiveMap, gradient
+from pannon_geo.models.provenance import brief
 from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.content import StudyResults
-from pannon_geo.report.figures import Drawing, write_figure
+from pannon_geo.report.figures import Drawing, save_figure, write_figure
 from pannon_geo.report.gis_styles import RATES, VELOCITIES, GisLayer, line, marker
 from pannon_geo.report.page.blocks import Block, Figure, Section, Text
 
 
 class Field(StudyChapter):
     def sections(self) -> Iterator[Section]:
-        yield Section("field", "Strain field", list(self._blocks()), link="Field")
+        yield Section("field", "Strain rates", list(self._blocks()), link="Strain")
 
     def _blocks(self) -> Iterator[Block]:
         found = self.results.field
+        yield Figure("strain_axes", "The geodetic and seismic strain rates of the zones.")
         if found.reason or found.rejected is None:
             yield Text(f"No field: {found.reason}.", "reason")
             return
@@ -44,7 +47,8 @@ class Field(StudyChapter):
         )
         yield Text(
             "Stations dropped by leave-one-out screening in and around the grid "
-            f"({len(found.rejected)}): {', '.join(found.rejected['station']) or 'none'}.",
+            f"({len(found.rejected)}): "
+            f"{brief(', '.join(found.rejected['station']), 30) or 'none'}.",
             "small",
         )
         if self._ratio_grid is None:
@@ -68,7 +72,9 @@ class Field(StudyChapter):
         return strain_crosses(self.results.field.grid)
 
     def figures(self) -> Iterator[Drawing]:
-        zones = self.results.zones
+        results, zones = self.results, self.results.zones
+        loading = results.loading or results.geodetic
+        yield "strain_axes", partial(maps.strain_axes, loading, results.seismic)
         if (grid := self.results.field.grid) is not None:
             yield "strain_field", partial(maps.strain_field, grid, crosses=True, zones=zones)
         if (ratio := self._ratio_grid) is not None:
@@ -113,14 +119,20 @@ class Field(StudyChapter):
 
 
 def write_field_maps(
-    grids: Mapping[str, xr.Dataset], method: str, folder: Path | None, comparison: Path | None
+    grids: Mapping[str, xr.Dataset],
+    method: str,
+    folder: Path | None,
+    comparison: Path | None,
+    overwrite: bool = False,
 ) -> None:
     """A map of each quantity of one method into `folder`, and one figure of all the methods."""
-    for quantity in QUANTITIES if folder else ():
-        draw = partial(
-            maps.strain_field, grids[method], quantity, crosses=quantity == "second_invariant"
-        )
-        write_figure(draw, Path(folder or "", f"{quantity}.png"))
+    if folder:
+        names = [f"{quantity}.png" for quantity in QUANTITIES]
+        with OutputFolder(folder, "field_maps", (), overwrite, names).staged() as scratch:
+            for quantity, name in zip(QUANTITIES, names, strict=True):
+                crosses = quantity == "second_invariant"
+                draw = partial(maps.strain_field, grids[method], quantity, crosses=crosses)
+                save_figure(draw, [scratch / name])
     if comparison:
         write_figure(partial(maps.strain_methods, grids), comparison)
 

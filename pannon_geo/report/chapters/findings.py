@@ -1,21 +1,51 @@
-"""The answer with which the page opens."""
+"""The answer with which the page opens: the map, the total, the findings and the table."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+from markupsafe import Markup
+
 from pannon_geo import maps
-from pannon_geo.core.formatting import significant, with_sigma
+from pannon_geo.core.formatting import MISSING, number, percent_interval
+from pannon_geo.core.units import magnitude_from_moment
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.maps.base import classes
 from pannon_geo.maps.base.interactive import InteractiveMap
-from pannon_geo.maps.base.view import choose_view
+from pannon_geo.maps.base.view import View, choose_view
 from pannon_geo.report.chapters.base import Chapter, StudyChapter
-from pannon_geo.report.chapters.budget import support
-from pannon_geo.report.chapters.comparison import headline_comparison
-from pannon_geo.report.chapters.zones import telling_measure
+from pannon_geo.report.chapters.verdicts import (
+    FEW_ZONES,
+    RULES,
+    beside,
+    by_deficit,
+    caution_words,
+    deficit_rate,
+    deficit_text,
+    support,
+    zone_anchors,
+    zone_title,
+)
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.figures import Drawing
-from pannon_geo.report.page.blocks import Explorer, Figure, Items, Rows, Section, Table, Text
-from pannon_geo.report.page.tables import degrees, ratio_text
+from pannon_geo.report.page.blocks import (
+    Block,
+    Explorer,
+    Group,
+    Items,
+    Rows,
+    Section,
+    Table,
+    Text,
+)
+from pannon_geo.report.page.tables import bounds, limit_of, moment_text, ratio_text
+from pannon_geo.report.page.zone_map import MappedZone, ZoneMap
+from pannon_geo.report.page.zone_table import Bar, Cell, Column, Row, ZoneTable
+
+_NAMED = 5
+_DEFICIT = Column("Deficit, N·m/yr", falling=True)
 
 
 @dataclass
@@ -23,64 +53,208 @@ class Findings(StudyChapter):
     others: Sequence[Chapter]
 
     def sections(self) -> Iterator[Section]:
-        results = self.results
-        sentences = [_finding(results, key) for key in results.ratios]
-        sentences += [each for chapter in self.others for each in chapter.headlines()]
-        legend = (
-            "Strain rates are in nanostrain/yr, with extension positive; e_min is the horizontal "
-            "contraction. The strain ratio is seismic over geodetic contraction, and the moment "
-            "ratio compares the moment rates. ± is one standard deviation, and brackets hold the "
-            "90% interval."
-        )
-        if any(each.is_lower_limit for each in results.ratios.values()):
-            legend += (
-                " † GNSS cannot tell the strain from zero, so only the interval's lower end holds."
-            )
-        blocks = [
-            Items(sentences, "findings"),
-            Table(overview(results)),
-            Text(legend, "small"),
-            Figure("ratios", "The seismic/geodetic ratio of each zone."),
-            Figure("strain_axes", "Geodetic and seismic strain rates."),
-        ]
+        results, anchors = self.results, zone_anchors(self.results)
+        ratios = results.ratios
+        view = choose_view(None, [each.zone for each in ratios.values()], None, None, None)
+        notes: list[Block] = []
+        if results.total and len(ratios) > 1:
+            notes.append(Text(results.total.finding, "lead"))
+        notes += [Group(title, [Items(texts)]) for title, texts in _findings(results, anchors)]
+        more = [sentence for chapter in self.others for sentence in chapter.headlines()]
+        mapped = [_mapped(ratio, anchors[key]) for key, ratio in ratios.items()]
+        blocks = [ZoneMap(view, mapped, results.synthetic, notes), Items(more, "small")]
+        if results.groups:
+            blocks.append(Table(_sums(results)))
         yield Section("findings", "Findings", blocks)
-        zones = [each.zone for each in results.ratios.values()]
-        view = InteractiveMap(choose_view(None, zones, None, None, None), results.synthetic)
+        yield Section("zones", "Zones", list(_table_blocks(results, anchors)))
+        yield Section("explore", "Explore", [self._explorer(view)], style="on-screen")
+
+    def _explorer(self, view: View) -> Explorer:
+        explorer = InteractiveMap(view, self.results.synthetic)
         for chapter in self.others:
-            chapter.explore(view)
-        yield Section("explore", "Explore", [Explorer("zones", view)], style="on-screen")
+            chapter.explore(explorer)
+        return Explorer("zones", explorer)
 
     def figures(self) -> Iterator[Drawing]:
-        results = self.results
-        measure = telling_measure(results, list(results.ratios))
-        yield "ratios", partial(maps.ratios, results.ratios, measure=measure)
-        yield "strain_axes", partial(maps.strain_axes, results.geodetic, results.seismic)
+        # The map needs none of the draws, which would be most of what a worker is sent.
+        ratios = {
+            key: replace(each, strain_draws=None, moment_draws=None)  # type: ignore[arg-type]
+            for key, each in self.results.ratios.items()
+        }
+        yield "ratios", partial(maps.ratios, ratios, measure="moment_ratio")
 
 
-def _finding(results: StudyResults, key: str) -> str:
-    text = results.ratios[key].finding
-    if results.sensitivity and results.ratios[key].conclusion:
-        text += f" {support(results.sensitivity[key])}"
-    if compared := headline_comparison(results, key):
-        text += f" This study against “{results.settings['reference_label']}”: {compared}."
-    return text
-
-
-def overview(results: StudyResults) -> Rows:
-    """A row per zone, after a row of headings."""
-    rows: Rows = [
-        ("Zone", "Geodetic e_min", "Seismic e_min", "Axes apart", "Strain ratio", "Moment ratio")
-    ]
-    for key, ratio in results.ratios.items():
-        geodetic = results.geodetic[key]
+def overview(results: StudyResults, most: int | None = 20) -> Rows:
+    """For a terminal: headings, the total and the groups, and the zones of the largest deficit."""
+    rows: Rows = [("Zone", "Moment ratio", "Quality", "Deficit, N·m/yr", "Conclusion")]
+    for name, each in _named_sums(results).items():
+        rows.append((name, percent_interval(each.moment_ratio), "", "", ""))
+    for ratio in by_deficit(results)[:most]:
         rows.append(
             (
-                key,
-                with_sigma(geodetic.e_min, geodetic.e_min_sigma),
-                significant(results.seismic[key].e_min),
-                degrees(ratio.axis_angle.median),
-                ratio_text(ratio, ratio.strain_ratio),
+                ratio.zone.id,
                 ratio_text(ratio, ratio.moment_ratio),
+                ratio.quality or MISSING,
+                deficit_text(ratio)[0],
+                ratio.conclusion or "no ratio",
             )
         )
     return rows
+
+
+def headlines(results: StudyResults) -> list[str]:
+    """The page's first findings as plain sentences."""
+    total = [results.total.finding] if results.total and len(results.ratios) > 1 else []
+    return total + [
+        Markup(text).striptags() for _, texts in _findings(results, {}) for text in texts
+    ]
+
+
+def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[str, list[Markup]]]:
+    def link(ratio: ZoneRatio, text: str | None = None) -> Markup:
+        key = ratio.zone.id
+        return Markup('<a href="#{}"><b>{}</b></a>').format(anchors.get(key), text or key)
+
+    def listed(ratios: Sequence[ZoneRatio]) -> Markup:
+        rest = f" and {len(ratios) - _NAMED} more" if len(ratios) > _NAMED else ""
+        return Markup(", ").join(map(link, ratios[:_NAMED])) + rest
+
+    ranked = by_deficit(results)
+    if len(ranked) <= FEW_ZONES:
+        texts = [
+            link(each, zone_title(each))
+            + f". {each.finding}{support(results, each)} {_trust(each)}"
+            for each in ranked
+        ]
+        yield "By zone", texts
+        return
+    short = [each for each in ranked if bounds(each, each.moment_ratio)[1] < 1]
+    texts = [link(each, zone_title(each)) + _shortfall(each) for each in short[:_NAMED]]
+    sound = [each for each in short[_NAMED:] if each.quality in ("A", "B")]
+    if sound and sum(each.quality in ("A", "B") for each in short[:_NAMED]) < 3:
+        texts.append("Of quality A or B, there follow " + listed(sound) + ".")
+    none = Markup("No zone's 90% interval lies wholly under 100%.")
+    yield "Largest deficits", texts or [none]
+
+    graded = Counter(each.quality for each in ranked)
+    counts = ", ".join(f"{letter} {graded[letter]}" for letter in "ABCD" if graded[letter])
+    missing = f"; {graded[None]} have no ratio" * bool(graded[None])
+    texts = [
+        Markup(
+            "Of {} zones, {} release less than they load, at 95% confidence. "
+            'Their <a href="#quality">quality</a>: {}{}.'
+        ).format(len(ranked), len(short), counts or "none is graded", missing)
+    ]
+    if over := [each for each in ranked[::-1] if bounds(each, each.moment_ratio)[0] > 1]:
+        texts.append(
+            "Earthquakes outpace the loading in "
+            + listed(over)
+            + ", which calls for a check of Mmax, the thickness and the catalogue."
+        )
+    yield "How far to trust this", texts
+
+
+def _shortfall(ratio: ZoneRatio) -> str:
+    century = number(float(magnitude_from_moment(100 * max(deficit_rate(ratio), 1))))
+    least = "at least " * (limit_of(ratio) < 0)
+    return (
+        f" releases {ratio_text(ratio, ratio.moment_ratio)}, and so lacks {least}one M {century} "
+        f"a century. {_trust(ratio)}"
+    )
+
+
+def _trust(ratio: ZoneRatio) -> str:
+    if ratio.quality is None:
+        return ""
+    return f"Quality {ratio.quality}: {caution_words(ratio) or 'no caution'}."
+
+
+def _mapped(ratio: ZoneRatio, anchor: str) -> MappedZone:
+    limit, interval = limit_of(ratio), ratio.moment_ratio
+    value = {0: interval.median, 1: interval.p05, -1: interval.p95}[limit]
+    found = "No ratio" if math.isnan(value) else f"Moment ratio {ratio_text(ratio, interval)}"
+    tip = f"{zone_title(ratio)}\n{found}\n{_trust(ratio)}".strip()
+    return MappedZone(ratio.zone.id, anchor, ratio.zone.outline, value, limit, ratio.quality, tip)
+
+
+def _named_sums(results: StudyResults) -> dict:
+    total = {"Total": results.total} if results.total and len(results.ratios) > 1 else {}
+    return total | {
+        name + " (group)" * (name in total): each for name, each in results.groups.items()
+    }
+
+
+def _sums(results: StudyResults) -> Rows:
+    return [
+        ("Sum over", "Zones", "Moment ratio", "Loading, N·m/yr", "Released, N·m/yr"),
+        *(
+            (
+                name,
+                str(len(each.zones)),
+                percent_interval(each.moment_ratio),
+                " ".join(moment_text(each.loading_nm_yr)),
+                " ".join(moment_text(each.released_nm_yr)),
+            )
+            for name, each in _named_sums(results).items()
+        ),
+    ]
+
+
+def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Block]:
+    ranked = by_deficit(results)
+    columns = [
+        Column("Zone"),
+        Column("Moment ratio", "words ratio"),
+        Column("Quality", "words"),
+        _DEFICIT,
+        Column("Strain ratio or extension", "minor"),
+        Column("Conclusion", "words minor"),
+        Column("Cautions", "words minor"),
+    ]
+    rows = [_row(results, ratio, anchors[ratio.zone.id]) for ratio in ranked]
+    filters = {}
+    if len(rows) > FEW_ZONES:
+        filters["quality"] = {"A or B": "AB", **{each: each for each in "ABCD"}}
+        filters["conclusion"] = {
+            each: [each] for each in sorted({r.facts["conclusion"] for r in rows})
+        }
+        if results.groups:
+            filters["group"] = {name: [str(row)] for row, name in enumerate(results.groups)}
+    yield Text(
+        "The moment ratio is the moment that earthquakes release over that which GNSS shows to be "
+        "loading, and the deficit is their difference. A deficit is aseismic, or is building up as "
+        "strain. Brackets and bars hold the 90% interval; a bar runs from 1% to 1,000%, and its "
+        "line marks 100%. The strain ratio compares the horizontal contraction, or the extension "
+        "where a zone extends.",
+        "small",
+    )
+    yield ZoneTable(columns, rows, _DEFICIT, filters)
+    rules = [Markup("<b>{}</b>: {}").format(*each) for each in RULES.items()]
+    yield Group(
+        Markup('<span id="quality">What the quality letters mean</span>'), [Items(rules, "small")]
+    )
+
+
+def _row(results: StudyResults, ratio: ZoneRatio, anchor: str) -> Row:
+    key, name = ratio.zone.id, ratio.zone.name
+    shown, (low, high) = _mapped(ratio, anchor), bounds(ratio, ratio.moment_ratio)
+    median = math.nan if shown.limit else shown.ratio
+    bar = None if math.isnan(shown.ratio) else Bar(low, median, high, classes.ratio_colour(median))
+    deficit, spread = deficit_text(ratio)
+    conclusion, (kind, second) = ratio.conclusion or "no ratio", beside(ratio)
+    cells = [
+        Cell(key, more=name * (name != key)),
+        Cell(ratio_text(ratio, ratio.moment_ratio), shown.ratio, bar=bar),
+        Cell(ratio.quality or MISSING),
+        Cell(deficit, deficit_rate(ratio), spread),
+        Cell(
+            ratio_text(ratio, second).partition(" (")[0],
+            second.median,
+            "extension" * (kind == "Extension ratio"),
+        ),
+        Cell(conclusion),
+        Cell(caution_words(ratio) if ratio.quality else ratio.reason or ""),
+    ]
+    groups = (str(row) for row, each in enumerate(results.groups.values()) if key in each.zones)
+    facts = {"quality": ratio.quality or "", "conclusion": conclusion, "group": "|".join(groups)}
+    return Row(anchor, facts, cells)

@@ -21,7 +21,7 @@ from pannon_geo.report.page.tables import degrees
 class Geodesy(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         strain = self.results.geodetic[key]
-        yield Pairs("Geodetic strain", geodetic_rows(strain), strain.reason)
+        yield Group("GNSS", [Pairs("Uniform fit", geodetic_rows(strain), strain.reason)])
         if means := self.results.field.zones:
             reason = means[key].reason
             beside = (

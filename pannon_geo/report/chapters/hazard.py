@@ -1,14 +1,17 @@
 """The source models for OpenQuake."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pannon_geo.core.formatting import number, significant, with_sigma
 from pannon_geo.io.writers.openquake import write_source_model
+from pannon_geo.models.provenance import brief, counted
 from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.content import StudyResults
-from pannon_geo.report.page.blocks import Rows, Section, Table, Text
+from pannon_geo.report.page.blocks import Block, Group, Rows, Section, Table, Text
 from pannon_geo.seismicity.laws import exceedance
 
 
@@ -19,11 +22,36 @@ class Hazard(StudyChapter):
         coupling = self.results.settings["source_model"]["coupling"]
         about = Text(
             "OpenQuake source models, each with a logic tree over Mmax, are in the folder "
-            "openquake. Their rates are of mainshocks alone. Those from geodesy keep the "
+            "openquake, and each zone's section has its laws. Their rates are of mainshocks alone. "
+            "Those from geodesy keep the "
             f"catalogue's b and release {100 * coupling:g}% of the geodetic moment rate."
         )
         notes = [Text(note, "reason") for note in source_notes(self.results)]
-        yield Section("hazard", "Hazard sources", [about, Table(source_rows(self.results)), *notes])
+        yield Section("hazard", "Hazard sources", [about, *notes])
+
+    def zone_blocks(self, key: str) -> Iterator[Block]:
+        least = self.results.settings["source_model"]["min_magnitude"]
+        rows: Rows = [("Rates from", "Mmax", "a", "b", f"Years between M ≥ {least:g}")]
+        notes = []
+        for rates, model in self.results.source_models.items():
+            if reason := (model.left_out or {}).get(key):
+                notes.append(
+                    Text(f"The model from the {rates} lacks this zone: {reason}.", "small")
+                )
+            for row in self._laws.get((rates, key), ()):
+                years = 1 / float(exceedance(least, row.a, row.b, row.mmax, "density"))
+                figures = (number(row.mmax), number(row.a, 2), with_sigma(row.b, row.b_sigma, 2))
+                rows.append((rates, *figures, significant(years)))
+        if notes or len(rows) > 1:
+            yield Group("Hazard sources", [Table(rows), *notes])
+
+    @cached_property
+    def _laws(self) -> dict[tuple[str, str], list[Any]]:
+        laws = defaultdict(list)
+        for rates, model in self.results.source_models.items():
+            for row in () if model.sources is None else model.sources.itertuples():
+                laws[rates, row.zone].append(row)
+        return laws
 
     def summary(self) -> dict[str, Any]:
         models = self.results.source_models.items()
@@ -43,31 +71,20 @@ class Hazard(StudyChapter):
                 )
 
 
-def source_rows(results: StudyResults) -> Rows:
-    """Each zone's law for each Mmax, after a row of headings."""
-    least = results.settings["source_model"]["min_magnitude"]
-    rows: Rows = [("Zone", "Rates from", "Mmax", "a", "b", f"Years between M ≥ {least:g}")]
-    for rates, model in results.source_models.items():
-        for row in () if model.sources is None else model.sources.itertuples():
-            years = 1 / float(exceedance(least, row.a, row.b, row.mmax, "density"))
-            figures = (number(row.mmax), number(row.a, 2), with_sigma(row.b, row.b_sigma, 2))
-            rows.append((row.zone, rates, *figures, significant(years)))
-    return rows
-
-
 def source_notes(results: StudyResults) -> list[str]:
     notes, assumed = [], set()
     for rates, model in results.source_models.items():
         if model.sources is None:
             notes.append(f"There is no model from the {rates}: {model.reason}.")
             continue
-        notes += [
-            f"The model from the {rates} lacks {key}, and so its hazard: {reason}."
-            for key, reason in (model.left_out or {}).items()
-        ]
+        if lacked := model.left_out:
+            why = f"{next(iter(lacked.values()))}" if len(lacked) == 1 else "their sections say why"
+            notes.append(
+                f"The model from the {rates} lacks {counted(len(lacked), 'zone')} "
+                f"({brief(', '.join(lacked), 8)}), and so the hazard there: {why}."
+            )
         assumed |= set(model.sources.loc[model.sources["planes_assumed"], "zone"])
     if assumed:
-        notes.append(
-            f"With no mechanism, {', '.join(sorted(assumed))} got vertical strike-slip faults."
-        )
+        which = f"{counted(len(assumed), 'zone')} ({brief(', '.join(sorted(assumed)), 8)})"
+        notes.append(f"With no mechanism, {which} got vertical strike-slip faults.")
     return notes

@@ -6,11 +6,21 @@ from typing import Any
 
 import tomli_w
 
-from pannon_geo.core.formatting import number
 from pannon_geo.report.chapters.base import StudyChapter
+from pannon_geo.report.chapters.catalogue import completeness_toml
 from pannon_geo.report.chapters.seismicity import preparation
+from pannon_geo.report.chapters.verdicts import FEW_ZONES
 from pannon_geo.report.content import StudyResults
-from pannon_geo.report.page.blocks import Block, Group, Items, Rows, Section, Table, Text
+from pannon_geo.report.page.blocks import (
+    Block,
+    Code,
+    Details,
+    Group,
+    Items,
+    Section,
+    Table,
+    Text,
+)
 from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
 
 _TRUNCATIONS = {
@@ -23,30 +33,20 @@ _TRUNCATIONS = {
 class Method(StudyChapter):
     def sections(self) -> Iterator[Section]:
         results = self.results
-        tables: Rows = [("Zone", "Complete at", "Mmax")]
-        for key, each in results.seismic.items():
-            if each.completeness:
-                steps = ", ".join(f"M {m:g} from {year:g}" for year, m in each.completeness)
-                mmax = ", ".join(map(number, each.mmax))
-                tables.append(
-                    (key, f"{steps} ({each.completeness_source})", f"{mmax} ({each.mmax_source})")
-                )
-        defaults: Rows = [
-            ("Key left out of the study file", "Value used"),
-            *results.defaults.items(),
+        tables = [
+            completeness_toml(results, key)
+            for key, each in results.seismic.items()
+            if each.completeness
         ]
         blocks: list[Block] = [
             Items([*results.settings["notes"], *_assumptions(results)]),
-            Group("Completeness and Mmax", [Table(tables, "text")]),
-            Group(
-                "Defaults used", [Table(defaults, "text") if results.defaults else Text("None.")]
+            Details(
+                "Every zone's completeness table, to paste into the study file",
+                [Code("\n\n".join(tables))],
             ),
-            Group(
-                "Left out within the zones",
-                [Items([_left_out(results, key) for key in results.seismic], "small")],
-            ),
+            Group("Defaults used", list(_defaults(results))),
         ]
-        yield Section("assumptions", "Assumptions", blocks)
+        yield Section("assumptions", "Method and assumptions", blocks, link="Method")
 
     def summary(self) -> dict[str, Any]:
         return {"defaults": self.results.defaults}
@@ -56,17 +56,15 @@ class Method(StudyChapter):
         (folder / "study.resolved.toml").write_text(text, encoding="utf-8")
 
 
-def _left_out(results: StudyResults, key: str) -> str:
-    seismic = results.seismic[key]
-    by_fit, by_profile = (
-        ", ".join(each[key].rejected_stations) or "none"
-        for each in (results.geodetic, results.profiles)
-    )
-    text = f"{key}. Stations rejected by the strain fit: {by_fit}; by the profile: {by_profile}."
-    if not seismic.reason:
-        outside = seismic.n_in_zone - seismic.n_events
-        text += f" Events outside the complete periods, and so not in a and b: {outside}."
-    return text + "".join(f" {why.capitalize()}: {count}." for why, count in seismic.left_out)
+def _defaults(results: StudyResults) -> Iterator[Block]:
+    heading = ("Key left out of the study file", "Value used")
+    rows, of_zones = list(results.defaults.items()), []
+    if len(results.ratios) > FEW_ZONES:
+        of_zones = [row for row in rows if row[0].startswith("zones.")]
+        rows = [row for row in rows if not row[0].startswith("zones.")]
+    yield Table([heading, *rows], "text") if rows else Text("None.")
+    if of_zones:
+        yield Details("Those of single zones", [Table([heading, *of_zones], "text")])
 
 
 def _assumptions(results: StudyResults) -> Iterator[str]:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
+from scipy.special import gammaincinv
 
-from pannon_geo import maps
 from pannon_geo.core.formatting import (
     MISSING,
     number,
@@ -17,46 +16,40 @@ from pannon_geo.core.formatting import (
     significant,
     with_sigma,
 )
-from pannon_geo.core.results import Interval, zone_table
+from pannon_geo.core.results import Interval, generator, zone_table
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.geometry import moment_tensor
+from pannon_geo.maps.base import style
 from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.base import StudyChapter
-from pannon_geo.report.chapters.zones import zone_anchors
 from pannon_geo.report.content import StudyResults
-from pannon_geo.report.figures import Chart, Drawing, panels
 from pannon_geo.report.page.blocks import (
     Block,
-    Figure,
     Group,
     Pairs,
     Rows,
     Table,
 )
+from pannon_geo.report.page.plots import Axis, Mark, Plot
 from pannon_geo.report.page.tables import degrees, ratio_text, spread
 from pannon_geo.seismicity import MeanMechanism, SeismicStrain
 from pannon_geo.seismicity.declustering import WINDOW_NAMES
+from pannon_geo.seismicity.laws import exceedance
 
 
 class Seismicity(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         strain, ratio = self.results.seismic[key], self.results.ratios[key]
-        yield Pairs("Seismic strain, mean over Mmax", seismic_rows(strain), strain.reason)
+        blocks: list[Block] = [
+            Pairs("Mean over Mmax", seismic_rows(strain), strain.reason, list(_notes(strain)))
+        ]
         if mean := strain.mechanism:
-            yield Pairs("Mean mechanism", mechanism_rows(mean), notes=[f"Source: {mean.source}"])
-        if strain.completeness_estimate:
-            yield Pairs("Catalogue", catalogue_rows(strain), notes=gaps(strain))
-        if strain.by_mmax or strain.direct_sum.n_events:
-            tables = [Table(alternative_rows(strain, ratio)), Table(tensor_rows(strain))]
-            yield Group("Each alternative", tables)
-        caption = "Stepp's test uses mainshocks; the other charts use every event."
-        yield Figure(
-            f"{zone_anchors(self.results)[key]}.catalogue", f"The catalogue of {key}. {caption}"
-        )
-
-    def zone_figures(self, key: str, name: str) -> Iterator[Drawing]:
-        if (strain := self.results.seismic[key]).completeness_estimate:
-            yield f"{name}.catalogue", partial(_catalogue_charts, strain)
+            notes = [f"Source: {mean.source}"]
+            blocks.append(Pairs("Mean mechanism", mechanism_rows(mean), notes=notes))
+        if strain.recurrence:
+            blocks.insert(0, _recurrence(strain))
+        blocks += [Table(alternative_rows(strain, ratio)), Table(tensor_rows(strain))]
+        yield Group("Earthquakes", blocks)
 
     def zone_summary(self, key: str) -> dict[str, Any]:
         return {"seismic": self.results.seismic[key]}
@@ -161,42 +154,6 @@ def tensor_rows(strain: SeismicStrain) -> Rows:
     ]
 
 
-def catalogue_rows(strain: SeismicStrain) -> Rows:
-    estimate, main, layer = strain.completeness_estimate, strain.mainshocks, strain.layer
-    assert estimate is not None
-    return [
-        ("Events, of which mainshocks", f"{strain.n_in_zone:,}, {strain.n_mainshocks:,}"),
-        ("a of the mainshocks", with_sigma(main.a, main.a_sigma, 2) if main else MISSING),
-        ("b of the mainshocks", with_sigma(main.b, main.b_sigma, 2) if main else MISSING),
-        (
-            "Mc by maximum curvature",
-            with_sigma(estimate.max_curvature, estimate.max_curvature_sigma),
-        ),
-        ("Mc by b-stability", with_sigma(estimate.b_stability, estimate.b_stability_sigma)),
-        (
-            "Mmax by Kijko-Sellevoll",
-            with_sigma(strain.mmax_estimate.mmax, strain.mmax_estimate.mmax_sigma),
-        ),
-        ("Depths located, and fixed", f"{layer.n_located:,}, {layer.n_fixed:,}"),
-        ("Thickness from them, km", with_sigma(layer.thickness_km, layer.thickness_sigma_km)),
-    ]
-
-
-def gaps(strain: SeismicStrain) -> list[str]:
-    """Why the catalogue's table has dashes."""
-    if (estimate := strain.completeness_estimate) is None:
-        return []
-    reasons = {
-        "a and b of the mainshocks": strain.mainshocks_reason,
-        "Mc by b-stability": "b never settles above 30 events"
-        if math.isnan(estimate.b_stability)
-        else None,
-        "estimate of Mmax": strain.mmax_estimate.reason,
-        "thickness from the depths": strain.layer.reason,
-    }
-    return [f"No {what}: {reason}." for what, reason in reasons.items() if reason]
-
-
 def preparation(results: StudyResults) -> str:
     """What was done to the whole catalogue."""
     events, window = results.catalogue, results.settings["catalogue"]["window"]
@@ -219,19 +176,43 @@ def preparation(results: StudyResults) -> str:
     return " ".join([*sentences, f"There are {mainshocks}, {how}."])
 
 
-def _catalogue_charts(seismic: SeismicStrain) -> Axes:
-    estimate = seismic.completeness_estimate
-    assert estimate is not None
-    views = [
-        "time",
-        "stepp",
-        "max-curvature",
-        *["b-stability"] * int(estimate.bins["b"].notna().any()),
+def _notes(strain: SeismicStrain) -> Iterator[str]:
+    if strain.mmax_source:
+        yield f"Mmax: {strain.mmax_source}."
+    if strain.left_out:
+        yield f"Events left out: {'; '.join(f'{n:,} {why}' for why, n in strain.left_out)}."
+
+
+def _recurrence(strain: SeismicStrain) -> Plot:
+    law = strain.recurrence
+    assert law is not None
+    low, high, counts, years = law.bins[["low", "high", "count", "years"]].to_numpy(float).T
+    seen = counts > 0
+    rates, above = ((each[::-1].cumsum()[::-1])[seen] for each in (counts / years, counts))
+    least, most = gammaincinv([above, above + 1], [[0.1587], [0.8413]]) / above * rates
+    top = max(strain.mmax) if strain.truncation == "tapered" else high.max()
+    # Closer together where the law bends down.
+    sizes = high.max() - 0.01 - (high.max() - 0.01 - low.min()) * np.linspace(1, 0, 20) ** 2
+    fit = f"a = {with_sigma(law.a, law.a_sigma, 2)}, b = {with_sigma(law.b, law.b_sigma, 2)}"
+    curve = exceedance(sizes, law.a, law.b, top, strain.truncation)
+    marks = [Mark("line", sizes, curve, colour=style.SEISMIC, label=fit)]
+    if not strain.reason:
+        a, b = law.draw(generator(0), 1000)
+        curves = exceedance(sizes, a[:, None], b[:, None], top, strain.truncation)
+        band = np.quantile(curves, [0.05, 0.95], axis=0)
+        marks.append(Mark("band", sizes, None, *band, colour=style.SEISMIC, label="90% band"))
+    if (main := strain.mainshocks) and strain.n_mainshocks < strain.n_in_zone:
+        alone = exceedance(sizes, main.a, main.b, main.bins["high"].max(), "density")
+        marks.append(Mark("line", sizes, alone, colour=style.BLUE, label="Mainshocks", dashed=True))
+    marks += [
+        Mark(
+            "points", low[seen], rates, least, most, label=f"{counted(law.n_events, 'event')}, ± 1σ"
+        ),
+        Mark("rule", strain.mmax, colour=style.GREY, label="Mmax", dashed=True),
     ]
-    charts: list[Chart] = [partial(maps.completeness, seismic, view) for view in views]  # type: ignore[arg-type]
-    if seismic.layer.n_located:
-        charts.append(partial(maps.depths, seismic.layer))
-    # An odd chart out is the first, which gains most from the width.
-    alone = len(charts) % 2
-    rows = [charts[:alone], *(charts[row : row + 2] for row in range(alone, len(charts), 2))]
-    return panels([(row, 2.2) for row in rows])
+    span = [*most, *least, curve[0], curve[np.searchsorted(sizes, top - 0.3) - 1]]
+    x, y = (
+        Axis("Magnitude M", [*sizes, *strain.mmax]),
+        Axis("Events of at least M per year", span, log=True),
+    )
+    return Plot("Recurrence", x, y, marks, "The counted rates are corrected for completeness.")

@@ -1,10 +1,8 @@
 """A page: one file, with its figures and scripts inside."""
 
-import base64
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 from bokeh.resources import Resources
@@ -31,26 +29,20 @@ def environment() -> Environment:
     )
     templates.filters |= {"symbols": _with_subscripts, "runs": _runs}
     # Bokeh defines each model where it first names it, so the order of keys matters.
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return templates
 
 
-def render_page(cover: Cover, sections: Sequence[Section], figures: Path) -> str:
+def render_page(cover: Cover, sections: Sequence[Section], images: Mapping[str, str]) -> str:
+    """`images` has the `data:` address of each figure, by name."""
+    library = Resources("inline", components=["bokeh"]).js_raw[0]
     templates = environment()
-    templates.globals |= {
-        "images": {
-            file.stem: base64.b64encode(file.read_bytes()).decode()
-            for file in figures.glob("*.png")
-        },
-        "bokeh": Markup(Resources("inline", components=["bokeh"], log_level="warn").render_js()),
-        "version": __version__,
-    }
+    templates.globals |= {"images": images, "bokeh": Markup(library), "version": __version__}
     return templates.get_template("report.html").render(cover._asdict(), sections=sections)
 
 
-def _runs(blocks: Iterable[Block]) -> Iterator[tuple[str, Iterator[Block]]]:
-    """Neighbours of one kind, with the name of their macro."""
-    return groupby(blocks, lambda block: type(block).__name__.lower())
+def _runs(blocks: Iterable[Block]) -> Iterator[tuple[bool, Iterator[Block]]]:
+    return groupby(blocks, lambda block: block.is_card)
 
 
 def _with_subscripts(text: str) -> Markup:

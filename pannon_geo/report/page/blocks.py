@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pannon_geo.maps.base.interactive import InteractiveMap
 
@@ -10,7 +10,14 @@ Rows = list[tuple[str, ...]]
 
 
 class Block:
-    """Drawn by the macro of the same name in `templates/blocks.html`."""
+    """Each kind is drawn by a macro of `templates/blocks.html`."""
+
+    is_card: ClassVar[bool] = False
+    """Cards that follow one another flow through two columns."""
+
+    @property
+    def kind(self) -> str:
+        return type(self).__name__
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ class Text(Block):
 @dataclass(frozen=True)
 class Items(Block):
     texts: Sequence[str]
-    style: Literal["", "findings", "small"] = ""
+    style: Literal["", "findings", "cautions", "small"] = ""
 
 
 @dataclass(frozen=True)
@@ -37,8 +44,9 @@ class Table(Block):
 
 @dataclass(frozen=True)
 class Pairs(Block):
-    """Labels and values, or the reason why there are none. Neighbours stand side by side."""
+    """Labels and values, or the reason why there are none."""
 
+    is_card = True
     title: str
     rows: Rows
     reason: str | None = None
@@ -68,11 +76,27 @@ class Group(Block):
 
 
 @dataclass(frozen=True)
+class Details(Group):
+    """Blocks that show, and print, only once the reader opens them."""
+
+
+@dataclass(frozen=True)
+class Code(Block):
+    """Text to copy."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Section:
-    """`link` is its short name in the page's menu, by default the title."""
+    """`link` is its name in the page's menu: by default the title, and none if it is empty.
+
+    A section that `waits` is neither shown nor printed until a link to it is followed.
+    """
 
     anchor: str
     title: str
     blocks: Sequence[Block]
     link: str | None = None
     style: str = ""
+    waits: bool = False

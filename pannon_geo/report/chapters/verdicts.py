@@ -1,0 +1,83 @@
+"""A zone's result in a few words, as the findings, the table and its own section share them."""
+
+import math
+import re
+
+from pannon_geo.core.formatting import MISSING, scientific
+from pannon_geo.core.results import Interval
+from pannon_geo.deformation import ZoneRatio
+from pannon_geo.io.tables.column_names import unique
+from pannon_geo.models.provenance import counted
+from pannon_geo.report.content import StudyResults
+from pannon_geo.report.page.tables import limit_of, moment_text
+
+# Up to this many zones, each has its finding on the first page, and its section is printed.
+FEW_ZONES = 6
+RULES: dict[str, str] = {}
+for _name, _value in (
+    ("quality", None),
+    ("cautions", ()),
+    ("is_upper_limit", False),
+    ("deficit_nm_yr", Interval()),
+    ("extension_ratio", Interval()),
+):
+    if _name not in ZoneRatio.__dataclass_fields__:
+        setattr(ZoneRatio, _name, _value)
+
+
+def zone_anchors(results: StudyResults) -> dict[str, str]:
+    """A safe and distinct name for each zone's section and figures."""
+    safe = ("zone_" + re.sub(r"[^A-Za-z0-9_-]", "_", key) for key in results.ratios)
+    return dict(zip(results.ratios, unique(safe, 60), strict=True))
+
+
+def zone_title(ratio: ZoneRatio) -> str:
+    key, name = ratio.zone.id, ratio.zone.name
+    return key if name == key else f"{key}: {name}"
+
+
+def caution_words(ratio: ZoneRatio) -> str:
+    return ", ".join(each.code.replace("_", " ").replace("mmax", "Mmax") for each in ratio.cautions)
+
+
+def deficit_rate(ratio: ZoneRatio) -> float:
+    """What ranks a zone: the median, or a lower limit. An upper limit of the deficit is no rank."""
+    deficit = ratio.deficit_nm_yr
+    return {0: deficit.median, -1: deficit.p05, 1: math.nan}[limit_of(ratio)]
+
+
+def deficit_text(ratio: ZoneRatio) -> tuple[str, str]:
+    """The deficit, and its interval."""
+    deficit, limit = ratio.deficit_nm_yr, limit_of(ratio)
+    if math.isnan(deficit.median):
+        return MISSING, ""
+    if limit:
+        words, end = ("at most", deficit.p95) if limit > 0 else ("at least", deficit.p05)
+        return f"{words} {scientific(end)}", ""
+    return moment_text(deficit)
+
+
+def by_deficit(results: StudyResults) -> list[ZoneRatio]:
+    """The largest deficit first, and last the zones without a ratio."""
+
+    def rank(ratio: ZoneRatio) -> tuple[bool, float]:
+        rate = deficit_rate(ratio)
+        return math.isnan(ratio.moment_ratio.median), math.inf if math.isnan(rate) else -rate
+
+    return sorted(results.ratios.values(), key=rank)
+
+
+def beside(ratio: ZoneRatio) -> tuple[str, Interval]:
+    """The ratio of strain rates that has a meaning in this zone, and its name."""
+    if math.isnan(ratio.strain_ratio.median) and not math.isnan(ratio.extension_ratio.median):
+        return "Extension ratio", ratio.extension_ratio
+    return "Strain ratio", ratio.strain_ratio
+
+
+def support(results: StudyResults, ratio: ZoneRatio) -> str:
+    """The sensitivity in a few words, to follow the finding."""
+    tried = results.sensitivity.get(ratio.zone.id)
+    agrees = [each.agrees for each in tried.alternatives if each.conclusion] if tried else []
+    if not (agrees and ratio.conclusion):
+        return ""
+    return f" That holds under {sum(agrees)} of {counted(len(agrees), 'alternative choice')}."
