@@ -139,6 +139,8 @@ class StudyResults:
     """The same for each of the study's groups of zones."""
     warnings: tuple[str, ...] = ()
     """What the run warned of, in order."""
+    uniform_ratios: dict[str, ZoneRatio] = dataclasses.field(default_factory=dict)
+    """The ratios from the uniform fit, for the zones that have reference values."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{ByZone(self.ratios)}"

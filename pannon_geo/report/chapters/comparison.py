@@ -24,6 +24,7 @@ from pannon_geo.report.page.blocks import (
 )
 from pannon_geo.report.page.tables import degrees, ratio_text, spread
 
+_OF_UNIFORM = ("strain_ratio", "moment_ratio", "axis_angle", "by_mmax", "is_lower_limit")
 _HEADLINE = ("e_min", "max_shear", "e_min_azimuth")
 
 
@@ -31,7 +32,14 @@ class Comparison(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         if self.results.references.get(key):
             rows = comparison_rows(self.results, key)
-            yield Group("Comparison", [Table(rows, "with-note" * (len(rows[0]) > 3))])
+            ratio = self.results.ratios[key]
+            note = (
+                "The geodetic figures and the ratios here are those of the uniform fit. The "
+                f"headline's moment ratio is {ratio_text(ratio, ratio.moment_ratio)}."
+            )
+            table = Table(rows, "with-note" * (len(rows[0]) > 3))
+            notes = [Text(note, "small")] if key in self.results.uniform_ratios else []
+            yield Group("Comparison", [*notes, table])
 
     def headlines(self) -> Iterator[str]:
         label = self.results.settings["reference_label"]
@@ -40,7 +48,11 @@ class Comparison(StudyChapter):
                 yield f"{key} against “{label}”: {compared}."
 
     def zone_summary(self, key: str) -> dict[str, Any]:
-        return {"reference": [each.model_dump() for each in self.results.references.get(key, [])]}
+        given, uniform = self.results.references.get(key, []), self.results.uniform_ratios.get(key)
+        return {
+            "reference": [each.model_dump() for each in given],
+            "uniform": uniform and {name: getattr(uniform, name) for name in _OF_UNIFORM},
+        }
 
 
 def comparison_rows(results: StudyResults, key: str) -> Rows:
@@ -61,7 +73,7 @@ def headline_comparison(results: StudyResults, key: str) -> str:
 
 def _compared(results: StudyResults, key: str, reference: Reference) -> tuple[str, str, str]:
     geodetic, seismic = results.geodetic[key], results.seismic[key]
-    profile, ratio = results.profiles[key], results.ratios[key]
+    profile, ratio = results.profiles[key], results.uniform_ratios.get(key, results.ratios[key])
     value, sigma = reference.value, math.nan if reference.sigma is None else reference.sigma
     quantity = reference.quantity
     if quantity in ("strain_ratio", "moment_ratio"):
