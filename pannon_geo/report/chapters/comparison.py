@@ -21,6 +21,7 @@ from pannon_geo.report.page.blocks import (
     Group,
     Rows,
     Table,
+    Text,
 )
 from pannon_geo.report.page.tables import degrees, ratio_text, spread
 
