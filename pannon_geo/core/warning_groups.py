@@ -13,7 +13,7 @@ _PARTICULARS = re.compile(r"\b[Zz]one [^\s:,;]+|'[^']*'|[−-]?\d[\d.,]*(?:e[+-]
 
 
 class WarningGroup(NamedTuple):
-    """`text` is one line for the whole group, without line numbers; `messages` are the originals."""
+    """`text` is one line for the group, without line numbers; `messages` are the originals."""
 
     text: str
     messages: tuple[str, ...]
