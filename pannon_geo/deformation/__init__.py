@@ -1,16 +1,19 @@
 """The ratio, the budget and hazard sources: the one place where geodesy and seismicity meet."""
 
 from pannon_geo.deformation.budget import MomentBudget, zone_budgets
+from pannon_geo.deformation.groups import GroupBudget, group_budget
 from pannon_geo.deformation.hazard_sources import area_sources
 from pannon_geo.deformation.ratio import ZoneRatio, zone_ratios
 from pannon_geo.deformation.ratio_field import ratio_grid
 from pannon_geo.deformation.sensitivity import Sensitivity, zone_sensitivity
 
 __all__ = [
+    "GroupBudget",
     "MomentBudget",
     "Sensitivity",
     "ZoneRatio",
     "area_sources",
+    "group_budget",
     "ratio_grid",
     "zone_budgets",
     "zone_ratios",

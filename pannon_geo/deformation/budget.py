@@ -18,6 +18,7 @@ from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity import SeismicStrain, laws
 from pannon_geo.seismicity.completeness import Record
 from pannon_geo.seismicity.homogenising import magnitude_sigmas
+from pannon_geo.seismicity.magnitude_errors import event_sigmas
 
 _CATALOGUES = 4000
 _BIN_WIDTH, _LARGEST_SIMULATED = 0.05, 10.0
@@ -37,7 +38,8 @@ class MomentBudget(Result):
     one, that record no more moment than it does although all strain is seismic: in the long run
     through more events at the stated Mmax, or through the closing Mmax at the observed a and b.
     Where GNSS cannot tell the strain from zero, `is_upper_limit` is set: only the upper ends of the
-    intervals hold, and the chances are lower limits.
+    intervals hold, and the chances are lower limits. Where the stations reach only part of the
+    zone, `is_lower_limit` is set, and only the lower ends hold.
     """
 
     finding: str
@@ -58,6 +60,7 @@ class MomentBudget(Result):
     zone: Zone = bulk()
     history: pd.DataFrame = bulk()
     """By `year`: the `magnitude` of each event, and the cumulative `recorded_nm`, `released_nm`."""
+    is_lower_limit: bool = False
 
 
 def zone_budgets(
@@ -97,9 +100,10 @@ def _budget(
     a, b = seismic.recurrence.draw(rng, _CATALOGUES)
     mmax = rng.choice(seismic.mmax, _CATALOGUES)
     stiffness = zone.moment_per_nanostrain(zone.draw_thickness(rng, _CATALOGUES))
-    loading = stiffness * strain.largest_rate(geodetic.draw(rng, _CATALOGUES))
+    loading = stiffness * geodetic.scalar_rates(geodetic.draw(rng, _CATALOGUES))
     loaded = loading * (seismic.end_year - seismic.start_year)
-    recorded = _draw_recorded(moments, magnitude_sigmas(events), rng)
+    sigmas = magnitude_sigmas(events) if seismic.magnitude_errors == "none" else event_sigmas(events)[0]
+    recorded = _draw_recorded(moments, sigmas, rng)
     released = recorded + _unrecorded(record, a, b, mmax, np.array([record.end_year]))[:, 0]
     deficit = loaded - released
     repaying = np.where(deficit > 0, magnitude_from_moment(np.maximum(deficit, 1)), -np.inf)
@@ -125,13 +129,14 @@ def _budget(
         released_nm=Interval.of(released),
         loaded_nm=Interval.of(loaded),
         deficit_nm=Interval.of(deficit),
-        deficit_probability=float(np.mean(deficit > 0)) if geodetic.is_resolved else nan,
+        deficit_probability=float(np.mean(deficit > 0)) if not geodetic.why_only_a_limit else nan,
         deficit_magnitude=Interval.of(repaying),
         closing_mmax=Interval.of(closing),
         chance_at_mmax=float(np.mean(_simulate(seismic, busier, b, mmax, rng) <= recorded)),
         chance_at_closing_mmax=float(np.mean(_simulate(seismic, a, b, closing, rng) <= recorded)),
         is_upper_limit=not geodetic.is_resolved,
         history=history,
+        is_lower_limit=geodetic.is_partial,
     )
     return replace(budget, finding=_finding(budget, zone.id))
 
@@ -189,6 +194,12 @@ def magnitude_range(interval: Interval) -> str:
 
 def _finding(budget: MomentBudget, zone: str) -> str:
     since, most = f"Since {budget.start_year:.0f}", number(budget.deficit_magnitude.p95)
+    if budget.is_lower_limit:
+        least = f"is at least one M {number(budget.deficit_magnitude.p05)} earthquake"
+        return (
+            f"The stations reach only part of {zone}, so its moment deficit {since.lower()} "
+            f"{least if budget.deficit_nm.p05 > 0 else 'is unknown'}."
+        )
     if budget.deficit_nm.p95 <= 0:
         return (
             f"{since}, earthquakes in {zone} have released more moment than today's strain loads."

@@ -29,29 +29,22 @@ class Driver:
 
 
 def drivers(
-    geodetic: GeodeticStrain,
-    seismic: SeismicStrain,
-    measure: Measure,
-    tensors: Floats,
-    seismic_draws: tuple[Floats, Floats, Floats],
+    geodetic: GeodeticStrain, seismic: SeismicStrain, rates: Floats, moment: Floats, stiffness: Floats
 ) -> tuple[float, tuple[Driver, ...]]:
-    """The ratio of the best estimates, and the drivers from the strongest down."""
-    moment, stiffness, shapes = seismic_draws
-    best = np.array([geodetic.exx, geodetic.exy, geodetic.eyy])
+    """The moment ratio of the best estimates, and the drivers from the strongest down.
+
+    The draws are those of the scalar strain rate, of the seismic moment rate and of 2 μ V.
+    """
     usual_stiffness = seismic.zone.moment_per_nanostrain()
-    rate = strain.largest_rate if measure == "moment_ratio" else _contraction
-    with np.errstate(divide="ignore", invalid="ignore"):
-        centre = float(seismic.moment_rate_nm_yr / usual_stiffness / rate(best))
-        factors = {
-            "Geodetic strain rate": rate(best) / rate(tensors),
-            "a and b": moment.mean(axis=0) / seismic.moment_rate_nm_yr,
-            "Thickness": usual_stiffness / stiffness,
-        }
-        if measure == "strain_ratio" and seismic.mechanism:
-            share = _contraction(mt.horizontal(np.array(seismic.mechanism.tensor)))
-            centre, factors["Mean mechanism"] = float(centre * share), _contraction(shapes) / share
-    if not 0 < centre < np.inf:
-        return centre, ()
+    best_rate = geodetic.moment_rate_nm_yr / geodetic.zone.moment_per_nanostrain()
+    if not best_rate > 0:
+        return np.inf, ()
+    centre = float(seismic.moment_rate_nm_yr / usual_stiffness / best_rate)
+    factors = {
+        "Geodetic strain rate": best_rate / rates,
+        "a and b": moment.mean(axis=0) / seismic.moment_rate_nm_yr,
+        "Thickness": usual_stiffness / stiffness,
+    }
     spans = {name: Interval.of(values) for name, values in factors.items()}
     found = [Driver(name, centre * each.p05, centre * each.p95) for name, each in spans.items()]
 
@@ -71,7 +64,3 @@ def drivers(
     ]
     varying = (each for each in found if each.high > each.low * (1 + 1e-9))
     return centre, tuple(sorted(varying, key=lambda each: each.low / each.high))
-
-
-def _contraction(tensors: Floats) -> Floats:
-    return np.maximum(-strain.principal(tensors)[0], 0) + 0.0

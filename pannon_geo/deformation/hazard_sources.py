@@ -7,15 +7,18 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core.errors import InsufficientDataError, PannonGeoWarning
+from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.settings import check_range
-from pannon_geo.deformation.matched_zones import paired
+from pannon_geo.deformation.matched_zones import in_order, paired
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.models import layers
 from pannon_geo.seismicity import SeismicStrain, laws
 
 MIN_MAGNITUDE = 4.5
+_FAR_ABOVE = 10.0
+# OpenQuake turns magnitude into moment with 9.05 where we, like IASPEI, use 9.1.
+_OPENQUAKE_MOMENT = 10**-0.05
 # Vertical strike-slip faults at right angles, for a zone whose mechanism is unknown.
 _UNKNOWN_PLANES = [[0.0, 90.0, 0.0], [90.0, 90.0, 0.0]]
 
@@ -34,10 +37,18 @@ def area_sources(
     OpenQuake. The planes are those of the mean mechanism, and the hypocentre lies at the median
     located depth, or else half-way down the layer.
 
-    A zone without such rates is left out with a warning, and `attrs["left_out"]` gives the reason.
+    `times_catalogue` is the row's rate over that of the catalogue. `openquake_share` is the part of
+    its moment rate that OpenQuake will sum, which counts nothing below `min_magnitude` and has 9.05
+    for the 9.1 in Mw. The two results may be given in either order.
+
+    A zone without such rates, or whose loading is only a limit, is left out with a warning, and
+    `attrs["left_out"]` gives the reason.
     """
     check_range("min_magnitude", min_magnitude, 0.1, 9)
     check_range("coupling", coupling, 0.001, 10)
+    geodetic, seismic = in_order(geodetic, seismic)
+    if not seismic or not all(isinstance(each, SeismicStrain) for each in seismic.values()):
+        raise InputError("area sources need the results of seismicity.zone_strain")
     pairs = {key: ground for key, ground, _ in paired(geodetic, seismic)} if geodetic else {}
     rows, left_out = [], {}
     for key, each in seismic.items():
@@ -54,6 +65,13 @@ def area_sources(
         warnings.warn(message, PannonGeoWarning, stacklevel=2)
     sources = gpd.GeoDataFrame(rows, crs=layers.CRS).assign(rates=basis)
     sources.attrs["left_out"] = left_out
+    for key, factor in sources.groupby("zone", sort=False)["times_catalogue"].median().items():
+        if factor > _FAR_ABOVE:
+            message = (
+                f"the source model from the geodesy gives zone {key} {factor:.0f} times the rate of "
+                "its catalogue; much of its strain may be aseismic, which `coupling` allows for"
+            )
+            warnings.warn(message, PannonGeoWarning, stacklevel=2)
     return sources
 
 
@@ -68,8 +86,8 @@ def _why_no_source(
         )
     if geodetic is None:
         return None
-    if geodetic.reason or not geodetic.is_resolved:
-        return geodetic.reason or "GNSS cannot tell its strain from zero"
+    if reason := geodetic.reason or geodetic.why_only_a_limit:
+        return reason
     if seismic.mainshocks.b >= laws.B_RANGE[1]:
         return f"no moment rate follows from its b of {seismic.mainshocks.b:.2f}"
     return None
@@ -95,14 +113,11 @@ def _rows(
         "synthetic": seismic.synthetic or bool(geodetic and geodetic.synthetic),
         "geometry": zone.outline,
     }
-    return [
-        {
-            "zone": zone.id,
-            "name": zone.name,
-            "mmax": mmax,
-            "weight": 1 / len(seismic.mmax),
-            "a": law.a if rate is None else float(laws.a_releasing(rate, law.b, mmax, "density")),
-            **shared,
-        }
-        for mmax in seismic.mmax
-    ]
+    rows = []
+    for mmax in seismic.mmax:
+        a = law.a if rate is None else float(laws.a_releasing(rate, law.b, mmax, "density"))
+        exported = max(1 - 10 ** ((1.5 - law.b) * (min_magnitude - mmax)), 0)
+        own = {"zone": zone.id, "name": zone.name, "mmax": mmax, "weight": 1 / len(seismic.mmax)}
+        more = {"times_catalogue": 10 ** (a - law.a), "openquake_share": _OPENQUAKE_MOMENT * exported}
+        rows.append(own | {"a": a} | shared | more)
+    return rows

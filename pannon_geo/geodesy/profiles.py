@@ -1,5 +1,7 @@
 """Velocity profiles across a zone: how fast it slips and shortens, and over what width."""
 
+from collections.abc import Mapping
+from typing import Literal
 from dataclasses import dataclass, field, replace
 from math import nan
 
@@ -10,18 +12,24 @@ import pandas as pd
 from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import Interval, bulk
-from pannon_geo.core.settings import check_range
+from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.frames import rotation_design
 from pannon_geo.geodesy.robust import robust_fit, solve, whiten
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
-from pannon_geo.geodesy.uniform import check_layout
+from pannon_geo.geodesy.uniform import check_layout, zone_strain
+from pannon_geo.geodesy.zone_result import GeodeticStrain
+from pannon_geo.geodesy.profile_strike import zone_strike
 from pannon_geo.geometry import polygons, sphere
 from pannon_geo.models import layers
 from pannon_geo.models.zones import Zone, each_zone
 
+StrikeRule = Literal["data", "long-axis"]
+
 MARGIN_KM = 100.0
-_MIN_STATIONS = 6
+_MIN_STATIONS, _LEAST_PER_SIDE = 6, 2
+# A rotation can hide part of a step, but a step many times the velocities' spread is not measured.
+_MOST_SPREADS = 3.0
 _GRID = 30
 # The narrowest step tried, as a share of the profile's length.
 _NARROWEST = 0.02
@@ -50,6 +58,7 @@ class VelocityProfile(Result):
     zone: Zone = bulk()
     stations: pd.DataFrame = bulk()
     curve: pd.DataFrame = bulk()
+    strike_source: str | None = None
 
 
 @dataclass(frozen=True)
@@ -81,31 +90,53 @@ def zone_profiles(
     *,
     margin_km: float = MARGIN_KM,
     sigma_floor_mm_yr: float = SIGMA_FLOOR_MM_YR,
+    strike: StrikeRule = "data",
+    geodetic: Mapping[str, GeodeticStrain] | None = None,
+    faults: gpd.GeoDataFrame | None = None,
 ) -> dict[str, VelocityProfile]:
-    """A profile across each zone, at right angles to its `fault_strike` or else to its long axis.
+    """A profile across each zone, at right angles to its faults.
 
     The stations of a swath as long as the zone, and `margin_km` wider on both sides, are fitted
     with a rigid rotation plus a step tanh(2 (x − x0) / w) in both components. The results are
     averaged over x0 and w by likelihood, so the sigmas include the doubt about the step's shape.
     The reference frame does not matter; both sides are taken not to spin against each other.
+    A step that the stations cannot support has a `reason` and no figures.
+
+    Parameters
+    ----------
+    velocities, zones
+        From `read_velocities` and `read_zones`.
+    margin_km
+        How far the swath reaches beyond the zone on both sides.
+    sigma_floor_mm_yr
+        Added in quadrature to every sigma.
+    strike
+        For a zone with no `fault_strike`. `data` takes that of the mapped `faults` if they are
+        parallel, or else that of the strain if it is resolved, or else the zone's `long-axis`.
+    geodetic
+        Each zone's strain; by default the uniform fit.
+    faults
+        From `read_faults`.
     """
     check_range("margin_km", margin_km, 0, 5000)
+    check_choice("strike", strike, StrikeRule)
     stations = Stations.of(velocities, sigma_floor_mm_yr)
-    synthetic = layers.is_synthetic(velocities)
-    return ByZone(
-        {
-            zone.id: replace(_profile(stations, zone, margin_km), zone=zone, synthetic=synthetic)
-            for zone in each_zone(zones)
-        }
-    )
+    if strike == "long-axis":
+        geodetic, faults = {}, None
+    elif geodetic is None:
+        geodetic = zone_strain(velocities, zones, sigma_floor_mm_yr=sigma_floor_mm_yr)
+    if faults is not None:
+        layers.require(faults, "faults")
+    synthetic, found = layers.is_synthetic(velocities), {}
+    for zone in each_zone(zones):
+        azimuth, source = zone_strike(zone, geodetic.get(zone.id), faults)
+        result = _profile(stations, zone, azimuth, margin_km)
+        found[zone.id] = replace(result, zone=zone, synthetic=synthetic, strike_source=source)
+    return ByZone(found)
 
 
-def _profile(stations: Stations, zone: Zone, margin_km: float) -> VelocityProfile:
+def _profile(stations: Stations, zone: Zone, strike: float, margin_km: float) -> VelocityProfile:
     edge, _ = sphere.local_frame(*polygons.outline(zone.outline), zone.centre)
-    strike = zone.parameters.fault_strike
-    if strike is None:
-        east, north = np.linalg.svd(edge - edge.mean(axis=0), full_matrices=False)[2][0]
-        strike = float(np.round(np.degrees(np.arctan2(east, north))) % 180)
     axes = sphere.heading([strike, strike + 90]).T
     low, high = (edge @ axes).min(axis=0), (edge @ axes).max(axis=0)
 
@@ -120,10 +151,10 @@ def _profile(stations: Stations, zone: Zone, margin_km: float) -> VelocityProfil
             raise InsufficientDataError(
                 "fewer than two stations lie on one side of the zone's centre"
             )
+        span = (max(low[1], across.min()), min(high[1], across.max()))
+        return _fit_step(stations[inside], across, transport[inside] @ axes, span, strike)
     except InsufficientDataError as error:
         return VelocityProfile(strike, int(inside.sum()), reason=str(error))
-    span = (max(low[1], across.min()), min(high[1], across.max()))
-    return _fit_step(stations[inside], across, transport[inside] @ axes, span, strike)
 
 
 def _fit_step(
@@ -170,6 +201,7 @@ def _fit_step(
     distance = np.linspace(ends[0], ends[1], 200)
     curve = steps.at(distance).T @ (likelihood[:, None] * parameters[:, :2])
     used = fit.weights > 0
+    _require_support(stations[used], rigid[used], steps.at(across[used]).T @ likelihood, mean, sigma)
     return VelocityProfile(
         fault_strike=strike,
         n_stations=len(stations),
@@ -186,6 +218,28 @@ def _fit_step(
         ),
         curve=_components(distance, curve),
     )
+
+
+def _require_support(
+    stations: Stations, rigid: Floats, height: Floats, mean: Floats, sigma: Floats
+) -> None:
+    """Refuse a step that one station makes, or that a spin of the whole swath could undo.
+
+    `height` is how far up the step each station stands, from 0 to 1.
+    """
+    if min((height < 0.5).sum(), (height > 0.5).sum()) < _LEAST_PER_SIDE:
+        raise InsufficientDataError(
+            f"fewer than {_LEAST_PER_SIDE} stations that fit lie on one side of the step"
+        )
+    design = rigid.reshape(-1, 3)
+    rest = stations.velocity.ravel() - design @ np.linalg.lstsq(design, stations.velocity.ravel())[0]
+    noise = np.sqrt(np.median(np.trace(stations.covariance, axis1=1, axis2=2)))
+    spread = np.linalg.norm(np.ptp(rest.reshape(-1, 2), axis=0)) + noise
+    if np.hypot(*sigma[:2]) > spread or np.hypot(*mean[:2]) > _MOST_SPREADS * spread:
+        raise InsufficientDataError(
+            "the stations cannot tell a step from a rotation of the whole swath; too few lie on "
+            "one side, or they span too little of its length"
+        )
 
 
 def _components(distance: Floats, rates: Floats) -> pd.DataFrame:

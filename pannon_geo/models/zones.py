@@ -162,9 +162,13 @@ class Zone:
 
     def draw_thickness(self, rng: np.random.Generator, draws: int) -> Floats:
         """Log-normal with the stated mean and sigma, so that no draw is zero or negative."""
+        return self.thickness_at(rng.standard_normal(draws))
+
+    def thickness_at(self, scores: Floats) -> Floats:
+        """The thickness at standard normal scores of that distribution."""
         thickness = self.parameters.thickness_km
         variance = np.log1p((thickness.sigma / thickness.mean) ** 2)
-        return rng.lognormal(np.log(thickness.mean) - variance / 2, np.sqrt(variance), draws)
+        return thickness.mean * np.exp(np.sqrt(variance) * scores - variance / 2)
 
 
 def each_zone(zones: gpd.GeoDataFrame) -> list[Zone]:
@@ -195,6 +199,15 @@ def with_parameters(
     return joined.astype(dict.fromkeys(mixed, "str"))
 
 
+def with_defaults(zones: gpd.GeoDataFrame, defaults: ZoneParameters) -> gpd.GeoDataFrame:
+    """The zones layer, in which each zone has the defaults for what it does not state."""
+    filled = {}
+    for zone in each_zone(zones) if defaults.model_fields_set else ():
+        lacking = defaults.model_fields_set - zone.parameters.model_fields_set
+        filled[zone.id] = ZoneParameters(**{name: getattr(defaults, name) for name in lacking})
+    return with_parameters(zones, filled) if filled else zones
+
+
 def parameters_of(row: dict[str, Any], place: str) -> ZoneParameters:
     """The parameters that a row of a zones layer states."""
     cells = {
@@ -215,9 +228,13 @@ def _parsed(cell: Any) -> Any:
     text = cell.strip()
     if text.lower() in ("", "-", "nan", "n/a", "none"):
         return None
+    # Where commas are decimal marks, semicolons, slashes or spaces part the values: `6,2; 6,5`.
     if re.fullmatch(r"\d+,\d+", text):
         return float(text.replace(",", "."))
-    # JSON, or a bare list as people type it into an attribute table: `6.0; 6.4`.
+    values = re.split(r"\s*[;/|]\s*|,?\s+", text.strip("[]() "))
+    if len(values) > 1 and all(re.fullmatch(r"-?\d+([.,]\d+)?", each) for each in values):
+        return [float(each.replace(",", ".")) for each in values]
+    # JSON, or a bare list as people type it into an attribute table: `6.0,6.4`.
     for candidate in (text, f"[{text.replace(';', ',')}]"):
         try:
             return json.loads(candidate)

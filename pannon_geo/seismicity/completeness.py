@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.settings import check_range, validated
@@ -50,16 +49,14 @@ class Record:
         start = np.where(self.edges <= magnitudes[:, None] + 1e-6, self.starts, np.inf).min(axis=1)
         return np.maximum(self.end_year - start, 0)
 
-    def count(self, magnitudes: Floats, top: float) -> pd.DataFrame:
-        """The complete events in bins of 0.1 or more, up to `top` or else past the largest."""
-        top = max(top, magnitudes.max() + max(self.step / 2, 1e-3))
+    def bins(self, largest: float, top: float) -> tuple[Floats, Floats, Floats]:
+        """Edges and years of the complete bins of 0.1 or more, up to `top` or past the largest."""
+        top = max(top, largest + max(self.step / 2, 1e-3))
         width = self.step * np.ceil(0.1 / self.step - 1e-6) if self.step else 0.1
         edges = np.concatenate([np.arange(self.edges.min(), top, width), self.edges, [top]])
         edges = np.unique(edges[edges <= top].round(6))
-        counts = np.histogram(magnitudes + 1e-9, edges)[0]
-        columns = {"low": edges[:-1], "high": edges[1:], "count": counts}
-        bins = pd.DataFrame(columns).assign(years=self.years_at(edges[:-1]))
-        return bins[bins["years"] > 0].reset_index(drop=True)
+        years = self.years_at(edges[:-1])
+        return edges[:-1][years > 0], edges[1:][years > 0], years[years > 0]
 
 
 def rounding_step(magnitudes: Floats) -> float:
@@ -82,7 +79,19 @@ def from_event_thresholds(years: Floats, thresholds: Floats) -> Completeness:
     return tidy(np.floor(years[order][first]), levels)
 
 
+def cut(table: Completeness, start_year: float) -> Completeness:
+    """The table without the years before a start."""
+    starts, levels = np.array(sorted(table, reverse=True)).T
+    return tidy(np.maximum(starts, start_year), levels)
+
+
+def as_toml(table: Completeness) -> str:
+    """The line that states this table in a zone's section of a study file."""
+    return f"completeness = [{', '.join(f'[{year:.7g}, {level:g}]' for year, level in table)}]"
+
+
 def tidy(starts: Floats, levels: Floats) -> Completeness:
     """Rows from the lowest level up, without those that add no years."""
-    _, first = np.unique(starts, return_index=True)
-    return [(float(starts[row]), float(levels[row])) for row in np.sort(first)]
+    earliest = dict(zip(levels.tolist(), starts.tolist(), strict=True))
+    lowest = {start: level for level, start in reversed(earliest.items())}
+    return sorted(lowest.items(), reverse=True)

@@ -1,6 +1,6 @@
-"""Completeness from the events alone: in magnitude by two methods, and in time by Stepp's."""
+"""Completeness from the events alone: from their history of detection, or by Stepp's method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import geopandas as gpd
@@ -13,10 +13,12 @@ from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import Floats
 from pannon_geo.models import layers
-from pannon_geo.seismicity.completeness import rounding_step, tidy
+from pannon_geo.seismicity.completeness import Completeness, rounding_step, tidy
 from pannon_geo.seismicity.declustering import is_mainshock
+from pannon_geo.seismicity.detection_history import DetectionHistory, fit_history
+from pannon_geo.seismicity.sample import Sample
 
-ThresholdMethod = Literal["max-curvature", "b-stability"]
+ThresholdMethod = Literal["pooled", "max-curvature", "b-stability"]
 
 CLASS_WIDTH = 0.5
 _CURVATURE_CORRECTION, _STABILITY_RANGE, _STABILITY_EVENTS = 0.2, 0.5, 30
@@ -25,6 +27,11 @@ _CUT_RANGE, _EVENTS_PER_CLASS, _BOOTSTRAPS = 0.4, 5, 200
 _RATE_CHANGE_THRESHOLD = 12.0
 # In a large catalogue, even what declustering leaves of a sequence passes that test.
 _LEAST_RISE = 1.25
+# The table is at or above the threshold of this share of the drawn histories.
+_CAUTION = 0.7
+# A row goes if it adds less than this, in magnitude times the logarithm of the record's length.
+_LEAST_GAIN, _MOST_ROWS = 0.04, 7
+_LEAST_RECENT = 100
 
 
 @dataclass(frozen=True)
@@ -47,13 +54,22 @@ class CompletenessEstimate(Result):
     bins: pd.DataFrame = bulk()
     """`magnitude`, `count`, and the `b`, `b_sigma` and `b_mean` of the events from there up."""
     classes: pd.DataFrame = bulk()
-    """Stepp's classes: `low`, `high` and the `start` of their steady rate."""
+    """The classes of magnitude: `low`, `high` and the `start` of their complete record."""
+    n_zones: int = 1
+    """How many zones are pooled in `events`."""
+    history: DetectionHistory | None = bulk()
+    """For `pooled`: draws of the threshold through time, which are the table's uncertainty."""
+
+    def with_table(self, table: Completeness) -> "CompletenessEstimate":
+        starts, lows = np.array(table).T
+        classes = pd.DataFrame({"low": lows, "high": [*lows[1:], np.inf], "start": starts})
+        return replace(self, table=tuple(table), classes=classes)
 
 
 def estimate_completeness(
     catalogue: gpd.GeoDataFrame,
     *,
-    method: ThresholdMethod = "max-curvature",
+    method: ThresholdMethod = "pooled",
     start_year: float | None = None,
     end_year: float | None = None,
     magnitude_step: float | None = None,
@@ -61,28 +77,50 @@ def estimate_completeness(
 ) -> CompletenessEstimate:
     """A completeness table from the events alone. `maps.completeness` shows how good it is.
 
-    The lowest level is by `max-curvature`, the fullest bin plus 0.2 unless the catalogue is cut
-    there, or by `b-stability`, the first cut-off whose b lies within its sigma of the mean b over
-    the next 0.5 (Woessner and Wiemer 2005). If b never settles, the first method serves. Their
-    sigmas come from the bootstrap.
-
-    From there up, each class of about 0.5 is complete for as long as the sigma of its mainshocks'
-    mean rate falls as 1 / √T (Stepp 1972). The bend is put at the rate's last significant rise.
+    Parameters
+    ----------
+    catalogue
+        The events of a region that shares one history of recording.
+    method
+        `pooled` fits a chance of detection that only improves with time to all the mainshocks, and
+        gives the magnitudes at which it reaches 90%. The other two suit instrumental catalogues.
+        Their lowest level is by `max-curvature`, the fullest bin plus 0.2 unless the catalogue is
+        cut there, or by `b-stability`, the first cut-off whose b lies within its sigma of the mean
+        b over the next 0.5 (Woessner and Wiemer 2005). From there up, each class of about 0.5 is
+        complete since the last significant rise in its rate (Stepp 1972).
+    start_year, end_year
+        Of the record, as decimal years; by default those of the catalogue.
+    magnitude_step
+        The step to which magnitudes are rounded, found from them by default.
+    seed
+        For the draws behind the uncertainties.
     """
     layers.require(catalogue, "epicentres")
     check_choice("method", method, ThresholdMethod)
-    events = pd.DataFrame(catalogue[["decimal_year", "magnitude"]])
-    events = events.assign(mainshock=is_mainshock(catalogue)).dropna()
-    start = float(np.floor(events["decimal_year"].min())) if start_year is None else start_year
-    end = float(events["decimal_year"].max()) if end_year is None else end_year
-    events = events[events["decimal_year"].between(start, end)]
+    events = Sample.of(catalogue, "none", is_mainshock(catalogue))
+    events = events[np.isfinite(events.years + events.magnitudes)]
+    start = float(np.floor(events.years.min(initial=np.inf))) if start_year is None else start_year
+    end = float(events.years.max(initial=-np.inf)) if end_year is None else end_year
+    found = estimate_from(events, method, (start, end), magnitude_step, seed)
+    return replace(found, synthetic=layers.is_synthetic(catalogue))
+
+
+def estimate_from(
+    sample: Sample,
+    method: ThresholdMethod,
+    span: tuple[float, float],
+    magnitude_step: float | None,
+    seed: int,
+) -> CompletenessEstimate:
+    start, end = span
+    sample = sample[(sample.years >= start) & (sample.years <= end)]
     # Some catalogues write 0 for an unknown magnitude, and that heap would pass for the peak.
-    sizes = events["magnitude"].abs()
-    if (sizes == 0).sum() > max(2 * sizes.between(0, 0.25, inclusive="right").sum(), 5):
-        events = events[sizes != 0]
-    if events.empty:
+    sizes = np.abs(sample.magnitudes)
+    if (sizes == 0).sum() > max(2 * ((sizes > 0) & (sizes <= 0.25)).sum(), 5):
+        sample = sample[sizes != 0]
+    if not len(sample):
         raise InsufficientDataError("no event with a magnitude lies within the record's years")
-    magnitudes = events["magnitude"].to_numpy(float)
+    magnitudes = sample.magnitudes
     step = rounding_step(magnitudes) if magnitude_step is None else magnitude_step
 
     width = max(step, 0.1)
@@ -98,26 +136,60 @@ def estimate_completeness(
 
     rounding = width / np.sqrt(12)
     is_stable = np.isfinite(stability[0])
-    used: ThresholdMethod = method if is_stable else "max-curvature"
-    lowest = stability[0] if used == "b-stability" else curvature[0]
-    classes = _classes(events, lowest, width * np.ceil(CLASS_WIDTH / width - 1e-9), start, end)
-    return CompletenessEstimate(
-        table=tuple(
-            tidy(np.minimum.accumulate(classes["start"].to_numpy()), classes["low"].to_numpy())
-        ),
-        method=used,
+    estimate = CompletenessEstimate(
+        table=(),
+        method="max-curvature" if method == "b-stability" and not is_stable else method,
         max_curvature=float(curvature[0]),
         max_curvature_sigma=float(np.hypot(curvature.std(), rounding)),
         b_stability=float(stability[0]),
         b_stability_sigma=float(np.hypot(np.nanstd(stability), rounding)) if is_stable else np.nan,
         end_year=end,
-        synthetic=layers.is_synthetic(catalogue),
-        events=events,
+        events=pd.DataFrame(
+            {
+                "decimal_year": sample.years,
+                "magnitude": magnitudes,
+                "mainshock": sample.is_mainshock,
+            }
+        ),
         bins=pd.DataFrame({"magnitude": levels, "count": counts}).assign(
             b=b[0], b_sigma=b_sigma[0], b_mean=b_mean[0]
         ),
-        classes=classes,
     )
+    if method != "pooled":
+        lowest = stability[0] if estimate.method == "b-stability" else curvature[0]
+        class_width = width * np.ceil(CLASS_WIDTH / width - 1e-9)
+        classes = _classes(sample.mainshocks, lowest, class_width, start, end)
+        table = tidy(np.minimum.accumulate(classes["start"].to_numpy()), classes["low"].to_numpy())
+        return replace(estimate, table=tuple(table), classes=classes)
+
+    # Today's threshold shows in the latest events, however many the earlier ones are.
+    recent = np.argsort(sample.years, kind="stable")[-max(len(sample) // 4, _LEAST_RECENT) :]
+    fullness = np.bincount(index[recent] - index[recent].min())
+    floor = float(
+        _max_curvature(fullness[None], levels[index[recent].min() - index.min() :], width)[0]
+    )
+    # Below the peak, a catalogue's own cut would pass for a poor record.
+    first = max(floor - _CURVATURE_CORRECTION, float(levels[index[recent].min() - index.min()]))
+    to_edge = width / 2 if step >= 0.1 else 0.0
+    first = width * np.floor(first / width + 1e-6)
+    history = fit_history(sample.mainshocks, span, (first - to_edge, width), generator(seed))
+    thresholds = np.quantile(history.thresholds, _CAUTION, axis=0, method="higher") + to_edge
+    table = _thinned(history.edges, np.maximum(thresholds, floor).round(3), magnitudes.max())
+    return replace(estimate.with_table(table), history=history)
+
+
+def _thinned(edges: Floats, levels: Floats, largest: float) -> Completeness:
+    """A few rows. The years of a row that goes fall to the next higher one."""
+    is_useful = levels <= max(largest, levels[0])
+    rows = list(tidy(edges[1:][is_useful], levels[is_useful]))
+    while len(rows) > 1:
+        starts, sizes = np.array(rows).T
+        ages = np.log(edges[0] - starts)
+        gains = np.diff(sizes) * np.diff(ages[:-1], prepend=ages[0] - 1)
+        if gains.min() > _LEAST_GAIN and len(rows) <= _MOST_ROWS:
+            break
+        del rows[gains.argmin()]
+    return rows
 
 
 def _max_curvature(counts: np.ndarray, levels: Floats, width: float) -> Floats:
@@ -149,19 +221,18 @@ def _b_by_cutoff(counts: np.ndarray, width: float) -> tuple[Floats, Floats, Floa
     return b, sigma, b_mean
 
 
-def _classes(
-    events: pd.DataFrame, lowest: float, width: float, start: float, end: float
-) -> pd.DataFrame:
-    years, magnitudes = events.loc[events["mainshock"], ["decimal_year", "magnitude"]].to_numpy().T
+def _classes(events: Sample, lowest: float, width: float, start: float, end: float) -> pd.DataFrame:
+    years, magnitudes = events.years, events.magnitudes
     lows = np.round(lowest + width * np.arange(26), 3)
     populated = (magnitudes[:, None] >= lows - 1e-9).sum(axis=0) >= _EVENTS_PER_CLASS
     lows = lows[: max(populated.sum(), 1)]
     member = np.searchsorted(lows, magnitudes + 1e-9) - 1
-    starts = [_steady_since(np.sort(years[member == row]), start, end) for row in range(len(lows))]
+    starts = [steady_since(np.sort(years[member == row]), start, end) for row in range(len(lows))]
     return pd.DataFrame({"low": lows, "high": [*lows[1:], np.inf], "start": starts})
 
 
-def _steady_since(years: Floats, start: float, end: float) -> float:
+def steady_since(years: Floats, start: float, end: float) -> float:
+    """The year of the last significant rise in the rate of events at these sorted times."""
     while True:
         years = years[years >= start]
         splits, before = np.unique(np.floor(years), return_index=True)

@@ -53,12 +53,11 @@ def zone_thickness(
     """
     layers.require(catalogue, "epicentres")
     usable = selection.reasons(catalogue, max_depth_km, exclude_types, sized=False)
-    return ByZone(
-        {
-            zone.id: seismogenic_layer(selection.select(catalogue, zone, usable).events, zone, seed)
-            for zone in each_zone(zones)
-        }
-    )
+    places, found = layers.positions(catalogue), {}
+    for zone in each_zone(zones):
+        rows = selection.select(places, zone, usable).rows
+        found[zone.id] = seismogenic_layer(catalogue.iloc[rows], zone, seed)
+    return ByZone(found)
 
 
 def seismogenic_layer(events: gpd.GeoDataFrame, zone: Zone, seed: int) -> SeismogenicLayer:

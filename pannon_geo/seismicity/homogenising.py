@@ -1,6 +1,5 @@
 """A catalogue's mixed magnitudes as Mw."""
 
-import re
 import warnings
 from collections.abc import Sequence
 
@@ -13,18 +12,11 @@ from pannon_geo.core.units import Floats
 from pannon_geo.models import layers
 from pannon_geo.models.conversions import Conversion, conversion
 from pannon_geo.models.provenance import counted
+from pannon_geo.models.scales import magnitude_family
 
 DEFAULT_CONVERSIONS = ("ML_to_Mw_Europe", "mb_to_Mw", "Ms_to_Mw", "Ms_to_Mw_large")
 # What a magnitude is good to where its catalogue does not say.
 MAGNITUDE_SIGMA = 0.2
-
-# Case tells mb from the broadband mB, and the Swiss local MLh from the surface-wave MLH.
-_FAMILIES = {
-    "Mw": r"(?i:mw.*)",
-    "Ms": r"MLH|(?i:ms[z_]?(20|bb|7)?)",
-    "ML": r"(?i:ml[vhrc]?)",
-    "mb": r"mb|Mb|MB",
-}
 
 
 def homogenise(
@@ -63,7 +55,7 @@ def homogenise(
     result = catalogue.assign(
         magnitude=np.where(changed, values.round(2), values),
         magnitude_type=catalogue["magnitude_type"].astype("str").mask(changed, kinds),
-        magnitude_sigma=np.where(changed, sigmas.round(3), _stated_sigmas(catalogue)),
+        magnitude_sigma=np.where(changed, sigmas.round(3), stated_sigmas(catalogue)),
         original_magnitude=catalogue.get("original_magnitude", catalogue["magnitude"]),
         original_magnitude_type=catalogue.get(
             "original_magnitude_type", catalogue["magnitude_type"]
@@ -79,10 +71,8 @@ def homogenise(
 def families(kinds: np.ndarray | pd.Series) -> np.ndarray:
     """Each magnitude type under its common name: Mww as Mw, MLv as ML."""
     codes, distinct = pd.factorize(kinds)
-    common = [
-        next((name for name, form in _FAMILIES.items() if re.fullmatch(form, kind)), kind.upper())
-        for kind in (str(each).strip() for each in distinct)
-    ]
+    named = (magnitude_family(str(each)) or str(each).strip().upper() for each in distinct)
+    common = ["Ms" if name == "Ms_BB" else name for name in named]
     return np.array([*common, ""], dtype=object)[codes]
 
 
@@ -99,13 +89,13 @@ def _choose(
     return choice, (choice >= 0) & (nearest > 0)
 
 
-def _stated_sigmas(events: pd.DataFrame) -> Floats:
+def stated_sigmas(events: pd.DataFrame) -> Floats:
     stated = events.get("magnitude_sigma", pd.Series(np.nan, index=events.index))
     return pd.to_numeric(stated, errors="coerce").to_numpy(float)
 
 
 def magnitude_sigmas(events: pd.DataFrame) -> Floats:
-    stated = _stated_sigmas(events)
+    stated = stated_sigmas(events)
     return np.where((stated > 0) & (stated < 2), stated, MAGNITUDE_SIGMA)
 
 

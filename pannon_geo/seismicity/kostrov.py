@@ -14,13 +14,15 @@ from pannon_geo.geometry import strain
 from pannon_geo.models import layers
 from pannon_geo.models.matching import match_events
 from pannon_geo.models.zones import Zone
-from pannon_geo.seismicity.completeness import Record
+from pannon_geo.seismicity.completeness import Record, as_toml
 from pannon_geo.seismicity.completeness_estimate import CompletenessEstimate
 from pannon_geo.seismicity.depths import SeismogenicLayer
 from pannon_geo.seismicity.laws import Truncation, moment_rate
+from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors
 from pannon_geo.seismicity.maximum import MaximumMagnitude
 from pannon_geo.seismicity.mechanisms import MeanMechanism
 from pannon_geo.seismicity.recurrence import Estimator, Recurrence
+from pannon_geo.seismicity.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,19 @@ class SeismicStrain(KostrovRate):
     zone: Zone = bulk()
     recurrence: Recurrence | None = bulk()
     events: gpd.GeoDataFrame = bulk()
+    magnitude_errors: MagnitudeErrors = "none"
+    n_assumed_sigmas: int = 0
+    widening: float = nan
+    b_prior: tuple[float, float] | None = None
+    b_prior_source: str | None = None
+    steady_since: float = nan
+    n_deep: int = 0
+    sample: Sample = bulk()
+
+    @property
+    def completeness_toml(self) -> str:
+        """The table as a line to paste into the zone's section of a study file."""
+        return as_toml(self.completeness)
 
     @property
     def record(self) -> Record:
@@ -105,8 +120,7 @@ class SeismicStrain(KostrovRate):
     @property
     def complete_events(self) -> gpd.GeoDataFrame:
         """The events of the complete periods."""
-        years, magnitudes = self.events[["decimal_year", "magnitude"]].to_numpy(float).T
-        return self.events[self.record.holds(years, magnitudes)]
+        return self.events[self.record.holds(self.sample.years, self.sample.magnitudes)]
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats, Floats]:
         """Draws of the moment rate (n_mmax, draws), of 2 μ V, and of F's horizontal part."""
@@ -137,27 +151,31 @@ def direct_sum(
     return DirectSum(**figures, n_events=len(events), n_own_mechanisms=len(rows))
 
 
-def from_recurrence(
-    result: SeismicStrain, law: Recurrence, rng: np.random.Generator, draws: int
-) -> SeismicStrain:
-    result = replace(result, recurrence=law)
+def with_law(result: SeismicStrain, law: Recurrence) -> SeismicStrain:
+    """The law, and the best estimates that follow from it."""
     zone, shape = result.zone, _mean_tensor(result)
     rates = moment_rate(law.a, law.b, result.mmax, truncation=result.truncation)
-    mean = _figures(float(rates.mean()), rates.mean() * shape, zone)
-    moment, stiffness, horizontal = result.draw(rng, draws)
-    e_min, e_max, _ = strain.principal(horizontal)
     return replace(
         result,
-        **mean,
+        recurrence=law,
+        **_figures(float(rates.mean()), rates.mean() * shape, zone),
         **{name: value for name, value in vars(law).items() if name != "bins"},
-        moment_rate_interval=Interval.of(moment),
-        e_min_interval=Interval.of(moment * e_min / stiffness),
-        e_max_interval=Interval.of(moment * e_max / stiffness),
-        e_min_azimuth_sigma=strain.azimuth_sigma(horizontal, mean.get("e_min_azimuth", nan)),
         by_mmax=tuple(
             MmaxRate(**_figures(rate, rate * shape, zone), mmax=mmax)
             for mmax, rate in zip(result.mmax, rates.tolist(), strict=True)
         ),
+    )
+
+
+def with_intervals(result: SeismicStrain, rng: np.random.Generator, draws: int) -> SeismicStrain:
+    moment, stiffness, horizontal = result.draw(rng, draws)
+    e_min, e_max, _ = strain.principal(horizontal)
+    return replace(
+        result,
+        moment_rate_interval=Interval.of(moment),
+        e_min_interval=Interval.of(moment * e_min / stiffness),
+        e_max_interval=Interval.of(moment * e_max / stiffness),
+        e_min_azimuth_sigma=strain.azimuth_sigma(horizontal, result.e_min_azimuth),
     )
 
 

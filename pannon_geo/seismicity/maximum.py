@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import nan
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -14,6 +15,12 @@ from pannon_geo.seismicity.homogenising import magnitude_sigmas
 from pannon_geo.seismicity.laws import LARGEST_MMAX
 from pannon_geo.seismicity.recurrence import Recurrence
 
+MmaxMethod = Literal["spread", "increment", "kijko-sellevoll"]
+
+# No area source of ESHM20 has a lower Mmax, since quiet regions have had such earthquakes.
+MMAX_FLOOR = 6.6
+MMAX_INCREMENT = 0.5
+_SPREAD = 0.3
 _EVENTS_AT_LEAST = 5
 
 
@@ -27,6 +34,26 @@ class MaximumMagnitude(Result):
     min_magnitude: float = nan
     n_events: float = nan
     reason: str | None = None
+
+
+def default_mmax(
+    largest: float, method: MmaxMethod, estimate: MaximumMagnitude | None = None
+) -> tuple[tuple[float, ...], str]:
+    """The equally likely values for a zone that states none, and where they come from."""
+    source = f"the largest observed magnitude plus {MMAX_INCREMENT}"
+    values = np.array([round(largest + MMAX_INCREMENT, 1)])
+    if method == "spread":
+        source += f", ± {_SPREAD}"
+        if values[0] < MMAX_FLOOR + _SPREAD:
+            source = f"a spread from the floor of {MMAX_FLOOR}"
+        values = np.maximum(values, MMAX_FLOOR + _SPREAD) + _SPREAD * np.array([-1, 0, 1])
+    elif method == "kijko-sellevoll" and estimate is not None:
+        if estimate.reason:
+            source += f", since {estimate.reason}"
+        else:
+            source = "Kijko-Sellevoll, ± 1 sigma"
+            values = np.maximum(estimate.mmax + estimate.mmax_sigma * np.array([-1, 0, 1]), largest)
+    return tuple(np.unique(np.minimum(values, LARGEST_MMAX).round(2)).tolist()), source
 
 
 def kijko_sellevoll(catalogue: gpd.GeoDataFrame, recurrence: Recurrence) -> MaximumMagnitude:

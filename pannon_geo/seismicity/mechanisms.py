@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import nan
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -10,11 +11,18 @@ from scipy.spatial.transform import Rotation
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.results import bulk, draw_normal
-from pannon_geo.core.units import Floats
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.units import Floats, moment_from_magnitude
 from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.models import layers
 from pannon_geo.models.zones import MECHANISM_SIGMA_DEG, StatedMechanism
 
+MechanismWeights = Literal["moment", "equal"]
+
+# Mechanisms further than this from their mean, as a median Kagan angle, are of mixed styles.
+SCATTERED_DEG = 40.0
+_LEAST_TO_OVERRULE = 3
+_LAYER = "mechanisms layer"
 # The covariance of a deviatoric tensor that may point anywhere, with a mean squared moment of 1.
 _ANY_DIRECTION = (
     np.block([[2 * (np.eye(3) - 1 / 3), np.zeros((3, 3))], [np.zeros((3, 3)), np.eye(3)]]) / 5
@@ -60,18 +68,47 @@ def rotated_at_random(tensors: Floats, rms_deg: float, rng: np.random.Generator)
     return mt.from_matrix(rotation @ mt.to_matrix(tensors) @ rotation.transpose(0, 2, 1))
 
 
-def mean_mechanism(mechanisms: gpd.GeoDataFrame) -> MeanMechanism:
-    """The mean of the unit tensors, so that the largest event does not speak for the whole zone."""
+def mean_mechanism(
+    mechanisms: gpd.GeoDataFrame, *, weights: MechanismWeights = "moment"
+) -> MeanMechanism:
+    """The mean of the unit tensors.
+
+    Parameters
+    ----------
+    mechanisms
+        From `read_mechanisms`.
+    weights
+        By `moment`, as in Kostrov's sum, so that many small events cannot outvote a large one; or
+        `equal`. A mechanism without a magnitude weighs as much as the smallest that has one.
+    """
     layers.require(mechanisms, "mechanisms")
+    check_choice("weights", weights, MechanismWeights)
     if mechanisms.empty:
         raise InsufficientDataError("there is no mechanism to average")
     tensors, count = layers.unit_tensors(mechanisms), len(mechanisms)
-    mean = tensors.mean(axis=0)
     if count == 1:
-        return _describe(mean, np.zeros((6, 6)), MECHANISM_SIGMA_DEG, 1, nan, "mechanisms layer")
+        return _describe(tensors[0], np.zeros((6, 6)), MECHANISM_SIGMA_DEG, 1, nan, _LAYER)
+    share = moment_from_magnitude(mechanisms["magnitude"].to_numpy(float))
+    if weights == "equal" or np.isnan(share).all():
+        share = np.ones(count)
+    share = np.nan_to_num(share, nan=np.nanmin(share))
+    share /= share.sum()
+    mean, effective = share @ tensors, 1 / (share @ share)
     scatter = float(np.median(mt.kagan_angle(tensors, mean)))
-    rotation = MECHANISM_SIGMA_DEG / np.sqrt(count)
-    return _describe(mean, np.cov(tensors.T) / count, rotation, count, scatter, "mechanisms layer")
+    # The small events show how much mechanisms vary, and the few large ones how far that averages.
+    covariance, rotation = np.cov(tensors.T) / effective, MECHANISM_SIGMA_DEG / np.sqrt(effective)
+    return _describe(mean, covariance, rotation, count, scatter, _LAYER)
+
+
+def zone_mechanism(
+    stated: StatedMechanism | None, own: gpd.GeoDataFrame | None, weights: MechanismWeights
+) -> MeanMechanism | None:
+    """The stated mechanism, unless the zone has more mechanisms than it rests on, which agree."""
+    if own is None or (stated is not None and len(own) <= stated.n_mechanisms):
+        return None if stated is None else from_stated(stated)
+    mean = mean_mechanism(own, weights=weights)
+    agree = mean.scatter_deg <= SCATTERED_DEG and len(own) >= _LEAST_TO_OVERRULE
+    return mean if stated is None or agree or weights == "equal" else from_stated(stated)
 
 
 def from_stated(stated: StatedMechanism) -> MeanMechanism:

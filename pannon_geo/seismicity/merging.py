@@ -39,7 +39,7 @@ def merge_catalogues(
         layers.require(catalogue, "epicentres")
         file = PurePath(catalogue.attrs.get("provenance", {}).get("file", "")).name
         added = catalogue.assign(catalogue=number, catalogue_file=file, duplicate_ids="")
-        added = added.reset_index(drop=True)
+        added = added.reset_index(drop=True).set_crs(layers.CRS, allow_override=True)
         if merged is not None:
             kept, repeated = match_events(merged, added, match_magnitude, (match_seconds, match_km))
             replaced = (

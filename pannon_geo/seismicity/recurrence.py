@@ -1,13 +1,11 @@
 """The a and b of the Gutenberg-Richter law, by three estimators."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from math import log, sqrt
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
@@ -15,12 +13,11 @@ from pannon_geo.core.results import bulk, draw_normal
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.models import layers
-from pannon_geo.seismicity import laws
 from pannon_geo.seismicity.completeness import Completeness, Record, rounding_step
 from pannon_geo.seismicity.laws import B_RANGE, Truncation
-
-Estimator = Literal["weichert", "aki-utsu", "b-positive"]
-Score = Callable[[float], float]
+from pannon_geo.seismicity.likelihood import SEARCHED_B, Estimator, Likelihood, Prior
+from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors, weights
+from pannon_geo.seismicity.sample import Sample
 
 ESTIMATOR_NAMES: dict[Estimator, str] = {
     "weichert": "Weichert",
@@ -28,8 +25,6 @@ ESTIMATOR_NAMES: dict[Estimator, str] = {
     "b-positive": "b-positive",
 }
 MIN_EVENTS, MIN_EVENTS_WITH_PRIOR = 10, 3
-_SEARCHED_B = (0.1, 3.0)
-_LN10, _DELTA = np.log(10), 1e-4
 
 
 @dataclass(frozen=True)
@@ -48,7 +43,10 @@ class Recurrence(Result):
     estimator: Estimator = "weichert"
     prior_weight: float = 0.0
     bins: pd.DataFrame = bulk()
-    """A row per magnitude bin: `low`, `high`, `count` and the `years` for which it is complete."""
+    """A row per magnitude bin: `low`, `high`, `count`, the `years` for which it is complete,
+    and the count `corrected` for the errors of the magnitudes."""
+    widening: float = 1.0
+    """How many times wider the sigma of the rate is than for as many independent, exact events."""
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats]:
         """Pairs of a and b from their covariance, with b inside `B_RANGE`."""
@@ -80,11 +78,12 @@ def fit_recurrence(
     truncation: Truncation = "density",
     magnitude_step: float | None = None,
     b_prior: tuple[float, float] | None = None,
+    magnitude_errors: MagnitudeErrors | None = None,
+    clustered: bool | None = None,
 ) -> Recurrence:
     """Maximum-likelihood a and b, with their covariance, from every event given.
 
-    Whatever gives b, a makes the law predict the number of events in the complete periods. The
-    covariance takes the events to be independent.
+    Whatever gives b, a makes the law predict the number of events in the complete periods.
 
     Parameters
     ----------
@@ -104,100 +103,75 @@ def fit_recurrence(
         a threshold of 3.8 covers the true magnitudes from 3.7 up.
     b_prior
         The mean and sigma of a normal prior. With one, 3 events are enough instead of 10.
+    magnitude_errors
+        `measured` or `regressed` corrects the counts for each event's `magnitude_sigma`, or for
+        that of its era. By default the stated sigmas count as measured, and none are assumed.
+    clustered
+        Whether the covariance allows for aftershocks; by default, if there is a column `cluster`.
     """
     layers.require(catalogue, "epicentres")
-    years, magnitudes = catalogue[["decimal_year", "magnitude"]].to_numpy(float).T
-    step = rounding_step(magnitudes) if magnitude_step is None else magnitude_step
-    end = float(catalogue["decimal_year"].max()) if end_year is None else end_year
-    record = Record.of(completeness, end, step)
-    return fit(years, magnitudes, record, estimator, mmax, truncation, b_prior)
-
-
-def fit(
-    years: Floats,
-    magnitudes: Floats,
-    record: Record,
-    estimator: Estimator,
-    mmax: float,
-    truncation: Truncation,
-    b_prior: tuple[float, float] | None,
-) -> Recurrence:
     check_choice("estimator", estimator, Estimator)
     check_choice("truncation", truncation, Truncation)
+    check_choice("magnitude_errors", magnitude_errors or "measured", MagnitudeErrors)
+    events = Sample.of(catalogue, magnitude_errors or "measured")
+    if magnitude_errors is None:
+        events = replace(events, variances=np.where(events.is_assumed, 0, events.variances))
+    step = rounding_step(events.magnitudes) if magnitude_step is None else magnitude_step
+    end = float(catalogue["decimal_year"].max()) if end_year is None else end_year
+    clustered = "cluster" in catalogue if clustered is None else clustered
+    record = Record.of(completeness, end, step)
+    return fit(
+        Likelihood(events, record, estimator, mmax, truncation, clustered=clustered), b_prior
+    )
+
+
+def fit(likelihood: Likelihood, b_prior: Prior | None, least: int | None = None) -> Recurrence:
+    """The most probable law, from `least` events or more."""
     if b_prior:
-        check_range("the prior's mean", b_prior[0], *_SEARCHED_B)
+        check_range("the prior's mean", b_prior[0], *SEARCHED_B)
         check_range("the prior's sigma", b_prior[1], 0.001, 10)
-    complete = np.flatnonzero(record.holds(years, magnitudes))
-    complete = complete[np.argsort(years[complete], kind="stable")]
-    years, magnitudes, total = years[complete], magnitudes[complete], len(complete)
-    _require_events(total, "are in complete periods", b_prior)
-    is_tapered = truncation == "tapered"
-    bins = record.count(magnitudes, mmax + laws.TAPER_REACH * is_tapered)
-    low, high, count, span = bins[["low", "high", "count", "years"]].to_numpy(float).T
-    # An event above the stated end moves the end up; a corner may lie below the largest events.
-    end = max(mmax, high[-1] - laws.TAPER_REACH) if is_tapered else np.inf
+    least = least or (MIN_EVENTS_WITH_PRIOR if b_prior else MIN_EVENTS)
+    total = len(likelihood.events)
+    _require_events(total, least, "are in complete periods", b_prior)
+    if likelihood.estimator == "b-positive":
+        _require_events(len(likelihood.excess), least, "are larger than the one before", b_prior)
+    scatter = likelihood.scatter
+    b = likelihood.peak(b_prior, scatter.score)
+    own, borrowed = likelihood.information(b) / scatter.score, b_prior[1] ** -2 if b_prior else 0.0
+    b_variance = 1 / (own + borrowed)
 
-    def exposure(b: float) -> Floats:
-        """Each bin's expected count per unit 10^a."""
-        above = laws.exceedance([low, high], 0, b, end, "tapered" if is_tapered else "density")
-        return span * (above[0] - above[1])
+    # a follows from the count and from b, and clusters make the two err together.
+    a, ahead, behind = likelihood.a(b + np.array([0, 1e-4, -1e-4])).tolist()
+    lever, count_sigma = (ahead - behind) / 2e-4, sqrt(scatter.count / total) / log(10)
+    shared = scatter.correlation * count_sigma * sqrt(own) * b_variance
+    a_sigma = sqrt(count_sigma**2 + 2 * lever * shared + lever**2 * b_variance)
+    size = len(likelihood.low)
+    bins = {
+        "low": likelihood.low,
+        "high": likelihood.high,
+        "count": np.bincount(likelihood.bin, minlength=size),
+        "years": likelihood.span,
+        "corrected": np.bincount(likelihood.bin, weights(likelihood.events.variances, b), size),
+    }
+    return Recurrence(
+        a,
+        a_sigma,
+        b,
+        sqrt(b_variance),
+        (shared + lever * b_variance) / (a_sigma * sqrt(b_variance)),
+        total,
+        likelihood.estimator,
+        borrowed * b_variance,
+        pd.DataFrame(bins, copy=False),
+        sqrt(scatter.count),
+    )
 
-    score: Score
-    if estimator == "weichert":
-        score = _slope(lambda b: count @ np.log(exposure(b) / exposure(b).sum()))
-    elif estimator == "aki-utsu":
-        score = _exponential(magnitudes - record.edge_at(years) - record.step / 2, record.step)
-    else:
-        rises = np.diff(magnitudes)
-        rises = rises[rises > record.step / 2] - record.step
-        _require_events(len(rises), "are larger than the one before", b_prior)
-        score = _exponential(rises, record.step)
-    b, b_variance, prior_weight = _peak(score, b_prior, total)
 
-    a = np.log10(total / exposure(b).sum())
-    lever = -_slope(lambda b: np.log10(exposure(b).sum()))(b)
-    a_sigma, b_sigma = np.sqrt([1 / (total * _LN10**2) + lever**2 * b_variance, b_variance])
-    figures = np.array([a, a_sigma, b, b_sigma, lever * b_sigma / a_sigma]).tolist()
-    a, a_sigma, b, b_sigma, correlation = figures
-    return Recurrence(a, a_sigma, b, b_sigma, correlation, total, estimator, prior_weight, bins)
-
-
-def _require_events(count: int, which: str, b_prior: tuple[float, float] | None) -> None:
-    if count < (needed := MIN_EVENTS_WITH_PRIOR if b_prior else MIN_EVENTS):
+def _require_events(count: int, least: int, which: str, b_prior: Prior | None) -> None:
+    if least == 1 > count:
+        raise InsufficientDataError(f"too few events: none {which}")
+    if count < least:
         remedy = "" if b_prior or count < MIN_EVENTS_WITH_PRIOR else "; a prior on b would do"
         raise InsufficientDataError(
-            f"too few events: a and b take {needed}, and only {count} {which}{remedy}"
+            f"too few events: a and b take {least}, and only {count} {which}{remedy}"
         )
-
-
-def _slope(function: Callable[[float], float]) -> Score:
-    return lambda b: float(function(b + _DELTA) - function(b - _DELTA)) / (2 * _DELTA)
-
-
-def _exponential(excess: Floats, step: float) -> Score:
-    """The score of exponential excesses; rounded ones are geometric (Tinti and Mulargia 1987)."""
-    count, total = len(excess), float(excess.sum())
-    if not step:
-        return lambda b: count / b - _LN10 * total
-    return lambda b: _LN10 * (count * step / np.expm1(b * _LN10 * step) - total)
-
-
-def _peak(
-    score: Score, b_prior: tuple[float, float] | None, total: int
-) -> tuple[float, float, float]:
-    """The most probable b, its variance, and the prior's share of the information."""
-    mean, precision = (b_prior[0], b_prior[1] ** -2) if b_prior else (0.0, 0.0)
-
-    def posterior(b: float) -> float:
-        return score(b) - precision * (b - mean)
-
-    lowest, highest = _SEARCHED_B
-    if not posterior(lowest) > 1e-6 > -1e-6 > posterior(highest):
-        side = f"above {highest:g}" if posterior(highest) >= -1e-6 else f"below {lowest:g}"
-        raise InsufficientDataError(
-            f"the {total} complete events give a b-value {side}; check the completeness table "
-            "and the magnitudes"
-        )
-    b = float(brentq(posterior, lowest, highest, xtol=1e-10))
-    information = -_slope(posterior)(b)
-    return b, 1 / information, min(precision / information, 1.0)

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from pannon_geo.core.errors import PannonGeoWarning
 from pannon_geo.core.settings import check_range
+from pannon_geo.core.units import Floats, Integers
 from pannon_geo.geometry import polygons
 from pannon_geo.models import layers
 from pannon_geo.models.provenance import counted
@@ -46,7 +48,9 @@ NOT_TECTONIC = (
 
 @dataclass(frozen=True)
 class ZoneEvents:
-    events: gpd.GeoDataFrame
+    rows: Integers
+    inside: Integers
+    """Also the rows that are left out."""
     left_out: dict[str, int]
     """How many of the zone's events are not used, by reason."""
 
@@ -87,7 +91,9 @@ def reasons(
     # Some catalogues list a quick and a final solution of one event under one id.
     identity = events[[name for name in ("event_id", "catalogue") if name in events]]
     identity = identity.assign(day=np.floor(events["decimal_year"] * 365.25))
-    why[identity.duplicated().to_numpy()] = "repeating the id and the date of another"
+    has_id = identity["event_id"].astype("str").fillna("").str.strip().ne("").to_numpy()
+    why[_is_copy(events)] = "repeating the time, place and magnitude of another"
+    why[identity.duplicated().to_numpy() & has_id] = "repeating the id and the date of another"
     why[events["depth_km"].to_numpy(float) > max_depth_km] = f"deeper than {max_depth_km:g} km"
     words = [exclude_types] if isinstance(exclude_types, str) else exclude_types
     if "event_type" in events and words:
@@ -100,11 +106,22 @@ def reasons(
     return why
 
 
-def select(layer: gpd.GeoDataFrame, zone: Zone, why: np.ndarray) -> ZoneEvents:
-    """The zone's events against which there is no reason."""
-    inside = np.flatnonzero(polygons.contains(zone.outline, *layers.positions(layer)))
-    return ZoneEvents(layer.iloc[inside[why[inside] == ""]], _tally(why[inside]))
+def _is_copy(events: gpd.GeoDataFrame) -> np.ndarray:
+    """Rows alike in all that is known. Two shocks of one day may be, so the time must be given."""
+    lon, lat = layers.positions(events)
+    facts = pd.DataFrame(events[["decimal_year", "magnitude", "depth_km"]]).assign(lon=lon, lat=lat)
+    is_copy = facts.duplicated().to_numpy() & facts["decimal_year"].notna().to_numpy()
+    # Where most rows come twice, the file was pasted onto itself, however vague its dates.
+    if is_copy.sum() >= 0.4 * len(events) > 2:
+        return is_copy
+    return is_copy & events["time_precision"].isin(["second", "minute"]).to_numpy()
+
+
+def select(places: tuple[Floats, Floats], zone: Zone, why: np.ndarray) -> ZoneEvents:
+    """The zone's events against which there is no reason; `places` are those of the whole layer."""
+    inside = np.flatnonzero(polygons.contains(zone.outline, *places))
+    return ZoneEvents(inside[why[inside] == ""], inside, _tally(why[inside]))
 
 
 def _tally(why: np.ndarray) -> dict[str, int]:
-    return {str(key): int(count) for key, count in pd.Series(why[why != ""]).value_counts().items()}
+    return dict(Counter(why[why != ""]).most_common())

@@ -1,45 +1,42 @@
 """From a catalogue to each zone's completeness, recurrence, Mmax and seismic strain rate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Literal
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core.display import ByZone
-from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, generator
 from pannon_geo.core.settings import check_choice
+from pannon_geo.geometry import sphere
 from pannon_geo.models import layers
-from pannon_geo.models.zones import Zone, each_zone
-from pannon_geo.seismicity import completeness, kostrov, recurrence, selection
-from pannon_geo.seismicity.completeness_estimate import ThresholdMethod, estimate_completeness
+from pannon_geo.models.provenance import counted
+from pannon_geo.models.zones import each_zone
+from pannon_geo.seismicity import completeness, kostrov, selection
+from pannon_geo.seismicity.completeness_estimate import ThresholdMethod
 from pannon_geo.seismicity.declustering import decluster_among, is_mainshock
 from pannon_geo.seismicity.depths import seismogenic_layer
 from pannon_geo.seismicity.homogenising import conversion_notes
 from pannon_geo.seismicity.kostrov import SeismicStrain
-from pannon_geo.seismicity.laws import LARGEST_MMAX, Truncation
-from pannon_geo.seismicity.maximum import MaximumMagnitude, kijko_sellevoll
-from pannon_geo.seismicity.mechanisms import MeanMechanism, from_stated, mean_mechanism
-from pannon_geo.seismicity.recurrence import Estimator
+from pannon_geo.seismicity.laws import Truncation
+from pannon_geo.seismicity.likelihood import Estimator
+from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors, assumption_note
+from pannon_geo.seismicity.maximum import MmaxMethod, default_mmax, kijko_sellevoll
+from pannon_geo.seismicity.mechanisms import MechanismWeights, zone_mechanism
+from pannon_geo.seismicity.sample import Sample
+from pannon_geo.seismicity.zone_completeness import (
+    Region,
+    ZoneTable,
+    first_steady_year,
+    zone_tables,
+)
+from pannon_geo.seismicity.zone_laws import LawChoices
 
-MmaxMethod = Literal["increment", "kijko-sellevoll"]
-
-MMAX_INCREMENT = 0.5
+# Deeper than any crust, so an event there lies in a slab.
+SLAB_DEPTH_KM = 70.0
 _NO_MECHANISM = "The zone has no mechanism, so there is a moment rate but no strain tensor."
-
-
-@dataclass(frozen=True)
-class _Choices:
-    record_start: float
-    completeness_method: ThresholdMethod
-    mmax_method: MmaxMethod
-    b_prior: tuple[float, float] | None
-    draws: int
-    seed: int
 
 
 def zone_strain(
@@ -52,13 +49,17 @@ def zone_strain(
     max_depth_km: float = selection.MAX_DEPTH_KM,
     exclude_types: Sequence[str] = selection.NOT_TECTONIC,
     magnitude_step: float | None = None,
-    completeness_method: ThresholdMethod = "max-curvature",
+    completeness_method: ThresholdMethod = "pooled",
     estimator: Estimator = "weichert",
     b_prior: tuple[float, float] | None = None,
-    mmax_method: MmaxMethod = "increment",
+    mmax_method: MmaxMethod = "spread",
     truncation: Truncation = "density",
     draws: int = DRAWS,
     seed: int = 0,
+    magnitude_errors: MagnitudeErrors = "measured",
+    clustered: bool = True,
+    borrow_b: bool = True,
+    mechanism_weights: MechanismWeights = "moment",
 ) -> dict[str, SeismicStrain]:
     """The seismic strain rate of each zone, by zone id.
 
@@ -69,164 +70,194 @@ def zone_strain(
     the catalogue's column `mainshock`, or else by Gardner-Knopoff.
 
     Thickness, rigidity, Mmax, completeness and a stated mechanism come from the columns of
-    `zones`. A stated mechanism is used unless the zone has more mechanisms than it rests on.
+    `zones`. A stated mechanism is used unless the zone has more mechanisms than it rests on, and
+    they agree with each other.
 
     Parameters
     ----------
+    catalogue, zones, mechanisms
+        From `read_epicentres`, `read_zones` and `read_mechanisms`.
     start_year, end_year
-        Of the record, as decimal years; by default those of the catalogue.
+        Of the record, as decimal years; by default those of the catalogue. A `start_year` also cuts
+        a completeness table that reaches further back.
     max_depth_km, exclude_types
         As in `filter_events`.
     completeness_method
         As in `estimate_completeness`, for a zone with no table and no per-event thresholds.
+        `pooled` takes neighbouring zones together, and its uncertainty enters the intervals.
     magnitude_step, estimator, truncation, b_prior
         As in `fit_recurrence`. A zone's own `b_prior` wins.
     mmax_method
-        For a zone with no Mmax: its largest event plus 0.5, or the estimate of `kijko_sellevoll`
-        and one sigma to either side, as three alternatives.
+        For a zone with no Mmax. `spread` is its largest event plus 0.2, 0.5 and 0.8, but no less
+        than 6.6, 6.9 and 7.2. `increment` is the largest event plus 0.5. `kijko-sellevoll` is that
+        estimate and one sigma to either side.
     draws, seed
         For the intervals.
+    magnitude_errors
+        Whether magnitudes were `measured`, or `regressed` from intensities or another scale; or
+        `none` to take them as exact. Those that `homogenise` converted count as regressed. An event
+        without a `magnitude_sigma` gets that of its era.
+    clustered
+        Whether aftershocks widen the intervals.
+    borrow_b
+        Whether a zone without a `b_prior` takes one from the zones around it. One complete event
+        is then enough for a rate, with a wide interval.
+    mechanism_weights
+        As `weights` in `mean_mechanism`. With `equal`, any mean of more mechanisms overrules a
+        stated one.
     """
     layers.require(catalogue, "epicentres")
     check_choice("truncation", truncation, Truncation)
     check_choice("estimator", estimator, Estimator)
     check_choice("completeness_method", completeness_method, ThresholdMethod)
     check_choice("mmax_method", mmax_method, MmaxMethod)
+    check_choice("magnitude_errors", magnitude_errors, MagnitudeErrors)
+    check_choice("mechanism_weights", mechanism_weights, MechanismWeights)
     check_draws(draws)
     unusable = selection.reasons(catalogue, max_depth_km, exclude_types, sized=True)
-    if mechanisms is not None:
-        layers.require(mechanisms, "mechanisms")
-        unsolved = selection.reasons(mechanisms, max_depth_km, exclude_types, sized=False)
     if "mainshock" not in catalogue:
         catalogue = decluster_among(catalogue, unusable == "")
-    years = catalogue["decimal_year"]
+    sample, places = (
+        Sample.of(catalogue, magnitude_errors, is_mainshock(catalogue)),
+        layers.positions(catalogue),
+    )
+    years, usable = catalogue["decimal_year"], np.flatnonzero(unusable == "")
     first = float(np.floor(years.min()) if start_year is None else start_year)
-    choices = _Choices(first, completeness_method, mmax_method, b_prior, draws, seed)
     # A few events may all fall on a coarse grid by chance, so the step is the catalogue's.
     if magnitude_step is None:
-        magnitude_step = completeness.rounding_step(catalogue["magnitude"].to_numpy(float))
+        magnitude_step = completeness.rounding_step(sample.magnitudes)
     blank = SeismicStrain(
         end_year=float(years.max() if end_year is None else end_year),
         magnitude_step=magnitude_step,
         estimator=estimator,
         truncation=truncation,
         synthetic=layers.is_synthetic(catalogue, mechanisms),
+        magnitude_errors=magnitude_errors,
     )
-    results = {}
+    if mechanisms is not None:
+        layers.require(mechanisms, "mechanisms")
+        unsolved = selection.reasons(mechanisms, max_depth_km, exclude_types, sized=False)
+        solved_at = layers.positions(mechanisms)
+
+    results, solutions = [], []
     for zone in each_zone(zones):
-        chosen = selection.select(catalogue, zone, unusable)
+        chosen = selection.select(places, zone, unusable)
         left_out = {f"events {reason}": count for reason, count in chosen.left_out.items()}
-        own = None
+        events, own, n_deep = catalogue.iloc[chosen.rows], None, _n_deep(catalogue, chosen)
         if mechanisms is not None:
-            solved = selection.select(mechanisms, zone, unsolved)
+            solved = selection.select(solved_at, zone, unsolved)
             left_out |= {f"mechanisms {reason}": count for reason, count in solved.left_out.items()}
-            own = None if solved.events.empty else solved.events
+            own = mechanisms.iloc[solved.rows] if len(solved.rows) else None
+            n_deep = max(n_deep, _n_deep(mechanisms, solved))
         result = replace(
             blank,
             zone=zone,
-            events=chosen.events,
-            n_in_zone=len(chosen.events),
-            n_mainshocks=int(is_mainshock(chosen.events).sum()),
-            layer=seismogenic_layer(chosen.events, zone, seed),
-            mechanism=_mechanism(zone, own),
+            events=events,
+            sample=sample[chosen.rows],
+            n_in_zone=len(events),
+            n_mainshocks=int(sample.is_mainshock[chosen.rows].sum()),
+            n_deep=n_deep,
+            layer=seismogenic_layer(events, zone, seed),
+            mechanism=zone_mechanism(zone.parameters.mechanism, own, mechanism_weights),
             left_out=tuple(left_out.items()),
         )
-        results[zone.id] = _estimate(result, own, choices)
-    return ByZone(results)
+        results.append(result)
+        solutions.append(own)
+    if not results:
+        return ByZone()
+
+    thresholds = catalogue.get("completeness_magnitude", np.full(len(catalogue), np.nan))
+    region = Region(
+        sample[usable],
+        sphere.unit_vectors(*places)[usable],
+        np.asarray(thresholds, dtype=float)[usable],
+        (first, blank.end_year),
+        magnitude_step,
+        seed,
+        blank.synthetic,
+    )
+    members = [np.searchsorted(usable, each.sample.rows) for each in results]
+    tables = zone_tables(region, [each.zone for each in results], members, completeness_method)
+    results = [
+        _with_record(result, table, own, start_year, mmax_method)
+        for result, table, own in zip(results, tables, solutions, strict=True)
+    ]
+    choices = LawChoices(b_prior, borrow_b, clustered)
+    results = choices.with_mainshock_laws(
+        choices.with_laws(_with_mmax(results, choices, mmax_method))
+    )
+    return ByZone({each.zone.id: _finished(each, first, draws, seed) for each in results})
 
 
-def _mechanism(zone: Zone, own: gpd.GeoDataFrame | None) -> MeanMechanism | None:
-    stated = zone.parameters.mechanism
-    if stated is not None and (own is None or len(own) <= stated.n_mechanisms):
-        return from_stated(stated)
-    return None if own is None else mean_mechanism(own)
+def _n_deep(layer: gpd.GeoDataFrame, chosen: selection.ZoneEvents) -> int:
+    return int((layer["depth_km"].to_numpy(float)[chosen.inside] >= SLAB_DEPTH_KM).sum())
 
 
-def _estimate(
-    result: SeismicStrain, own: gpd.GeoDataFrame | None, choices: _Choices
+def _with_record(
+    result: SeismicStrain,
+    found: ZoneTable | None,
+    own: gpd.GeoDataFrame | None,
+    start_year: float | None,
+    mmax_method: MmaxMethod,
 ) -> SeismicStrain:
-    events, stated = result.events, result.zone.parameters
-    try:
-        if events.empty:
-            raise InsufficientDataError("no event of the catalogue lies in the zone")
-        result = _with_completeness(result, choices)
-    except InsufficientDataError as error:
-        return replace(result, reason=str(error), mainshocks_reason=str(error))
-    largest = float(events["magnitude"].max())
+    if found is None or not result.n_in_zone:
+        reason = "no event of the catalogue lies in the zone"
+        if result.n_in_zone:
+            reason = "no event with a magnitude lies within the record's years"
+        return replace(result, reason=reason, mainshocks_reason=reason)
+    table = found.table if start_year is None else completeness.cut(found.table, start_year)
+    largest, stated = float(result.sample.magnitudes.max()), result.zone.parameters.mmax
+    mmax, source = (tuple(stated), "given") if stated else default_mmax(largest, mmax_method)
     result = replace(
-        result,
-        largest_magnitude=largest,
-        mmax=tuple(stated.mmax or [min(round(largest + MMAX_INCREMENT, 1), LARGEST_MMAX)]),
-        mmax_source="given"
-        if stated.mmax
-        else f"the largest observed magnitude plus {MMAX_INCREMENT}",
-        direct_sum=kostrov.direct_sum(result, events, own),
-    )
-    years, magnitudes = events[["decimal_year", "magnitude"]].to_numpy(float).T
-    prior = (stated.b_prior.mean, stated.b_prior.sigma) if stated.b_prior else choices.b_prior
-    fit = partial(recurrence.fit, record=result.record, estimator=result.estimator, b_prior=prior)
-    try:
-        # Free of any Mmax, so that the estimate does not lean on what it is to check.
-        unbounded = fit(years, magnitudes, mmax=10.0, truncation="density")
-        estimate = kijko_sellevoll(result.complete_events, unbounded)
-        result = _with_mmax(result, estimate, choices.mmax_method)
-        law = fit(years, magnitudes, mmax=max(result.mmax), truncation=result.truncation)
-        recurrence.require_moment_rate(law)
-        result = kostrov.from_recurrence(result, law, generator(choices.seed), choices.draws)
-    except InsufficientDataError as error:
-        result = replace(result, reason=str(error))
-    try:
-        main = is_mainshock(events)
-        law = fit(years[main], magnitudes[main], mmax=max(result.mmax), truncation="density")
-        result = replace(result, mainshocks=law)
-    except InsufficientDataError as error:
-        result = replace(result, mainshocks_reason=str(error))
-    return replace(result, notes=tuple(_notes(result, choices)))
-
-
-def _with_completeness(result: SeismicStrain, choices: _Choices) -> SeismicStrain:
-    """The zone's own table, or that of the events' thresholds, or else the estimate."""
-    events = result.events
-    estimate = estimate_completeness(
-        events,
-        method=choices.completeness_method,
-        start_year=choices.record_start,
-        end_year=result.end_year,
-        magnitude_step=result.magnitude_step,
-        seed=choices.seed,
-    )
-    table: completeness.Completeness = estimate.table
-    source = f"estimated by {estimate.method.replace('max-', 'maximum ')} and Stepp's method"
-    if result.zone.parameters.completeness:
-        table, source = result.zone.parameters.completeness, "given"
-    elif "completeness_magnitude" in events:
-        years, thresholds = events[["decimal_year", "completeness_magnitude"]].to_numpy(float).T
-        if (known := np.isfinite(thresholds)).mean() >= 0.5:
-            table = completeness.from_event_thresholds(years[known], thresholds[known])
-            source = "the catalogue's own completeness magnitudes"
-    return replace(
         result,
         start_year=min(year for year, _ in table),
         completeness=tuple(table),
-        completeness_source=source,
-        completeness_estimate=estimate,
+        completeness_source=found.source,
+        completeness_estimate=found.estimate,
+        largest_magnitude=largest,
+        mmax=mmax,
+        mmax_source=source,
     )
+    return replace(result, direct_sum=kostrov.direct_sum(result, result.events, own))
 
 
 def _with_mmax(
-    result: SeismicStrain, estimate: MaximumMagnitude, method: MmaxMethod
-) -> SeismicStrain:
-    result = replace(result, mmax_estimate=estimate)
-    if result.zone.parameters.mmax or method == "increment":
+    results: list[SeismicStrain], choices: LawChoices, method: MmaxMethod
+) -> list[SeismicStrain]:
+    """With the estimate of Kijko and Sellevoll, which becomes Mmax where that is asked for."""
+    # Free of any Mmax, so that the estimate does not lean on what it is to check.
+    unbounded = choices.laws(
+        [replace(each, mmax=(10.0,), truncation="density") for each in results]
+    )
+    found = []
+    for result, law in zip(results, unbounded, strict=True):
+        if not isinstance(law.law, str):
+            estimate = kijko_sellevoll(result.complete_events, law.law)
+            result = replace(result, mmax_estimate=estimate)
+            if not result.zone.parameters.mmax:
+                mmax, source = default_mmax(result.largest_magnitude, method, estimate)
+                result = replace(result, mmax=mmax, mmax_source=source)
+        found.append(result)
+    return found
+
+
+def _finished(result: SeismicStrain, record_start: float, draws: int, seed: int) -> SeismicStrain:
+    if not result.completeness:
         return result
-    if estimate.reason:
-        return replace(result, mmax_source=f"{result.mmax_source}, since {estimate.reason}")
-    values = estimate.mmax + estimate.mmax_sigma * np.array([-1, 0, 1])
-    values = np.unique(np.clip(values, result.largest_magnitude, LARGEST_MMAX).round(2))
-    return replace(result, mmax=tuple(values.tolist()), mmax_source="Kijko-Sellevoll, ± 1 sigma")
+    record = result.record
+    complete = result.sample[record.holds(result.sample.years, result.sample.magnitudes)]
+    result = replace(result, n_assumed_sigmas=int(complete.is_assumed.sum()))
+    if result.recurrence is not None:
+        b = (result.mainshocks or result.recurrence).b
+        result = replace(
+            kostrov.with_intervals(result, generator(seed), draws),
+            steady_since=first_steady_year(complete.mainshocks.years, record, b),
+        )
+    notes = _notes(result, record_start) + assumption_note(result.n_assumed_sigmas, len(complete))
+    return replace(result, notes=tuple(notes))
 
 
-def _notes(result: SeismicStrain, choices: _Choices) -> list[str]:
+def _notes(result: SeismicStrain, record_start: float) -> list[str]:
     """What a reader of the results should know."""
     notes, largest = [], result.largest_magnitude
     exceeded = [f"{value:g}" for value in result.mmax if value < round(largest, 2)]
@@ -235,13 +266,13 @@ def _notes(result: SeismicStrain, choices: _Choices) -> list[str]:
     notes += conversion_notes(result.events) + ([] if result.mechanism else [_NO_MECHANISM])
     if result.prior_weight > 0.5:
         notes.append(
-            f"b comes {result.prior_weight:.0%} from its prior, as there are only "
-            f"{result.n_events} complete events."
+            f"b comes {result.prior_weight:.0%} from {result.b_prior_source}, as the zone has "
+            f"only {counted(result.n_events, 'complete event')}."
         )
     start = result.start_year
-    if start < choices.record_start - 0.2 * (result.end_year - start):
+    if start < record_start - 0.2 * (result.end_year - start):
         notes.append(
             f"The completeness table starts in {start:g} but the catalogue in "
-            f"{choices.record_start:g}; the years between count as quiet."
+            f"{record_start:g}; the years between count as quiet."
         )
     return notes

@@ -1,8 +1,8 @@
 """A study's ratios once more under each other defensible choice, one at a time."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import geopandas as gpd
@@ -10,27 +10,37 @@ import numpy as np
 
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core.limits import MIN_DRAWS
-from pannon_geo.geometry import polygons
-from pannon_geo.models import layers
+from pannon_geo.core.progress import Progress
+from pannon_geo.core.workers import workers
+from pannon_geo.deformation.ratio import bare_ratios
+from pannon_geo.models.zones import Thickness
+from pannon_geo.seismicity.completeness import Completeness
 from pannon_geo.seismicity.declustering import WINDOW_NAMES
+from pannon_geo.seismicity.magnitude_errors import signed_variances
+from pannon_geo.seismicity.maximum import default_mmax
 from pannon_geo.seismicity.recurrence import ESTIMATOR_NAMES
-from pannon_geo.study.catalogue import assign_thickness, declustered, prepared
+from pannon_geo.seismicity.zone_laws import LawChoices
+from pannon_geo.study.catalogue import declustered, prepared
 from pannon_geo.study.file import Study
 from pannon_geo.study.inputs import StudyInputs
 
 Geodetic = dict[str, geodesy.GeodeticStrain]
 Seismic = dict[str, seismicity.SeismicStrain]
+Ratios = dict[str, deformation.ZoneRatio]
+Change = Callable[[seismicity.SeismicStrain], dict[str, Any] | None]
+"""The fields of a zone's result that a choice replaces; None where it does not exist."""
 
-_DRAWS = 4000
-_MMAX_RISE = 0.5
+_DRAWS = 2000
+_MMAX_RISE, _THRESHOLD_RISE = 0.5, 0.3
 _LAWS = {
     "density": "Density cut at Mmax",
     "cumulative": "Cumulative curve cut at Mmax",
     "tapered": "Law tapered at Mmax",
 }
+_ERRORS = {"measured": "Magnitudes as measured", "regressed": "Magnitudes as regressed"}
 
 
-def geodetic_strain(
+def uniform_strain(
     velocities: gpd.GeoDataFrame, zones: gpd.GeoDataFrame, study: Study, **changes: float
 ) -> Geodetic:
     options = study.geodesy.model_dump(include={"buffer_km", "sigma_floor_mm_yr"}) | changes
@@ -41,117 +51,139 @@ def geodetic_strain(
 class Alternatives:
     study: Study
     inputs: StudyInputs
-    geodetic: Geodetic
+    loading: Geodetic
+    other_method: Geodetic
+    """The uniform fits where the field gives the loading, and the other way round."""
     seismic: Seismic
-    field_means: Geodetic | None
 
-    def ratios(self) -> dict[str, dict[str, deformation.ZoneRatio]]:
+    def ratios(self, progress: Progress) -> dict[str, Ratios]:
         """By name. A choice that does not exist for a zone has no entry for it."""
-        cases = [(name, each, self.seismic) for name, each in self._of_geodesy()]
-        cases += [(name, self.geodetic, each) for name, each in self._of_seismicity()]
+        seed, chosen = self.study.monte_carlo.seed, self.study.seismicity.as_arguments()
+        laws = LawChoices(chosen["b_prior"], chosen["borrow_b"], chosen["clustered"])
+        compare = partial(_ratios, seed=seed)
+        tasks = {name: partial(compare, each, self._light) for name, each in self._of_geodesy()}
+        loading = {key: replace(each, stations=None) for key, each in self.loading.items()}
+        for name, change in self._of_seismicity():
+            changes = {key: change(each) for key, each in self.seismic.items() if each.completeness}
+            changed = {key: fields for key, fields in changes.items() if fields is not None}
+            tasks[name] = partial(compare, loading, self._light, changed, laws)
+        if len(self.inputs.catalogues) > 1:
+            tasks["Catalogues in reverse order"] = partial(compare, loading, self._reversed())
+        with workers(1) as pool:
+            found = pool.run(tasks.values(), "Trying the alternatives", progress)
+        return dict(zip(tasks, found, strict=True))
+
+    @cached_property
+    def _light(self) -> Seismic:
+        """Without the tables, which no alternative needs and which are slow to hand to a worker."""
         return {
-            name: deformation.zone_ratios(
-                {key: ground[key] for key in events},
-                events,
-                draws=_DRAWS,
-                seed=self.study.monte_carlo.seed,
-            )
-            for name, ground, events in cases
+            key: replace(each, events=None, mainshocks=None) for key, each in self.seismic.items()
         }
 
     def _of_geodesy(self) -> Iterator[tuple[str, Geodetic]]:
-        zones, buffer_km = self.inputs.zones, self.study.geodesy.buffer_km
-        if self.field_means:
-            yield "Mean of the strain field", self.field_means
-        wider = max(2 * buffer_km, 30)
-        yield (
-            f"Station buffer of {wider:g} km",
-            geodetic_strain(self.inputs.velocities, zones, self.study, buffer_km=wider),
-        )
+        zones, chosen, study = self.inputs.zones, self.study.geodesy, self.study
+        if chosen.method == "field":
+            yield "Uniform strain", self.other_method
+            fit = partial(
+                geodesy.zone_loading,
+                sigma_floor_mm_yr=chosen.sigma_floor_mm_yr,
+                seed=study.monte_carlo.seed,
+            )
+        else:
+            yield "Strain field", self.other_method
+            fit, wider = partial(uniform_strain, study=study), max(2 * chosen.buffer_km, 30)
+            yield f"Station buffer of {wider:g} km", fit(self.inputs.velocities, zones, buffer_km=wider)
         for name, velocities in self.inputs.other_velocities.items():
-            yield f"Velocities of {name}", geodetic_strain(velocities, zones, self.study)
+            yield f"Velocities of {name}", fit(velocities, zones)
 
-    def _of_seismicity(self) -> Iterator[tuple[str, Seismic]]:
-        chosen, zones, catalogue = self.study.seismicity, self.inputs.zones, self.inputs.catalogue
+    def _of_seismicity(self) -> Iterator[tuple[str, Change]]:
+        """Each change is applied before the next is made."""
+        chosen, catalogue = self.study.seismicity, self.inputs.catalogue
         for window, name in WINDOW_NAMES.items():
             is_done = window == self.study.catalogue.window
-            events = self._near if is_done else declustered(catalogue, window, self.study)
-            yield f"Mainshocks only, {name}", self._rerun(events[events["mainshock"]])
-        if len(self.inputs.catalogues) > 1:
-            yield (
-                "Catalogues in reverse order",
-                self._rerun(prepared(self.inputs.catalogues[::-1], self.study)),
-            )
+            events = catalogue if is_done else declustered(catalogue, window, self.study)
+            yield f"Mainshocks only, {name}", partial(_only, events["mainshock"].to_numpy(bool))
         for estimator, name in ESTIMATOR_NAMES.items():
             if estimator != chosen.estimator:
-                yield f"{name} estimator", self._rerun(estimator=estimator)
-        yield from self._of_completeness()
+                yield f"{name} estimator", partial(_set, {"estimator": estimator})
+        for kind, name in _ERRORS.items():
+            if kind != self.study.catalogue.magnitude_errors:
+                yield name, partial(_with_errors, *signed_variances(catalogue, kind))  # type: ignore[arg-type]
+        yield "Estimated completeness", _estimated_table
+        yield f"Completeness higher by {_THRESHOLD_RISE}", _raised_table
         for truncation, name in _LAWS.items():
             if truncation != chosen.truncation:
-                yield name, self._rerun(truncation=truncation)
-
-        raised = [
-            [min(m + _MMAX_RISE, 10) for m in each.mmax] or None for each in self.seismic.values()
-        ]
-        yield f"Mmax higher by {_MMAX_RISE}", self._rerun(zones=zones.assign(mmax=raised))
-        converge = [
-            np.isfinite(each.mmax_estimate.mmax) and not str(each.mmax_source).startswith("Kijko")
-            for each in self.seismic.values()
-        ]
+                yield name, partial(_set, {"truncation": truncation})
         yield (
-            "Mmax by Kijko-Sellevoll",
-            self._rerun(zones=zones[converge].assign(mmax=None), mmax_method="kijko-sellevoll"),
+            f"Mmax higher by {_MMAX_RISE}",
+            lambda each: {"mmax": tuple(min(value + _MMAX_RISE, 10) for value in each.mmax)},
         )
-        layered = {
-            key: each.layer
-            for key, each in self.seismic.items()
-            if abs(each.layer.thickness_km - each.zone.parameters.thickness_km.mean) > 0.1
-        }
-        yield (
-            "Thickness from the depths",
-            self._rerun(zones=assign_thickness(zones[zones["zone"].isin(layered)], layered)),
-        )
+        yield "Mmax by Kijko-Sellevoll", _estimated_mmax
+        yield "Thickness from the depths", _located_thickness
 
-    def _of_completeness(self) -> Iterator[tuple[str, Seismic]]:
-        events = self._near.drop(columns="completeness_magnitude", errors="ignore")
-        zones = self.inputs.zones.assign(completeness=None)
-        used = {key: {each.completeness} for key, each in self.seismic.items()}
-        for method, name in (
-            ("max-curvature", "maximum curvature"),
-            ("b-stability", "b-stability"),
-        ):
-            found = self._rerun(events, zones, completeness_method=method)
-            # A table that has been tried already would count twice.
-            new = {key: each for key, each in found.items() if each.completeness not in used[key]}
-            for key, each in new.items():
-                used[key].add(each.completeness)
-            yield f"Completeness by {name} and Stepp", new
-
-    @cached_property
-    def _near(self) -> gpd.GeoDataFrame:
-        """The events of the zones, so that a large catalogue is searched only once."""
-        lon, lat = layers.positions(self.inputs.catalogue)
-        inside = [polygons.contains(each.zone.outline, lon, lat) for each in self.seismic.values()]
-        return self.inputs.catalogue[np.any(inside, axis=0)]
-
-    def _rerun(
-        self,
-        events: gpd.GeoDataFrame | None = None,
-        zones: gpd.GeoDataFrame | None = None,
-        **changes: Any,
-    ) -> Seismic:
-        if zones is not None and zones.empty:
-            return {}
+    def _reversed(self) -> Seismic:
         main = next(iter(self.seismic.values()))
-        options = self.study.seismicity.as_arguments()
-        if options["start_year"] is None:
-            options["start_year"] = np.floor(self.inputs.catalogue["decimal_year"].min())
+        options = self.study.seismic_arguments()
         options |= {"end_year": main.end_year, "magnitude_step": main.magnitude_step}
+        events = prepared(self.inputs.catalogues[::-1], self.study)
         return seismicity.zone_strain(
-            self._near if events is None else events,
-            self.inputs.zones if zones is None else zones,
-            self.inputs.mechanisms,
-            draws=MIN_DRAWS,
-            seed=self.study.monte_carlo.seed,
-            **options | changes,
+            events, self.inputs.zones, self.inputs.mechanisms, draws=MIN_DRAWS, **options
         )
+
+
+def _ratios(
+    loading: Geodetic,
+    seismic: Seismic,
+    changes: dict[str, dict[str, Any]] | None = None,
+    laws: LawChoices | None = None,
+    *,
+    seed: int,
+) -> Ratios:
+    if changes is not None and laws is not None:
+        # Zones that stay as they are still lend their b.
+        changed = [replace(each, **changes.get(key, {})) for key, each in seismic.items()]
+        refitted = laws.with_laws(changed) if changes else []
+        seismic = {each.zone.id: each for each in refitted if each.zone.id in changes}
+    return bare_ratios({key: loading[key] for key in seismic}, seismic, _DRAWS, seed)
+
+
+def _set(fields: dict[str, Any], _: seismicity.SeismicStrain) -> dict[str, Any]:
+    return fields
+
+
+def _only(keep: np.ndarray, result: seismicity.SeismicStrain) -> dict[str, Any]:
+    return {"sample": result.sample[keep[result.sample.rows]]}
+
+
+def _with_errors(
+    variances: np.ndarray, is_assumed: np.ndarray, result: seismicity.SeismicStrain
+) -> dict[str, Any]:
+    rows = result.sample.rows
+    return {"sample": replace(result.sample, variances=variances[rows], is_assumed=is_assumed[rows])}
+
+
+def _estimated_table(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
+    estimate = result.completeness_estimate
+    if estimate is None or estimate.table == result.completeness:
+        return None
+    return {"completeness": estimate.table, "completeness_source": "estimated"}
+
+
+def _raised_table(result: seismicity.SeismicStrain) -> dict[str, Completeness]:
+    rows = ((year, min(level + _THRESHOLD_RISE, 10)) for year, level in result.completeness)
+    return {"completeness": tuple(rows)}
+
+
+def _estimated_mmax(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
+    if not np.isfinite(result.mmax_estimate.mmax) or str(result.mmax_source).startswith("Kijko"):
+        return None
+    return {"mmax": default_mmax(result.largest_magnitude, "kijko-sellevoll", result.mmax_estimate)[0]}
+
+
+def _located_thickness(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
+    layer, stated = result.layer, result.zone.parameters
+    if not abs(layer.thickness_km - stated.thickness_km.mean) > 0.1:
+        return None
+    thickness = Thickness(mean=layer.thickness_km, sigma=layer.thickness_sigma_km)
+    parameters = stated.model_copy(update={"thickness_km": thickness})
+    return {"zone": replace(result.zone, parameters=parameters)}

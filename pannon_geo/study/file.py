@@ -11,7 +11,10 @@ from pannon_geo.core.results import DRAWS
 from pannon_geo.core.settings import Settings, validated
 from pannon_geo.deformation.hazard_sources import MIN_MAGNITUDE
 from pannon_geo.geodesy.frames import PlateModel
-from pannon_geo.geodesy.profiles import MARGIN_KM
+from pannon_geo.geodesy.profiles import MARGIN_KM, StrikeRule
+from pannon_geo.geodesy.zone_result import LoadingMethod
+from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors
+from pannon_geo.seismicity.mechanisms import MechanismWeights
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
 from pannon_geo.io.formats.toml import read_toml
@@ -27,12 +30,14 @@ from pannon_geo.seismicity.declustering import Window
 from pannon_geo.seismicity.laws import Truncation
 from pannon_geo.seismicity.recurrence import Estimator
 from pannon_geo.seismicity.selection import MAX_DEPTH_KM, NOT_TECTONIC
-from pannon_geo.seismicity.zones import MmaxMethod
+from pannon_geo.seismicity.maximum import MmaxMethod
 
 STUDY_VERSION = 1
 
 Name = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(as_list), Field(min_length=1)]
+# Ids are often numbers, and get typed as such.
+ZoneId = Annotated[str, BeforeValidator(lambda key: str(key) if type(key) is int else key)]
 
 
 class Inputs(Settings):
@@ -79,6 +84,8 @@ class Geodesy(Settings):
     frame: Name | None = None
     plate_model: PlateModel = "ITRF2014"
     reference_stations: Names | None = None
+    method: LoadingMethod = "field"
+    profile_strike: StrikeRule = "data"
 
     @model_validator(mode="after")
     def _one_frame(self) -> "Geodesy":
@@ -104,6 +111,7 @@ class Catalogue(Settings):
     match_magnitude: float = Field(default=MAGNITUDE_TOLERANCE, ge=0.001, le=20)
     window: Literal[Window, "none"] = "gardner-knopoff"
     foreshocks: float = Field(default=1.0, ge=0, le=1)
+    magnitude_errors: MagnitudeErrors = "measured"
 
     @field_validator("conversions", mode="before")
     @classmethod
@@ -120,11 +128,14 @@ class Seismicity(Settings):
     max_depth_km: float = Field(default=MAX_DEPTH_KM, ge=0, le=1000)
     exclude_types: Annotated[list[Name], BeforeValidator(as_list)] = list(NOT_TECTONIC)
     magnitude_step: float | None = Field(default=None, ge=0, le=1)
-    completeness_method: ThresholdMethod = "max-curvature"
+    completeness_method: ThresholdMethod = "pooled"
     estimator: Estimator = "weichert"
     b_prior: Prior | None = None
-    mmax_method: MmaxMethod = "increment"
+    mmax_method: MmaxMethod = "spread"
     truncation: Truncation = "density"
+    clustered: bool = True
+    borrow_b: bool = True
+    mechanism_weights: MechanismWeights = "moment"
 
     def as_arguments(self) -> dict[str, Any]:
         prior = self.b_prior and (self.b_prior.mean, self.b_prior.sigma)
@@ -168,6 +179,8 @@ class Output(Settings):
 
 class ZoneSection(ZoneParameters):
     reference: list[Reference] = []
+    derived: dict[str, Any] = {}
+    """What a run settled from the data, for the record. It enters no computation."""
 
 
 class Study(Settings):
@@ -186,6 +199,13 @@ class Study(Settings):
     monte_carlo: MonteCarlo = MonteCarlo()
     output: Output = Output()
     zones: dict[str, ZoneSection] = {}
+    zone_defaults: ZoneParameters = ZoneParameters()
+    groups: dict[Name, Annotated[list[ZoneId], BeforeValidator(as_list), Field(min_length=1)]] = {}
+
+    def seismic_arguments(self) -> dict[str, Any]:
+        """For `seismicity.zone_strain`."""
+        more = {"magnitude_errors": self.catalogue.magnitude_errors, "seed": self.monte_carlo.seed}
+        return self.seismicity.as_arguments() | more
 
 
 def read_study(path: Path) -> Study:

@@ -72,36 +72,46 @@ def resolve(
             for key, text in unset.items()
             if key not in settings["magnitude"]
         }
+    settings["zone_defaults"] = study.zone_defaults.model_dump(exclude_unset=True)
     for key, strain in seismic.items():
-        section_given = study.zones.get(key, ZoneSection())
-        values, origins = _zone(strain, profiles[key])
-        settings["zones"][key] = values | section_given.model_dump(
-            include={"reference"}, exclude_defaults=True
+        given, parameters = study.zones.get(key, ZoneSection()), strain.zone.parameters
+        values = parameters.model_dump(exclude_none=True)
+        origins = _settled(strain, profiles[key], key in thickness_from_depths)
+        derived = {name: value for name, (value, _) in origins.items()}
+        # Stated again, a derived value would be taken as exact, and the results would change.
+        settings["zones"][key] = (
+            {name: value for name, value in values.items() if name not in derived}
+            | given.model_dump(include={"reference"}, exclude_defaults=True)
+            | ({"derived": derived} if derived else {})
         )
-        for name in ZoneParameters.model_fields:
-            if name in values and name not in section_given.model_fields_set:
-                in_layer = name in strain.zone.parameters.model_fields_set
-                origin = (
-                    "from the zones layer" if in_layer else origins.get(name, "built-in default")
-                )
-                if name == "thickness_km" and key in thickness_from_depths:
-                    origin = "from the located depths"
-                defaults[f"zones.{key}.{name}"] = f"{_text(values[name])} ({origin})"
+        for name, value in (values | derived).items():
+            if name not in given.model_fields_set:
+                origin = "built-in default"
+                if name in origins:
+                    origin = origins[name][1]
+                elif name in parameters.model_fields_set:
+                    is_common = name in study.zone_defaults.model_fields_set
+                    is_common &= getattr(study.zone_defaults, name) == getattr(parameters, name)
+                    origin = "from zone_defaults" if is_common else "from the zones layer"
+                defaults[f"zones.{key}.{name}"] = f"{_text(value)} ({origin})"
     return settings, defaults
 
 
-def _zone(strain: SeismicStrain, profile: VelocityProfile) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A zone's parameters, and where those come from that were settled from the data."""
-    values = strain.zone.parameters.model_dump(exclude_none=True)
-    settled = {"mmax": strain.mmax, "completeness": strain.completeness}
-    values |= {name: value for name, value in settled.items() if value}
-    values["fault_strike"] = profile.fault_strike
-    origins = {
-        "mmax": strain.mmax_source,
-        "completeness": strain.completeness_source,
-        "fault_strike": "the zone's long axis",
+def _settled(
+    strain: SeismicStrain, profile: VelocityProfile, has_located_thickness: bool
+) -> dict[str, tuple[Any, Any]]:
+    """The parameters that the data settled, each with where it comes from."""
+    found: dict[str, tuple[Any, Any]] = {
+        "mmax": (strain.mmax, strain.mmax_source),
+        "completeness": (strain.completeness, strain.completeness_source),
+        "fault_strike": (profile.fault_strike, profile.strike_source),
     }
-    return values, origins
+    if has_located_thickness:
+        thickness = strain.zone.parameters.thickness_km.model_dump()
+        found["thickness_km"] = (thickness, "from the located depths")
+    elif "thickness_km" not in strain.zone.parameters.model_fields_set:
+        found["thickness_km"] = (strain.zone.parameters.thickness_km.model_dump(), "built-in default")
+    return {name: pair for name, pair in found.items() if pair[1] not in (None, "given")}
 
 
 def _seen_from(folder: Path, study: Path, name: str) -> str:

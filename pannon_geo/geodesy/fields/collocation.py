@@ -9,22 +9,24 @@ from scipy.spatial import KDTree
 from pannon_geo.core.display import ByZone
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.results import generator
-from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
-from pannon_geo.geodesy.fields.basis import TENSOR, Points
+from pannon_geo.core.units import Floats, Integers
+from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.model import Solution, StrainModel
-from pannon_geo.geodesy.fields.screening import Screened, tile_at, tuned_tiles
+from pannon_geo.geodesy.fields.screening import Screened, tuned_tiles
 from pannon_geo.geodesy.fields.tile import Process, Tile
-from pannon_geo.geodesy.fields.tiling import STATIONS_PER_TILE, Tiling
+from pannon_geo.geodesy.fields.tiling import Tiling
+from pannon_geo.geodesy.fields.zone_integral import integrate
 from pannon_geo.geodesy.stations import Stations
-from pannon_geo.geodesy.uniform import GeodeticStrain, describe
-from pannon_geo.geometry import polygons, sphere
-from pannon_geo.models.zones import Zone, each_zone
+from pannon_geo.geodesy.zone_result import GeodeticStrain
+from pannon_geo.geodesy.zone_sample import ZoneSample
+from pannon_geo.geometry import polygons
+from pannon_geo.models import layers
+from pannon_geo.models.zones import each_zone
 
 # Both are set for 95% intervals to hold on synthetic fields: how far the errors of overlapping
 # tiles go together, and how much their disagreement, a sign of a poor model, adds.
 _TILE_CORRELATION, _DISAGREEMENT = 0.5, 3.0
-_POINTS_PER_ZONE, _STATIONS_PER_ZONE = 500, 350
-_LEAST_COVERED = 0.8
+_FIELD_DRAWS = 200
 
 
 class Collocation(StrainModel):
@@ -44,89 +46,101 @@ class Collocation(StrainModel):
         assert tiling is not None
         self._tiling, self._tiles = tiling, tuned_tiles(stations, tiling, screened, self._runner)
 
-    def _solve(self, points: Points) -> Solution:
+    def _by_tile(self, points: Points) -> tuple[list[tuple[int, Integers, Floats]], Floats]:
+        """Each tile with its points and weights, and the share of error that blending leaves."""
         point, tile, weight = self._tiling.weights(points.up)
         order = np.argsort(tile, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else []
-        tasks = [(self._tiles[tile[group[0]]], points[point[group]]) for group in groups]
+        concentration = np.bincount(point, weight**2, len(points))
+        return (
+            [(int(tile[group[0]]), point[group], weight[group]) for group in groups],
+            _TILE_CORRELATION + (1 - _TILE_CORRELATION) * concentration,
+        )
+
+    def _solve(self, points: Points) -> Solution:
+        parts, left = self._by_tile(points)
+        tasks = [(self._tiles[tile], points[rows]) for tile, rows, _ in parts]
         mean, (within, products) = np.zeros((len(points), 6)), np.zeros((2, len(points), 6, 6))
-        for group, (own_mean, own_covariance) in zip(
-            groups, self._runner.map("Predicting", _predict, tasks), strict=True
+        for (_, rows, weight), (own_mean, own_covariance) in zip(
+            parts, self._runner.map("Predicting", _predict, tasks), strict=True
         ):
-            rows, share = point[group], weight[group, None]
+            share = weight[:, None]
             mean[rows] += share * own_mean
             within[rows] += share[..., None] * own_covariance
             products[rows] += (share * own_mean)[:, :, None] * own_mean[:, None, :]
-        concentration = np.bincount(point, weight**2, len(points))[:, None, None]
-        within *= _TILE_CORRELATION + (1 - _TILE_CORRELATION) * concentration
+        within *= left[:, None, None]
         return Solution(
             mean, within + _DISAGREEMENT * (products - mean[:, :, None] * mean[:, None, :])
         )
 
-    def zone_strain(self, zones: gpd.GeoDataFrame, *, seed: int = 0) -> dict[str, GeodeticStrain]:
-        """The field's mean tensor over each zone, by zone id.
+    def _simulate(self, points: Points, draws: int, seed: int) -> tuple[Floats, Floats]:
+        """The tensors (n, 3), and fields of errors (n, 3, draws) as large as `_solve` says."""
+        parts, left = self._by_tile(points)
+        tasks = [(self._tiles[tile], points[rows], draws, (seed, tile)) for tile, rows, _ in parts]
+        mean, errors = np.zeros((len(points), 3)), np.zeros((len(points), 3, draws), np.float32)
+        means = []
+        for (_, rows, weight), (own_mean, own_errors) in zip(
+            parts, self._runner.map("Drawing strain fields", _simulate, tasks), strict=True
+        ):
+            mean[rows] += weight[:, None] * own_mean
+            errors[rows] += (
+                np.sqrt(weight * left[rows], dtype=np.float32)[:, None, None] * own_errors
+            )
+            means.append(own_mean)
+        turns = generator(seed).standard_normal((len(self._tiles), draws), dtype=np.float32)
+        for (tile, rows, weight), own_mean in zip(parts, means, strict=True):
+            departure = np.sqrt(_DISAGREEMENT * weight)[:, None] * (own_mean - mean[rows])
+            errors[rows] += departure.astype(np.float32)[..., None] * turns[tile]
+        return mean, errors
 
-        Nodes err together, so their sigmas cannot be averaged. The covariance is that of the mean
-        under one process for the whole zone, plus the square of the field's departure from it.
+    def zone_strain(self, zones: gpd.GeoDataFrame, *, seed: int = 0) -> dict[str, GeodeticStrain]:
+        """Each zone's mean tensor and its loading, by zone id.
+
+        The loading is the integral of the scalar moment rate over the zone, so belts of opposite
+        sense add up instead of cancelling. Nodes err together, so the errors of both come from
+        draws of the whole field, which all zones share.
         """
         if not self._is_fitted:
             raise InputError("fit the model to velocities first")
-        return ByZone(
-            {
-                zone.id: replace(
-                    self._zone_mean(zone, generator(seed)), zone=zone, synthetic=self._synthetic
-                )
-                for zone in each_zone(zones)
-            }
-        )
-
-    def _zone_mean(self, zone: Zone, rng: np.random.Generator) -> GeodeticStrain:
-        lon, lat, share = _quadrature(zone)
-        points, stations = Points.at(lon, lat), self._stations
-        inside = polygons.contains(zone.outline, stations.lon, stations.lat)
-        if (covered := share @ self._covers(points.up)) < _LEAST_COVERED:
-            return GeodeticStrain(
-                int(inside.sum()), reason=f"the stations reach only {covered:.0%} of the zone"
+        samples = [ZoneSample.of(zone, self._covers) for zone in each_zone(zones)]
+        lon, lat = np.hstack([(each.lon, each.lat) for each in samples])
+        mean, errors = self._simulate(Points.at(lon, lat), _FIELD_DRAWS, seed)
+        ends = np.cumsum([len(each.lon) for each in samples])[:-1]
+        results, misses = {}, self._misses()
+        for sample, *field in zip(
+            samples, np.split(mean, ends), np.split(errors, ends), strict=True
+        ):
+            zone, kept, dropped = sample.zone, self._stations, self.rejected
+            inside = polygons.contains(zone.outline, kept.lon, kept.lat)
+            is_dropped = polygons.contains(zone.outline, *layers.positions(dropped))
+            results[zone.id] = replace(
+                integrate(sample, *field, seed=seed),
+                n_stations=int(inside.sum()),
+                misfit=float(np.sqrt(misses[inside].mean())) if inside.any() else np.nan,
+                rejected_stations=tuple(dropped["station"][is_dropped]),
+                zone=zone,
+                synthetic=self._synthetic,
             )
-        # A tensor E at a point is Tᵀ E T at the centre.
-        (a, b), (c, d) = np.moveaxis(sphere.local_frame(lon, lat, zone.centre)[1], 0, -1)
-        carry = np.array(
-            [[a * a, 2 * a * c, c * c], [a * b, a * d + b * c, c * d], [b * b, 2 * b * d, d * d]]
-        )
-        weights = np.moveaxis(carry * share, -1, 0)
-        solved = self._solve(points)
-        mean = np.einsum("nij,nj->i", weights, solved.mean[:, TENSOR])
+        return ByZone(results)
 
-        gap = KDTree(points.up).query(sphere.unit_vectors(stations.lon, stations.lat))[0]
-        nearby = np.argsort(gap * ~inside, kind="stable")[: inside.sum() + STATIONS_PER_TILE]
-        nearby = nearby[:: -(-len(nearby) // _STATIONS_PER_ZONE)]
-        task = (tile_at(sphere.unit_vectors(*zone.centre), stations[nearby]), points, weights)
-        ((own, covariance),) = self._runner.map("Averaging", _average, [task])
-        return describe(
-            mean, covariance + np.outer(mean - own, mean - own), zone, rng, int(inside.sum())
-        )
+    def _misses(self) -> Floats:
+        """Each station's squared residual per component, in units of its own errors."""
+        stations = self._stations
+        parts, _ = self._by_tile(points := Points.at(stations.lon, stations.lat))
+        residuals = np.zeros_like(stations.velocity)
+        for tile, rows, weight in parts:
+            own = self._tiles[tile]
+            gaps, nearest = KDTree(own.points.up).query(points.up[rows])
+            residuals[rows] += (weight * (gaps == 0))[:, None] * Process(own).residuals()[nearest]
+        scaled = np.linalg.solve(stations.covariance, residuals[..., None])[..., 0]
+        return (residuals * scaled).mean(axis=1)
 
 
 def _predict(tile: Tile, points: Points) -> tuple[Floats, Floats]:
     return Process(tile).predict(points)
 
 
-def _average(tile: Tile, points: Points, weights: Floats) -> tuple[Floats, Floats]:
-    return Process(tile.tuned()).average(points, weights)
-
-
-def _quadrature(zone: Zone) -> tuple[Floats, Floats, Floats]:
-    """An even lattice of points in a zone, and each one's share of its area."""
-    edge, _ = sphere.local_frame(*polygons.outline(zone.outline), zone.centre)
-    step = max(np.sqrt(zone.area_km2 / _POINTS_PER_ZONE), np.ptp(edge, axis=0).max() / 1000)
-    axes = (
-        np.arange(low + step / 2, high, step)
-        for low, high in zip(edge.min(axis=0), edge.max(axis=0), strict=True)
-    )
-    offsets = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    lon, lat = sphere.from_local(offsets, zone.centre)
-    inside = polygons.contains(zone.outline, lon, lat)
-    if not inside.any():
-        return np.array(zone.centre[:1]), np.array(zone.centre[1:]), np.ones(1)
-    area = np.sinc(np.linalg.norm(offsets[inside], axis=1) / EARTH_RADIUS_KM / np.pi)
-    return lon[inside], lat[inside], area / area.sum()
+def _simulate(
+    tile: Tile, points: Points, draws: int, seed: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    return Process(tile).simulate(points, draws, np.random.default_rng(seed))

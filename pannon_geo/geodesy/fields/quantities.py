@@ -8,7 +8,7 @@ from scipy.stats import qmc
 
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.fields.basis import TENSOR
-from pannon_geo.geodesy.uniform import SIGNIFICANCE
+from pannon_geo.geodesy.zone_result import SIGNIFICANCE
 from pannon_geo.geometry import strain
 
 RATE, DENSITY = "1e-9 yr-1", "N m yr-1 km-2"

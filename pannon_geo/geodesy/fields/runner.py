@@ -12,8 +12,9 @@ from threadpoolctl import ThreadpoolController
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress
+from pannon_geo.core.workers import workers
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _BATCH = 10, 12
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,23 @@ class Runner:
             return
         # A tile's matrices are too small for threads of their own to pay.
         with _libraries().limit(limits=1, user_api="blas"):
+            if not threads:
+                yield _in_batches([partial(function, *task) for task in tasks])
+                return
             pool = ThreadPoolExecutor(_cores())
             try:
-                yield (pool.map if threads else map)(lambda task: function(*task), tasks)
+                yield pool.map(lambda task: function(*task), tasks)
             finally:
                 pool.shutdown(cancel_futures=True)
+
+
+def _in_batches(tasks: list[Callable[[], Any]]) -> Iterator[Any]:
+    """On the workers of a run that has them, a few at a time so that results do not pile up."""
+    with workers(1) as pool:
+        size = _BATCH * pool.jobs
+    for start in range(0, len(tasks), size):
+        batch = tasks[start : start + size]
+        yield from pool.run(batch) if pool.jobs > 1 else (task() for task in batch)
 
 
 def _alone(function: Callable[..., Any], task: tuple) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import cholesky, lapack
 from scipy.linalg.blas import dtrmm
 
+from pannon_geo.core.results import draw_normal
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats, Mask
 from pannon_geo.geodesy.fields.basis import TENSOR, Points, observe, rigid_motions, trend
 from pannon_geo.geodesy.fields.tuning import Hyperparameters, tune
@@ -14,7 +15,7 @@ from pannon_geo.geodesy.fields.tuning import Hyperparameters, tune
 BAD_CHI_SQUARE = 20.0
 # The prior of the uniform strain is never narrower than this share of its error variance.
 _LEAST_STRAIN_PRIOR = 0.3
-_SCREENING_ROUNDS, _LEAST_KEPT, _NODES_AT_ONCE = 4, 6, 96
+_SCREENING_ROUNDS, _LEAST_KEPT, _NODES_AT_ONCE, _WAVES = 4, 6, 96, 192
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,18 @@ def _trend_covariance(normal: Floats, projected: Floats) -> Floats:
     costs = np.linalg.slogdet(error + priors)[1] + np.linalg.solve(error + priors, strain) @ strain
     damping[TENSOR, TENSOR] = np.linalg.inv(priors[costs.argmin()])
     return np.linalg.inv(normal + damping)
+
+
+def _waves(spacing: float) -> tuple[Floats, Floats]:
+    """Wave vectors and heights that add up to the Matérn 5/2 spectrum, in scaled lengths.
+
+    They are spread evenly in lg k, and reach well past what stations of this spacing can see.
+    """
+    edges = np.geomspace(0.1, np.clip(10 / max(spacing, 1e-9), 30, 3000), _WAVES + 1)
+    beyond = (1 + np.append(0, edges[1:]) ** 2) ** -2.5
+    angle = np.pi * (5**0.5 - 1) / 2 * np.arange(_WAVES)
+    vectors = np.sqrt(edges[1:] * edges[:-1]) * np.array([np.cos(angle), np.sin(angle)])
+    return vectors.T, np.sqrt(-np.diff(beyond))
 
 
 class Process:
@@ -175,24 +188,50 @@ class Process:
         means, covariances = zip(*solved, strict=True)
         return np.concatenate(means), np.concatenate(covariances)
 
-    def average(self, points: Points, weights: Floats) -> tuple[Floats, Floats]:
-        """The sum of the points' tensors times `weights` (n, 3, 3), and its covariance."""
-        nodes = points.seen_from(self.axes)
-        cross = np.einsum("nij,jnk->ik", weights, self._with_stations(nodes)[TENSOR])
-        basis = np.einsum("nij,njk->ik", weights, trend(nodes)[:, TENSOR])
-        # The tensor depends only on the rates' gradients, whose covariance is the Hessian.
-        loadings = np.einsum("nij,jnmg->gnim", weights, self._loadings(nodes)[TENSOR, ..., 1:])
-        _, slope, decay = self._kernel(nodes, nodes)
-        along, directions = (
-            self._offsets_along(nodes, nodes),
-            np.moveaxis(nodes.frame[:, :2] * self.scale, 1, 0),
+    def simulate(
+        self, points: Points, draws: int, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """The tensors (n, 3), and whole fields of their errors (n, 3, draws).
+
+        Each error is what this process gets wrong about a field of random waves from its own
+        spectrum, seen through the stations' noise. The cost is linear in the points, and the same
+        generator gives the same fields wherever they are asked for.
+        """
+        count, sites = len(self.stations), self._scaled(self.stations)[:, :2]
+        waves, heights = _waves(float(np.ptp(sites, axis=0).min()) / np.sqrt(count))
+        weights = rng.standard_normal((2 * len(waves), 3 * draws), dtype=np.float32)
+        weights *= np.tile(heights, 2)[:, None]
+        phase = sites @ waves.T
+        rates = (np.hstack([np.cos(phase), np.sin(phase)]) @ weights).reshape(count, 3, draws)
+        seen = self.motions.reshape(count, 2, 3) @ rates
+        seen += np.linalg.cholesky(self.noise) @ rng.standard_normal((count, 2, draws))
+        trends = draw_normal(rng, np.zeros(6), self.trend_covariance, draws).T
+        pulls = self.whiten.T @ np.column_stack(
+            [self.rest, self.whiten @ seen.reshape(-1, draws) + self.design @ trends]
         )
-        prior = np.zeros((3, 3))
-        for g, h in np.ndindex(2, 2):
-            hessian = -slope * (directions[g] @ directions[h].T) + decay / 3 * along[g] * along[h].T
-            prior += np.einsum("nim,njm->ij", loadings[g], np.tensordot(hessian, loadings[h], 1))
-        mean, covariance = self._condition(cross[:, None], basis[None], prior[None])
-        return mean[0], covariance[0]
+        trends = np.column_stack([self.trend, -trends])
+
+        mean, errors = np.empty((len(points), 3)), np.empty((len(points), 3, draws), np.float32)
+        for start in range(0, len(points), _NODES_AT_ONCE):
+            rows = slice(start, start + _NODES_AT_ONCE)
+            nodes = points[rows].seen_from(self.axes)
+            fitted = np.moveaxis(self._with_stations(nodes)[TENSOR] @ pulls, 0, 1)
+            fitted += trend(nodes)[:, TENSOR] @ trends
+            phase = (self._scaled(nodes)[:, :2] @ waves.T).astype(np.float32)
+            steepness = np.tile((nodes.frame[:, :2, :2] * self.scale[:2]) @ waves.T, 2)
+            slopes = (
+                steepness.astype(np.float32) * np.hstack([-np.sin(phase), np.cos(phase)])[:, None]
+            )
+            gradients = (slopes.reshape(-1, len(weights)) @ weights).reshape(len(nodes), 6, draws)
+            # The tensor depends only on the gradients of the three motions' rates.
+            loadings = self._loadings(nodes)[TENSOR, ..., 1:].transpose(1, 0, 3, 2)
+            mean[rows] = fitted[..., 0]
+            errors[rows] = loadings.reshape(-1, 3, 6) @ gradients - fitted[..., 1:]
+        return mean, errors
+
+    def residuals(self) -> Floats:
+        """The stations' velocities less the field's."""
+        return (self.noise @ (self.whiten.T @ self.rest).reshape(-1, 2, 1))[..., 0]
 
     def outliers(self) -> tuple[Mask, Floats]:
         """The stations that fail when left out, and every station's residual when it is."""
