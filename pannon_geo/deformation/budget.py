@@ -13,7 +13,6 @@ from pannon_geo.core.results import Interval, bulk, generator
 from pannon_geo.core.units import Floats, magnitude_from_moment, moment_from_magnitude
 from pannon_geo.deformation.matched_zones import paired, why_missing
 from pannon_geo.geodesy import GeodeticStrain
-from pannon_geo.geometry import strain
 from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity import SeismicStrain, laws
 from pannon_geo.seismicity.completeness import Record
@@ -102,7 +101,9 @@ def _budget(
     stiffness = zone.moment_per_nanostrain(zone.draw_thickness(rng, _CATALOGUES))
     loading = stiffness * geodetic.scalar_rates(geodetic.draw(rng, _CATALOGUES))
     loaded = loading * (seismic.end_year - seismic.start_year)
-    sigmas = magnitude_sigmas(events) if seismic.magnitude_errors == "none" else event_sigmas(events)[0]
+    sigmas = (
+        magnitude_sigmas(events) if seismic.magnitude_errors == "none" else event_sigmas(events)[0]
+    )
     recorded = _draw_recorded(moments, sigmas, rng)
     released = recorded + _unrecorded(record, a, b, mmax, np.array([record.end_year]))[:, 0]
     deficit = loaded - released

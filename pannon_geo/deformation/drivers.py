@@ -6,10 +6,7 @@ import numpy as np
 
 from pannon_geo.core.results import Interval
 from pannon_geo.core.units import Floats
-from pannon_geo.deformation.ratio_sentence import Measure
 from pannon_geo.geodesy import GeodeticStrain
-from pannon_geo.geometry import moment_tensor as mt
-from pannon_geo.geometry import strain
 from pannon_geo.seismicity import SeismicStrain
 
 _MMAX_SHIFT, _MAGNITUDE_SHIFT, _RIGIDITY_SHARE = 0.2, 0.1, 0.1
@@ -29,7 +26,11 @@ class Driver:
 
 
 def drivers(
-    geodetic: GeodeticStrain, seismic: SeismicStrain, rates: Floats, moment: Floats, stiffness: Floats
+    geodetic: GeodeticStrain,
+    seismic: SeismicStrain,
+    rates: Floats,
+    moment: Floats,
+    stiffness: Floats,
 ) -> tuple[float, tuple[Driver, ...]]:
     """The moment ratio of the best estimates, and the drivers from the strongest down.
 

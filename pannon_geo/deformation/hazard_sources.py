@@ -68,8 +68,8 @@ def area_sources(
     for key, factor in sources.groupby("zone", sort=False)["times_catalogue"].median().items():
         if factor > _FAR_ABOVE:
             message = (
-                f"the source model from the geodesy gives zone {key} {factor:.0f} times the rate of "
-                "its catalogue; much of its strain may be aseismic, which `coupling` allows for"
+                f"the source model from the geodesy gives zone {key} {factor:.0f} times the rate "
+                "of its catalogue; much of its strain may be aseismic, which `coupling` allows for"
             )
             warnings.warn(message, PannonGeoWarning, stacklevel=2)
     return sources
@@ -118,6 +118,9 @@ def _rows(
         a = law.a if rate is None else float(laws.a_releasing(rate, law.b, mmax, "density"))
         exported = max(1 - 10 ** ((1.5 - law.b) * (min_magnitude - mmax)), 0)
         own = {"zone": zone.id, "name": zone.name, "mmax": mmax, "weight": 1 / len(seismic.mmax)}
-        more = {"times_catalogue": 10 ** (a - law.a), "openquake_share": _OPENQUAKE_MOMENT * exported}
+        more = {
+            "times_catalogue": 10 ** (a - law.a),
+            "openquake_share": _OPENQUAKE_MOMENT * exported,
+        }
         rows.append(own | {"a": a} | shared | more)
     return rows

@@ -10,19 +10,19 @@ from pannon_geo.core.display import ByZone, Result
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, Interval, bulk, generator
 from pannon_geo.core.units import Z90, Floats
+from pannon_geo.deformation import zone_cautions
 from pannon_geo.deformation.drivers import Driver, drivers
 from pannon_geo.deformation.matched_zones import paired, why_missing
+from pannon_geo.deformation.quality import quality
 from pannon_geo.deformation.ratio_sentence import (
     Conclusion,
     Measure,
     conclusion,
     finding,
 )
-from pannon_geo.deformation import zone_cautions
-from pannon_geo.deformation.quality import quality
-from pannon_geo.models.cautions import Caution, Quality
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.geometry import sphere, strain
+from pannon_geo.models.cautions import Caution, Quality
 from pannon_geo.models.zones import Zone
 from pannon_geo.seismicity import SeismicStrain
 
@@ -114,7 +114,10 @@ def zone_ratios(
 
 
 def bare_ratios(
-    geodetic: Mapping[str, GeodeticStrain], seismic: Mapping[str, SeismicStrain], draws: int, seed: int
+    geodetic: Mapping[str, GeodeticStrain],
+    seismic: Mapping[str, SeismicStrain],
+    draws: int,
+    seed: int,
 ) -> dict[str, ZoneRatio]:
     """Only the two ratios' intervals and the conclusion, for trying many alternatives."""
     return {

@@ -71,12 +71,22 @@ def of_loading(geodetic: GeodeticStrain) -> Iterator[Caution]:
         )
 
 
+def of_uniform_fit(uniform: GeodeticStrain) -> Iterator[Caution]:
+    """For a study that reports the uniform fit, but takes its loading from the field."""
+    if uniform.misfit > POOR_MISFIT:
+        yield Caution(
+            "uneven_strain",
+            f"One uniform strain misses the stations by {number(uniform.misfit)} times their "
+            "errors, so its figures are no guide here. The ratio rests on the strain field.",
+        )
+
+
 def of_release(seismic: SeismicStrain) -> Iterator[Caution]:
     if seismic.n_deep >= _SLAB_EVENTS:
         yield Caution(
             "slab_beneath",
-            f"{seismic.n_deep} events lie {SLAB_DEPTH_KM:g} km or more beneath the zone. The strain "
-            "may come from a slab or its locked interface rather than from crustal faults.",
+            f"{seismic.n_deep} events lie {SLAB_DEPTH_KM:g} km or more beneath the zone. The "
+            "strain may come from a slab or its locked interface rather than from crustal faults.",
         )
     if seismic.reason:
         return
@@ -130,9 +140,14 @@ def of_comparison(
             f"{'less' if direct < rate else 'more'} than their law gives.",
         )
     seen = np.minimum(seismic.mmax, seismic.largest_magnitude)
-    unseen = 1 - laws.moment_rate(seismic.a, seismic.b, seen, truncation=seismic.truncation).mean() / rate
+    unseen = (
+        1
+        - laws.moment_rate(seismic.a, seismic.b, seen, truncation=seismic.truncation).mean() / rate
+    )
     if unseen > _UNSEEN_SHARE:
-        values = " to ".join(dict.fromkeys(f"{each:.1f}" for each in seismic.mmax[:: max(len(seismic.mmax) - 1, 1)]))
+        values = " to ".join(
+            dict.fromkeys(f"{each:.1f}" for each in seismic.mmax[:: max(len(seismic.mmax) - 1, 1)])
+        )
         yield Caution(
             "rests_on_mmax",
             f"The answer rests on an Mmax of {values}: {unseen:.0%} of the seismic rate comes from "

@@ -1,9 +1,9 @@
 """Velocity profiles across a zone: how fast it slips and shortens, and over what width."""
 
 from collections.abc import Mapping
-from typing import Literal
 from dataclasses import dataclass, field, replace
 from math import nan
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -15,11 +15,11 @@ from pannon_geo.core.results import Interval, bulk
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.frames import rotation_design
+from pannon_geo.geodesy.profile_strike import zone_strike
 from pannon_geo.geodesy.robust import robust_fit, solve, whiten
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
 from pannon_geo.geodesy.uniform import check_layout, zone_strain
 from pannon_geo.geodesy.zone_result import GeodeticStrain
-from pannon_geo.geodesy.profile_strike import zone_strike
 from pannon_geo.geometry import polygons, sphere
 from pannon_geo.models import layers
 from pannon_geo.models.zones import Zone, each_zone
@@ -201,7 +201,9 @@ def _fit_step(
     distance = np.linspace(ends[0], ends[1], 200)
     curve = steps.at(distance).T @ (likelihood[:, None] * parameters[:, :2])
     used = fit.weights > 0
-    _require_support(stations[used], rigid[used], steps.at(across[used]).T @ likelihood, mean, sigma)
+    _require_support(
+        stations[used], rigid[used], steps.at(across[used]).T @ likelihood, mean, sigma
+    )
     return VelocityProfile(
         fault_strike=strike,
         n_stations=len(stations),
@@ -232,7 +234,9 @@ def _require_support(
             f"fewer than {_LEAST_PER_SIDE} stations that fit lie on one side of the step"
         )
     design = rigid.reshape(-1, 3)
-    rest = stations.velocity.ravel() - design @ np.linalg.lstsq(design, stations.velocity.ravel())[0]
+    rest = (
+        stations.velocity.ravel() - design @ np.linalg.lstsq(design, stations.velocity.ravel())[0]
+    )
     noise = np.sqrt(np.median(np.trace(stations.covariance, axis1=1, axis2=2)))
     spread = np.linalg.norm(np.ptp(rest.reshape(-1, 2), axis=0)) + noise
     if np.hypot(*sigma[:2]) > spread or np.hypot(*mean[:2]) > _MOST_SPREADS * spread:

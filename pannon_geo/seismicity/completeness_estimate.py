@@ -172,7 +172,9 @@ def estimate_from(
     first = max(floor - _CURVATURE_CORRECTION, float(levels[index[recent].min() - index.min()]))
     to_edge = width / 2 if step >= 0.1 else 0.0
     first = width * np.floor(first / width + 1e-6)
-    history = fit_history(sample.mainshocks, span, (first - to_edge, width), generator(seed))
+    history = fit_history(
+        sample.mainshocks, span, (first - to_edge, width), floor - to_edge, generator(seed)
+    )
     thresholds = np.quantile(history.thresholds, _CAUTION, axis=0, method="higher") + to_edge
     table = _thinned(history.edges, np.maximum(thresholds, floor).round(3), magnitudes.max())
     return replace(estimate.with_table(table), history=history)

@@ -27,7 +27,7 @@ _STRAYS = 0.003
 _STEADINESS = 25.0
 # Beyond this many events, flaws too small to matter would decide.
 _ENOUGH_EVENTS = 3000
-_B, _B_SIGMA, _TOP_BLUR = 1.0, 0.12, 0.15
+_B, _B_SIGMA, _TOP_BLUR, _TODAY_SIGMA = 1.0, 0.12, 0.15, 0.1
 _BY_COUNT, _BY_AGE, _HISTORIES = 48, 24, 60
 
 
@@ -55,9 +55,13 @@ def fit_history(
     mainshocks: Sample,
     span: tuple[float, float],
     bins: tuple[float, float],
+    today: float,
     rng: np.random.Generator,
 ) -> DetectionHistory:
-    """`span` is the record's start and end; `bins` the lowest edge and the width of the bins."""
+    """`span` is the record's start and end; `bins` the lowest edge and the width of the bins.
+
+    The latest threshold lies near `today`.
+    """
     lowest, width = bins
     events = mainshocks[mainshocks.magnitudes >= lowest - 1e-9]
     edges = _periods(events.years, *span)
@@ -69,7 +73,7 @@ def fit_history(
     share = min(1.0, _ENOUGH_EVENTS / max(len(events), 1))
     np.add.at(counts, (period, size), share * magnitude_errors.weights(events.variances, _B))
 
-    chain = _Chain(counts, -share * np.diff(edges), lows - lowest, width)
+    chain = _Chain(counts, -share * np.diff(edges), lows - lowest, width, today - lowest)
     recent = max(int((counts.sum(axis=1).cumsum() < counts.sum() / 4).sum()), 1)
     rate = np.log((counts[:recent].sum() + 0.5) / chain.years[:recent].sum())
     top = largest - lowest
@@ -101,7 +105,9 @@ def _periods(years: Floats, start: float, end: float) -> Floats:
 class _Chain:
     """A state is a width and a threshold. The law is its log rate, b and its soft upper end."""
 
-    def __init__(self, counts: Floats, years: Floats, lows: Floats, width: float) -> None:
+    def __init__(
+        self, counts: Floats, years: Floats, lows: Floats, width: float, today: float
+    ) -> None:
         self.counts, self.years, self.sizes = counts, years, lows + width / 2
         self.totals, self.width = counts.sum(axis=1, keepdims=True), width
         above = self.sizes - lows[:, None]
@@ -110,6 +116,7 @@ class _Chain:
             -1, len(lows)
         )
         self.of_recording = counts @ np.log(self.chance).T
+        self.latest = np.exp(-((np.maximum(lows - today, 0) / _TODAY_SIGMA) ** 2) / 2)
         rise = lows - lows[:, None]
         self.jump = np.where(rise >= 0, np.exp(-np.abs(rise) / _MEAN_CHANGE), 0)
         self.jump /= self.jump.sum(axis=1, keepdims=True)
@@ -163,7 +170,7 @@ class _Chain:
         best = log_odds.max(axis=1, keepdims=True)
         odds = np.exp(np.maximum(log_odds - best, -60)).reshape(len(best), len(_WIDTHS), -1)
         forward, sums = np.empty_like(odds), np.empty(len(odds))
-        state = np.outer(_WIDTH_ODDS, self.jump[0])
+        state = np.outer(_WIDTH_ODDS, self.latest)
         for period, own in enumerate(odds):
             state = state * own
             sums[period] = state.sum()

@@ -92,7 +92,10 @@ class Alternatives:
         else:
             yield "Strain field", self.other_method
             fit, wider = partial(uniform_strain, study=study), max(2 * chosen.buffer_km, 30)
-            yield f"Station buffer of {wider:g} km", fit(self.inputs.velocities, zones, buffer_km=wider)
+            yield (
+                f"Station buffer of {wider:g} km",
+                fit(self.inputs.velocities, zones, buffer_km=wider),
+            )
         for name, velocities in self.inputs.other_velocities.items():
             yield f"Velocities of {name}", fit(velocities, zones)
 
@@ -159,7 +162,9 @@ def _with_errors(
     variances: np.ndarray, is_assumed: np.ndarray, result: seismicity.SeismicStrain
 ) -> dict[str, Any]:
     rows = result.sample.rows
-    return {"sample": replace(result.sample, variances=variances[rows], is_assumed=is_assumed[rows])}
+    return {
+        "sample": replace(result.sample, variances=variances[rows], is_assumed=is_assumed[rows])
+    }
 
 
 def _estimated_table(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
@@ -177,7 +182,9 @@ def _raised_table(result: seismicity.SeismicStrain) -> dict[str, Completeness]:
 def _estimated_mmax(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
     if not np.isfinite(result.mmax_estimate.mmax) or str(result.mmax_source).startswith("Kijko"):
         return None
-    return {"mmax": default_mmax(result.largest_magnitude, "kijko-sellevoll", result.mmax_estimate)[0]}
+    return {
+        "mmax": default_mmax(result.largest_magnitude, "kijko-sellevoll", result.mmax_estimate)[0]
+    }
 
 
 def _located_thickness(result: seismicity.SeismicStrain) -> dict[str, Any] | None:

@@ -12,11 +12,9 @@ from pannon_geo.core.settings import Settings, validated
 from pannon_geo.deformation.hazard_sources import MIN_MAGNITUDE
 from pannon_geo.geodesy.frames import PlateModel
 from pannon_geo.geodesy.profiles import MARGIN_KM, StrikeRule
-from pannon_geo.geodesy.zone_result import LoadingMethod
-from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors
-from pannon_geo.seismicity.mechanisms import MechanismWeights
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR
 from pannon_geo.geodesy.uniform import BUFFER_KM
+from pannon_geo.geodesy.zone_result import LoadingMethod
 from pannon_geo.io.formats.toml import read_toml
 from pannon_geo.io.tables.dates import DateOrder
 from pannon_geo.io.writers.openquake import TECTONIC_REGION
@@ -28,9 +26,11 @@ from pannon_geo.report.content import Reference
 from pannon_geo.seismicity.completeness_estimate import ThresholdMethod
 from pannon_geo.seismicity.declustering import Window
 from pannon_geo.seismicity.laws import Truncation
+from pannon_geo.seismicity.magnitude_errors import MagnitudeErrors
+from pannon_geo.seismicity.maximum import MmaxMethod
+from pannon_geo.seismicity.mechanisms import MechanismWeights
 from pannon_geo.seismicity.recurrence import Estimator
 from pannon_geo.seismicity.selection import MAX_DEPTH_KM, NOT_TECTONIC
-from pannon_geo.seismicity.maximum import MmaxMethod
 
 STUDY_VERSION = 1
 

@@ -1,28 +1,48 @@
 """From a study file to its report."""
 
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from pannon_geo import deformation, geodesy, seismicity
-from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
+from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning, suggest
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.progress_line import or_shown
 from pannon_geo.core.resources import data_path
+from pannon_geo.core.settings import check_choice
+from pannon_geo.core.workers import workers
+from pannon_geo.deformation.zone_cautions import of_uniform_fit
+from pannon_geo.geodesy.loading import without_field
 from pannon_geo.io.read import FilePath
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.io.writers.openquake import check_sources
+from pannon_geo.models.cautions import Caution
+from pannon_geo.models.zones import with_defaults
 from pannon_geo.report.content import SourceModel, StudyResults
 from pannon_geo.report.folder import write_report
-from pannon_geo.study.alternatives import Alternatives, geodetic_strain
+from pannon_geo.study.alternatives import Alternatives, uniform_strain
 from pannon_geo.study.catalogue import with_thickness
+from pannon_geo.study.checks import check_inputs
+from pannon_geo.study.chunks import by_chunks
 from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.field_run import field_around
 from pannon_geo.study.file import Study, read_study
-from pannon_geo.study.inputs import read_inputs, read_magnitude_inputs
+from pannon_geo.study.inputs import StudyInputs, read_inputs, read_magnitude_inputs
 from pannon_geo.study.residual_run import run_residuals
 from pannon_geo.study.resolved import resolve
 
-BUILT_IN_STUDY = "pannonian"
+BUILT_IN_STUDIES = ("pannonian", "europe")
+Figures = Literal["all", "overview", "none"]
+
+_MANY_ZONES = 50
+_SLOW_FIGURES = (
+    "the static figures of {} zones will take most of this run's time; --figures overview leaves "
+    "them out, and the page is whole either way"
+)
 
 
 def run_study(
@@ -30,69 +50,179 @@ def run_study(
     out: FilePath | None = None,
     *,
     progress: Progress | None = None,
+    zones: Sequence[str] | None = None,
+    figures: Figures = "all",
+    jobs: int | None = None,
+    overwrite: bool = False,
 ) -> StudyResults:
-    """Run a study file, or the built-in real study `"pannonian"`.
+    """Run a study file, or one of the built-in real studies `"pannonian"` and `"europe"`.
 
     Parameters
     ----------
+    study
+        The study file, a folder that holds a `study.toml`, or a built-in study's name.
     out
         The folder for the report. Without one, nothing is written.
     progress
         Called with each step's name, the work done and its total. By default a terminal or a
         notebook shows them.
+    zones
+        The ids of the zones that get a chapter and figures; by default all. Every zone is still
+        computed, since neighbours share their completeness and b.
+    figures
+        `overview` leaves out the static figures of single zones, and `none` all of them. The page
+        is whole either way.
+    jobs
+        How many processes share the work; by default one for each core. The results are the same.
+    overwrite
+        Replace files in `out` that an earlier report did not write.
     """
-    with or_shown(progress, "Reading the study") as show:
-        return _run(_study_file(Path(study).expanduser()), out, show)
+    check_choice("figures", figures, Figures)
+    path, folder = _study_file(Path(study).expanduser()), Path(out or ".").expanduser()
+    with (
+        or_shown(progress, "Reading the study") as show,
+        workers(jobs, preload=["pannon_geo.study.pipeline"]) as pool,
+    ):
+        settings, warned = read_study(path), list[str]()
+        if out is not None:
+            OutputFolder(folder, "report", [path], overwrite).check()
+            if figures != "none":
+                pool.start()
+        show("Reading the inputs", 0, 0)
+        with _noted(warned):
+            inputs = _checked_inputs(settings, path)
+            cautions = check_inputs(settings, inputs)
+        _require_zones(inputs, zones or (), "--zones")
+        if out is not None:
+            OutputFolder(folder, "report", _files(settings, path, inputs), overwrite).check()
+            if figures == "all" and len(zones or inputs.zones) > _MANY_ZONES:
+                warnings.warn(_SLOW_FIGURES.format(len(zones or inputs.zones)), PannonGeoWarning, 2)
+        with _noted(warned):
+            results = _compute(settings, path, inputs, cautions, folder, show)
+        results = replace(results, warnings=tuple(warned))
+        if out is not None:
+            write_report(results, folder, _files(settings, path, inputs), show)
+    return results
 
 
-def _run(path: Path, out: FilePath | None, progress: Progress) -> StudyResults:
-    settings = read_study(path)
-    progress("Reading the inputs", 0, 0)
-    inputs = read_inputs(settings, path)
+def run_demo(
+    out: FilePath, *, progress: Progress | None = None, overwrite: bool = False
+) -> StudyResults:
+    """Run the built-in synthetic study. Its generated inputs go into `out/synthetic-inputs`.
 
-    progress("Estimating strain rates", 0, 0)
-    chosen, seed = settings.geodesy, settings.monte_carlo.seed
-    zones, from_depths = with_thickness(inputs.zones, inputs.catalogue, settings)
+    Parameters
+    ----------
+    out, progress, overwrite
+        As in `run_study`.
+    """
+    folder = Path(out).expanduser()
+    OutputFolder(folder, "report", overwrite=overwrite).check()
+    study = write_demo_study(folder / "synthetic-inputs", overwrite)
+    return run_study(study, out, progress=progress, overwrite=overwrite)
+
+
+@contextmanager
+def _noted(texts: list[str]) -> Iterator[None]:
+    """Keep the text of the block's warnings for the report, and pass them on."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(
+            record=True, action="always", category=PannonGeoWarning
+        ) as log:
+            caught = log
+            yield
+    finally:
+        for each in caught:
+            if issubclass(each.category, PannonGeoWarning):
+                texts.append(str(each.message))
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+
+
+def _checked_inputs(study: Study, path: Path) -> StudyInputs:
+    inputs = read_inputs(study, path)
+    for name, members in study.groups.items():
+        _require_zones(inputs, members, f"{path}: groups.{name}")
+    return replace(inputs, zones=with_defaults(inputs.zones, study.zone_defaults))
+
+
+def _require_zones(inputs: StudyInputs, ids: Sequence[str], place: str) -> None:
+    known = list(inputs.zones["zone"])
+    for key in ids:
+        if key not in known:
+            raise InputError(f"{place}: there is no zone {key!r}; {suggest(key, known)}")
+
+
+def _files(study: Study, path: Path, inputs: StudyInputs) -> list[Path]:
+    """All that a run reads, and must not replace."""
+    scale = filter(Path.is_file, [path.parent / (study.magnitude.scale or "")])
+    return [path, *(source.path for source in inputs.sources), *scale]
+
+
+def _compute(
+    study: Study,
+    path: Path,
+    inputs: StudyInputs,
+    cautions: dict[str, list[Caution]],
+    folder: Path,
+    progress: Progress,
+) -> StudyResults:
+    chosen, seed, draws = study.geodesy, study.monte_carlo.seed, study.monte_carlo.draws
+    zones, from_depths = with_thickness(inputs.zones, inputs.catalogue, study)
     inputs = replace(inputs, zones=zones)
-    geodetic = geodetic_strain(inputs.velocities, zones, settings)
-    profiles = geodesy.zone_profiles(
-        inputs.velocities,
-        zones,
-        margin_km=chosen.profile_margin_km,
-        sigma_floor_mm_yr=chosen.sigma_floor_mm_yr,
-    )
-    seismic = seismicity.zone_strain(
-        inputs.catalogue, zones, inputs.mechanisms, seed=seed, **settings.seismicity.as_arguments()
-    )
-    ratios = deformation.zone_ratios(geodetic, seismic, draws=settings.monte_carlo.draws, seed=seed)
-
     progress("Fitting the strain field", 0, 0)
-    field = field_around(inputs.velocities, zones, chosen.field_spacing_deg, seed)
+    field = field_around(inputs.velocities, zones, study, progress)
+    of_field = field.zones or without_field(zones, str(field.reason), inputs.synthetic)
+    uniform = by_chunks(
+        partial(uniform_strain, inputs.velocities, study=study),
+        zones,
+        "Fitting each zone",
+        progress,
+    )
+    loading, other = (of_field, uniform) if chosen.method == "field" else (uniform, of_field)
+    profiles = by_chunks(
+        partial(
+            geodesy.zone_profiles,
+            inputs.velocities,
+            margin_km=chosen.profile_margin_km,
+            sigma_floor_mm_yr=chosen.sigma_floor_mm_yr,
+            strike=chosen.profile_strike,
+            geodetic=loading,
+            faults=inputs.faults,
+        ),
+        zones,
+        "Fitting the profiles",
+        progress,
+    )
+    progress("Estimating seismic rates", 0, 0)
+    seismic = seismicity.zone_strain(
+        inputs.catalogue, zones, inputs.mechanisms, **study.seismic_arguments()
+    )
+    progress("Comparing the rates", 0, 0)
+    if chosen.method == "field":
+        cautions = {key: [*each, *of_uniform_fit(uniform[key])] for key, each in cautions.items()}
+    ratios = deformation.zone_ratios(loading, seismic, draws=draws, seed=seed, cautions=cautions)
+    summed = partial(deformation.group_budget, loading, seismic, draws=draws, seed=seed)
     if field.grid is not None:
-        smoothing_km = settings.budget.smoothing_km
-        field = replace(
-            field, ratio_grid=deformation.ratio_grid(field.grid, seismic, smoothing_km=smoothing_km)
-        )
-    progress("Trying the alternatives", 0, 0)
+        grid = deformation.ratio_grid(field.grid, seismic, smoothing_km=study.budget.smoothing_km)
+        field = replace(field, ratio_grid=grid)
     others = {}
-    if settings.budget.alternatives:
-        others = Alternatives(settings, inputs, geodetic, seismic, field.zones).ratios()
-    residuals, scale_files = None, []
-    if settings.inputs.readings:
+    if study.budget.alternatives:
+        others = Alternatives(study, inputs, loading, other, seismic).ratios(progress)
+    residuals = None
+    if study.inputs.readings:
         progress("Analysing magnitude residuals", 0, 0)
-        files, sources = read_magnitude_inputs(settings, path)
+        files, sources = read_magnitude_inputs(study, path)
         inputs.sources.extend(sources)
-        scale_files = list(filter(Path.is_file, [path.parent / (settings.magnitude.scale or "")]))
         residuals = run_residuals(
-            **files, **settings.magnitude.model_dump(include={"station", "threshold"}), seed=seed
+            **files, **study.magnitude.model_dump(include={"station", "threshold"}), seed=seed
         )
 
-    folder = Path(out or ".").expanduser()
+    progress("Drawing up the budgets", 0, 0)
     resolved, defaults = resolve(
-        settings, path, seismic, profiles, field.spacing_deg, from_depths, folder
+        study, path, seismic, profiles, field.spacing_deg, from_depths, folder
     )
-    results = StudyResults(
-        title=settings.title,
+    return StudyResults(
+        title=study.title,
         synthetic=inputs.synthetic,
         zones=zones,
         velocities=inputs.velocities,
@@ -100,33 +230,21 @@ def _run(path: Path, out: FilePath | None, progress: Progress) -> StudyResults:
         mechanisms=inputs.mechanisms,
         faults=inputs.faults,
         sources=inputs.sources,
-        geodetic=geodetic,
+        geodetic=uniform,
         profiles=profiles,
         seismic=seismic,
         ratios=ratios,
-        budgets=deformation.zone_budgets(geodetic, seismic, seed=seed),
+        budgets=deformation.zone_budgets(loading, seismic, seed=seed),
         sensitivity=deformation.zone_sensitivity(ratios, others) if others else {},
-        source_models=_source_models(settings, seismic, geodetic),
+        source_models=_source_models(study, seismic, loading),
         settings=resolved,
         defaults=defaults,
         field=field,
         residuals=residuals,
-        references={key: section.reference for key, section in settings.zones.items()},
-    )
-    if out is not None:
-        write_report(
-            results,
-            folder,
-            [path, *(source.path for source in inputs.sources), *scale_files],
-            progress,
-        )
-    return results
-
-
-def run_demo(out: FilePath, *, progress: Progress | None = None) -> StudyResults:
-    """Run the built-in synthetic study. Its generated inputs go into `out/synthetic-inputs`."""
-    return run_study(
-        write_demo_study(Path(out).expanduser() / "synthetic-inputs"), out, progress=progress
+        references={key: section.reference for key, section in study.zones.items()},
+        loading=loading,
+        total=summed(),
+        groups={name: summed(members) for name, members in study.groups.items()},
     )
 
 
@@ -153,11 +271,11 @@ def _source_models(
 def _study_file(path: Path) -> Path:
     if path.is_file():
         return path
-    if str(path) == BUILT_IN_STUDY:
-        return data_path(f"studies/{BUILT_IN_STUDY}.toml")
     if (path / "study.toml").is_file():
         return path / "study.toml"
+    if str(path) in BUILT_IN_STUDIES:
+        return data_path(f"studies/{path}.toml")
     raise InputError(
-        f"{path}: no such study file; name a .toml file or the built-in study {BUILT_IN_STUDY}, "
-        "or start one with `pannon-geo init`"
+        f"{path}: no such study file; name a .toml file or a built-in study "
+        f"({', '.join(BUILT_IN_STUDIES)}), or start one with `pannon-geo init`"
     )

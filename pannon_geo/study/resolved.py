@@ -6,7 +6,6 @@ from typing import Any
 
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.io.formats.scales import built_in_name
-from pannon_geo.models.zones import ZoneParameters
 from pannon_geo.seismicity import SeismicStrain
 from pannon_geo.study.file import Study, ZoneSection
 from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX, locate
@@ -110,7 +109,10 @@ def _settled(
         thickness = strain.zone.parameters.thickness_km.model_dump()
         found["thickness_km"] = (thickness, "from the located depths")
     elif "thickness_km" not in strain.zone.parameters.model_fields_set:
-        found["thickness_km"] = (strain.zone.parameters.thickness_km.model_dump(), "built-in default")
+        found["thickness_km"] = (
+            strain.zone.parameters.thickness_km.model_dump(),
+            "built-in default",
+        )
     return {name: pair for name, pair in found.items() if pair[1] not in (None, "given")}
 
 

@@ -26,7 +26,7 @@ from pannon_geo.models.zones import each_zone
 # Both are set for 95% intervals to hold on synthetic fields: how far the errors of overlapping
 # tiles go together, and how much their disagreement, a sign of a poor model, adds.
 _TILE_CORRELATION, _DISAGREEMENT = 0.5, 3.0
-_FIELD_DRAWS = 200
+_DRAWS, _BLANKS = 200, 50
 
 
 class Collocation(StrainModel):
@@ -73,25 +73,25 @@ class Collocation(StrainModel):
             mean, within + _DISAGREEMENT * (products - mean[:, :, None] * mean[:, None, :])
         )
 
-    def _simulate(self, points: Points, draws: int, seed: int) -> tuple[Floats, Floats]:
-        """The tensors (n, 3), and fields of errors (n, 3, draws) as large as `_solve` says."""
+    def _simulate(self, points: Points, seed: int) -> tuple[Floats, Floats, Floats]:
+        """As `Process.simulate`, with errors as large as `_solve` says."""
         parts, left = self._by_tile(points)
-        tasks = [(self._tiles[tile], points[rows], draws, (seed, tile)) for tile, rows, _ in parts]
-        mean, errors = np.zeros((len(points), 3)), np.zeros((len(points), 3, draws), np.float32)
-        means = []
-        for (_, rows, weight), (own_mean, own_errors) in zip(
+        tasks = [(self._tiles[tile], points[rows], (seed, tile)) for tile, rows, _ in parts]
+        mean, means = np.zeros((len(points), 3)), []
+        errors, blanks = (np.zeros((len(points), 3, size), "f4") for size in (_DRAWS, _BLANKS))
+        for (_, rows, weight), (own_mean, own_errors, own_blanks) in zip(
             parts, self._runner.map("Drawing strain fields", _simulate, tasks), strict=True
         ):
+            share = np.sqrt(weight * left[rows]).astype("f4")[:, None, None]
             mean[rows] += weight[:, None] * own_mean
-            errors[rows] += (
-                np.sqrt(weight * left[rows], dtype=np.float32)[:, None, None] * own_errors
-            )
+            errors[rows] += share * own_errors
+            blanks[rows] += share * own_blanks
             means.append(own_mean)
-        turns = generator(seed).standard_normal((len(self._tiles), draws), dtype=np.float32)
+        turns = generator(seed).standard_normal((len(self._tiles), _DRAWS), dtype=np.float32)
         for (tile, rows, weight), own_mean in zip(parts, means, strict=True):
             departure = np.sqrt(_DISAGREEMENT * weight)[:, None] * (own_mean - mean[rows])
             errors[rows] += departure.astype(np.float32)[..., None] * turns[tile]
-        return mean, errors
+        return mean, errors, blanks
 
     def zone_strain(self, zones: gpd.GeoDataFrame, *, seed: int = 0) -> dict[str, GeodeticStrain]:
         """Each zone's mean tensor and its loading, by zone id.
@@ -104,12 +104,10 @@ class Collocation(StrainModel):
             raise InputError("fit the model to velocities first")
         samples = [ZoneSample.of(zone, self._covers) for zone in each_zone(zones)]
         lon, lat = np.hstack([(each.lon, each.lat) for each in samples])
-        mean, errors = self._simulate(Points.at(lon, lat), _FIELD_DRAWS, seed)
+        fields = self._simulate(Points.at(lon, lat), seed)
         ends = np.cumsum([len(each.lon) for each in samples])[:-1]
         results, misses = {}, self._misses()
-        for sample, *field in zip(
-            samples, np.split(mean, ends), np.split(errors, ends), strict=True
-        ):
+        for sample, *field in zip(samples, *(np.split(each, ends) for each in fields), strict=True):
             zone, kept, dropped = sample.zone, self._stations, self.rejected
             inside = polygons.contains(zone.outline, kept.lon, kept.lat)
             is_dropped = polygons.contains(zone.outline, *layers.positions(dropped))
@@ -140,7 +138,5 @@ def _predict(tile: Tile, points: Points) -> tuple[Floats, Floats]:
     return Process(tile).predict(points)
 
 
-def _simulate(
-    tile: Tile, points: Points, draws: int, seed: tuple[int, int]
-) -> tuple[Floats, Floats]:
-    return Process(tile).simulate(points, draws, np.random.default_rng(seed))
+def _simulate(tile: Tile, points: Points, seed: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
+    return Process(tile).simulate(points, _DRAWS, _BLANKS, np.random.default_rng(seed))

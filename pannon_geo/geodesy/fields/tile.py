@@ -189,13 +189,14 @@ class Process:
         return np.concatenate(means), np.concatenate(covariances)
 
     def simulate(
-        self, points: Points, draws: int, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """The tensors (n, 3), and whole fields of their errors (n, 3, draws).
+        self, points: Points, draws: int, blanks: int, rng: np.random.Generator
+    ) -> tuple[Floats, Floats, Floats]:
+        """The tensors (n, 3), fields of their errors (n, 3, draws), and those of noise alone.
 
         Each error is what this process gets wrong about a field of random waves from its own
-        spectrum, seen through the stations' noise. The cost is linear in the points, and the same
-        generator gives the same fields wherever they are asked for.
+        spectrum, seen through the stations' noise. Each of the `blanks` is the strain that it makes
+        of that noise on rigid ground. The cost is linear in the points, and the same generator
+        gives the same fields wherever they are asked for.
         """
         count, sites = len(self.stations), self._scaled(self.stations)[:, :2]
         waves, heights = _waves(float(np.ptp(sites, axis=0).min()) / np.sqrt(count))
@@ -204,14 +205,17 @@ class Process:
         phase = sites @ waves.T
         rates = (np.hstack([np.cos(phase), np.sin(phase)]) @ weights).reshape(count, 3, draws)
         seen = self.motions.reshape(count, 2, 3) @ rates
-        seen += np.linalg.cholesky(self.noise) @ rng.standard_normal((count, 2, draws))
+        noise = np.linalg.cholesky(self.noise) @ rng.standard_normal((count, 2, draws))
         trends = draw_normal(rng, np.zeros(6), self.trend_covariance, draws).T
+        seen = self.whiten @ (seen + noise).reshape(-1, draws) + self.design @ trends
+        blank = self.whiten @ noise[..., :blanks].reshape(2 * count, -1)
+        false_trends = self.trend_covariance @ self.design.T @ blank
         pulls = self.whiten.T @ np.column_stack(
-            [self.rest, self.whiten @ seen.reshape(-1, draws) + self.design @ trends]
+            [self.rest, blank - self.design @ false_trends, seen]
         )
-        trends = np.column_stack([self.trend, -trends])
+        trends = np.column_stack([self.trend, false_trends, -trends])
 
-        mean, errors = np.empty((len(points), 3)), np.empty((len(points), 3, draws), np.float32)
+        mean, fields = np.empty((len(points), 3)), np.empty((len(points), 3, blanks + draws), "f4")
         for start in range(0, len(points), _NODES_AT_ONCE):
             rows = slice(start, start + _NODES_AT_ONCE)
             nodes = points[rows].seen_from(self.axes)
@@ -225,9 +229,9 @@ class Process:
             gradients = (slopes.reshape(-1, len(weights)) @ weights).reshape(len(nodes), 6, draws)
             # The tensor depends only on the gradients of the three motions' rates.
             loadings = self._loadings(nodes)[TENSOR, ..., 1:].transpose(1, 0, 3, 2)
-            mean[rows] = fitted[..., 0]
-            errors[rows] = loadings.reshape(-1, 3, 6) @ gradients - fitted[..., 1:]
-        return mean, errors
+            fitted[..., -draws:] -= loadings.reshape(-1, 3, 6) @ gradients
+            mean[rows], fields[rows] = fitted[..., 0], fitted[..., 1:]
+        return mean, fields[..., blanks:], fields[..., :blanks]
 
     def residuals(self) -> Floats:
         """The stations' velocities less the field's."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from pannon_geo.core.results import generator
 from pannon_geo.core.units import Floats
@@ -22,10 +23,15 @@ _COVERAGE_FOR_A_LIMIT = 0.2
 # roughness evenly, while real strain gathers on faults: this is the share of it that counts, and
 # the sigma of that share.
 _ROUGHNESS, _ROUGHNESS_SIGMA = 0.0, 0.5
+_MOSTLY_ERROR = 2.0
+# A tile is tuned to its own noise, and so finds more strain in that than in fresh noise.
+_TUNING_GAIN = 1.2
 
 
-def integrate(sample: ZoneSample, mean: Floats, errors: Floats, *, seed: int) -> GeodeticStrain:
-    """`mean` (n, 3) and `errors` (n, 3, draws) are the field at the sample's points."""
+def integrate(
+    sample: ZoneSample, mean: Floats, errors: Floats, blanks: Floats, *, seed: int
+) -> GeodeticStrain:
+    """From the field (n, 3) at the sample's points, its errors and those of noise alone."""
     zone, coverage = sample.zone, sample.coverage
     if coverage < _COVERAGE_FOR_A_LIMIT:
         reason = f"the stations reach only {coverage:.0%} of the zone"
@@ -41,13 +47,16 @@ def integrate(sample: ZoneSample, mean: Floats, errors: Floats, *, seed: int) ->
     rng = generator(seed)
     result = describe(weights @ mean.ravel(), drawn @ drawn.T / drawn.shape[1], zone, rng)
 
-    errors = errors.transpose(2, 0, 1)
-    rate, noise = strain.largest_rate(mean) @ share, strain.largest_rate(errors) @ share
+    errors, blanks = errors.transpose(2, 0, 1), blanks.transpose(2, 0, 1)
+    rate, noise = strain.largest_rate(mean) @ share, strain.largest_rate(blanks) @ share
     # An error is as likely as its opposite, which doubles the draws.
     rates = np.concatenate([strain.largest_rate(mean + sign * errors) @ share for sign in (1, -1)])
-    # Belts of opposite sense leave no mean tensor, and still stand out from the errors.
-    p_value = min(result.p_value, float(np.mean(noise >= rate)))
     inflation = float(rates.mean() / max(rate, 1e-30))
+    # Belts of opposite sense leave no mean tensor, and still stand out from the noise. A zone
+    # whose strain is mostly error may only be showing that of its neighbour.
+    p_value = result.p_value
+    if inflation < _MOSTLY_ERROR:
+        p_value = min(p_value, float(ndtr((noise.mean() - rate / _TUNING_GAIN) / noise.std())))
     if p_value < SIGNIFICANCE:
         rate *= inflation**_ROUGHNESS
         rates *= inflation ** rng.normal(_ROUGHNESS - 1, _ROUGHNESS_SIGMA, len(rates))
