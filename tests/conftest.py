@@ -13,6 +13,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # No test may reach the network. Those of the download code lift this for a loopback server.
 os.environ["PANNON_GEO_OFFLINE"] = "1"
+# The tests already run side by side, so a study starts workers only where a test asks for them.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 
 @pytest.fixture(scope="session")

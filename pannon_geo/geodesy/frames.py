@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core.errors import InputError, InsufficientDataError, suggest
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.resources import data_table
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import EARTH_RADIUS_KM, NANO_PER_MM_PER_KM, Floats
@@ -28,8 +29,9 @@ def rotation_design(lon: Floats, lat: Floats) -> Floats:
     return np.stack([north, -east], axis=-2) * EARTH_RADIUS_KM / NANO_PER_MM_PER_KM
 
 
+@keeps_old_keywords
 def to_plate_frame(
-    velocities: gpd.GeoDataFrame, plate: str, *, model: PlateModel = "ITRF2014"
+    velocities: gpd.GeoDataFrame, plate: str, *, plate_model: PlateModel = "ITRF2014"
 ) -> gpd.GeoDataFrame:
     """ITRF velocities with the rotation of a plate, such as `eurasia`, taken out.
 
@@ -38,13 +40,13 @@ def to_plate_frame(
     must be in an ITRF frame to begin with.
     """
     layers.require(velocities, "velocities")
-    check_choice("plate model", model, PlateModel)
-    poles = data_table("plates.toml")[model]
+    check_choice("plate model", plate_model, PlateModel)
+    poles = data_table("plates.toml")[plate_model]
     key = plate.lower().replace(" ", "_")
     if key not in poles:
-        raise InputError(f"{model} has no plate {plate!r}; {suggest(key, poles)}")
+        raise InputError(f"{plate_model} has no plate {plate!r}; {suggest(key, poles)}")
     rotation = np.array(poles[key]) * _NANORADIANS_PER_MILLIARCSECOND
-    return _minus(velocities, rotation, f"{key.replace('_', ' ').title()} ({model})")
+    return _minus(velocities, rotation, f"{key.replace('_', ' ').title()} ({plate_model})")
 
 
 def to_station_frame(

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
 
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning, suggest
@@ -23,7 +22,7 @@ from pannon_geo.io.writers.openquake import check_sources
 from pannon_geo.models.cautions import Caution
 from pannon_geo.models.zones import with_defaults
 from pannon_geo.report.content import SourceModel, StudyResults
-from pannon_geo.report.folder import write_report
+from pannon_geo.report.folder import Figures, chosen_zones, write_report
 from pannon_geo.study.alternatives import Alternatives, uniform_strain
 from pannon_geo.study.catalogue import with_thickness
 from pannon_geo.study.checks import check_inputs
@@ -36,7 +35,6 @@ from pannon_geo.study.residual_run import run_residuals
 from pannon_geo.study.resolved import resolve
 
 BUILT_IN_STUDIES = ("pannonian", "europe")
-Figures = Literal["all", "overview", "none"]
 
 _MANY_ZONES = 50
 _SLOW_FIGURES = (
@@ -92,7 +90,7 @@ def run_study(
         with _noted(warned):
             inputs = _checked_inputs(settings, path)
             cautions = check_inputs(settings, inputs)
-        _require_zones(inputs, zones or (), "--zones")
+        zones = None if zones is None else chosen_zones(zones, list(inputs.zones["zone"]))
         if out is not None:
             OutputFolder(folder, "report", _files(settings, path, inputs), overwrite).check()
             if figures == "all" and len(zones or inputs.zones) > _MANY_ZONES:
@@ -101,7 +99,10 @@ def run_study(
             results = _compute(settings, path, inputs, cautions, folder, show)
         results = replace(results, warnings=tuple(warned))
         if out is not None:
-            write_report(results, folder, _files(settings, path, inputs), show)
+            files = _files(settings, path, inputs)
+            write_report(
+                results, folder, files, show, zones=zones, figures=figures, overwrite=overwrite
+            )
     return results
 
 
@@ -221,6 +222,8 @@ def _compute(
     resolved, defaults = resolve(
         study, path, seismic, profiles, field.spacing_deg, from_depths, folder
     )
+    # Published ratios rest on uniform fits, so those are what they are compared with.
+    compared = [key for key, section in study.zones.items() if section.reference]
     return StudyResults(
         title=study.title,
         synthetic=inputs.synthetic,
@@ -243,6 +246,12 @@ def _compute(
         residuals=residuals,
         references={key: section.reference for key, section in study.zones.items()},
         loading=loading,
+        uniform_ratios=deformation.zone_ratios(
+            {key: uniform[key] for key in compared},
+            {key: seismic[key] for key in compared},
+            draws=draws,
+            seed=seed,
+        ),
         total=summed(),
         groups={name: summed(members) for name, members in study.groups.items()},
     )
