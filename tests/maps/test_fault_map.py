@@ -5,6 +5,7 @@ import matplotlib
 import pytest
 import shapely
 from builders import catalogue
+from matplotlib.text import Text
 
 import pannon_geo as pg
 from pannon_geo.maps.seismicity.fault_map import faults
@@ -29,7 +30,7 @@ def test_names_are_drawn_as_they_are_written():
         legend(ax) == ["Fault", "Fault plane, from above"] and ax.get_title("right") == "SYNTHETIC"
     )
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        for text in ax.texts:
+        for text in ax.findobj(Text):
             text.set_path_effects([])
         ax.figure.savefig(page := io.StringIO(), format="svg")
     assert all(

@@ -1,4 +1,4 @@
-"""A map to draw on: projection, backdrop, graticule, zones, scale bar and legend."""
+"""A map to draw on: projection, backdrop, graticule, zones, labels and keys."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -6,34 +6,38 @@ from typing import Any
 import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
-import shapely
 from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.image import AxesImage
-from matplotlib.patches import PathPatch, Rectangle
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.patches import PathPatch
 from numpy.typing import ArrayLike
 
-from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.geometry import sphere
 from pannon_geo.maps.base import style
-from pannon_geo.maps.base.backdrop import LON_LAT, as_path, backdrop, project_whole
+from pannon_geo.maps.base.backdrop import LON_LAT, backdrop
+from pannon_geo.maps.base.cities import cities_in
 from pannon_geo.maps.base.graticule import draw_graticule
+from pannon_geo.maps.base.keys import Keys
+from pannon_geo.maps.base.labels import Label, Labels, Rank
 from pannon_geo.maps.base.view import choose_view
+from pannon_geo.maps.base.zone_layer import FEW, MANY, ZoneLayer
 from pannon_geo.models.grids import Region
 from pannon_geo.models.zones import Zone, each_zone
 
-_CITIES_UP_TO_KM = 1800.0
-TOP = 20
+# On a wider map, the scale at the edges differs from that at the centre by over 1%.
+_EVEN_SCALE_KM = 2000.0
+# The relief's brightness at black and at white. Plains come out as light as `style.LAND`.
+_RELIEF_RANGE = (-560, 222)
 
 
 class Canvas:
     """A framed map. Sizes of symbols are shares of `width`, in the projection's units.
 
-    Plain axes are replaced by map axes; map axes keep their projection.
+    Plain axes are replaced by map axes; map axes keep their projection. A `plain` map has no
+    relief and no rivers, which would compete with colours that carry values.
     """
 
     def __init__(
@@ -44,23 +48,24 @@ class Canvas:
         data: gpd.GeoDataFrame | None = None,
         world_centre: tuple[float, float] | None = None,
         is_small: bool = False,
+        plain: bool = False,
     ) -> None:
         self.zones = each_zone(zones) if isinstance(zones, gpd.GeoDataFrame) else list(zones or ())
         given = ax.projection if isinstance(ax, GeoAxes) else None
         view = choose_view(region, self.zones, data, given, world_centre)
         self.projection, self.extent, self.is_world = view.projection, view.extent, view.is_world
-        self._side_inches = 0.5
+        self._side_inches = 0.48
         x0, x1, y0, y1 = self.extent
         self.width, self.height = x1 - x0, y1 - y0
         self.ax, self._owns_figure = self._axes(ax), ax is None
         self.ax.set(xlim=(x0, x1), ylim=(y0, y1))
-        self._key_top = 0.025
-        self._shapes: dict[str, shapely.Geometry] = {}
-        self.occupied: list[Floats] = []
-        self._draw_backdrop()
+        self.keys, self.labels = Keys(self.ax), Labels.of(self.ax)
+        self.zone_layer = ZoneLayer(self.ax, self.zones)
+        self._draw_backdrop(plain)
         draw_graticule(self.ax, view)
-        if not (self.is_world or is_small) and self._draw_scale_bar() < _CITIES_UP_TO_KM:
-            self._draw_cities()
+        if not (self.is_world or is_small):
+            self._draw_scale_bar()
+            self._name_cities()
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         return self.projection.transform_points(LON_LAT, *np.atleast_1d(lon, lat))[..., :2]
@@ -74,82 +79,32 @@ class Canvas:
         x, y = (north / np.linalg.norm(north, axis=-1, keepdims=True)).T
         return np.stack([y, x, -x, y], axis=-1).reshape(-1, 2, 2)
 
-    def in_view(self, xy: Floats, inset: float = 0.0) -> Mask:
+    def in_view(self, xy: Floats) -> Mask:
         low, high = np.reshape(self.extent, (2, 2)).T
-        return ((xy >= low + inset * self.width) & (xy <= high - inset * self.width)).all(axis=-1)
+        return ((xy >= low) & (xy <= high)).all(axis=-1)
 
-    def at(self, across: float, up: float) -> Floats:
-        """The point at these shares of the map's width from its lower left corner."""
-        return np.array([self.extent[0], self.extent[2]]) + np.array([across, up]) * self.width
+    def lattice(self, across: int) -> tuple[Floats, Floats, Floats]:
+        """Evenly spaced points of the map, with their longitudes and latitudes."""
+        step, (x0, x1, y0, y1) = self.width / across, self.extent
+        rows = max(int(self.height / step), 1)
+        up = (y0 + y1) / 2 + step * (np.arange(rows) - (rows - 1) / 2)
+        xy = np.stack(np.meshgrid(np.arange(x0 + step / 2, x1, step), up), axis=-1).reshape(-1, 2)
+        lon, lat, _ = LON_LAT.transform_points(self.projection, *xy.T).T
+        # Off the edge of a world map, the inverse projection wraps round.
+        real = np.hypot(*(self.project(lon, lat) - xy).T) < 0.1 * step
+        return xy[real], lon[real], lat[real]
 
-    def text(self, xy: Floats, text: str, **options: Any) -> None:
-        defaults = {"fontsize": style.TEXT_SIZE, "ha": "center", "va": "center", "color": style.INK}
-        common = {
-            "path_effects": style.HALO,
-            "zorder": TOP + 2,
-            "clip_on": True,
-            "in_layout": False,
-        }
-        self.ax.text(*xy, style.literal(text), **(defaults | common | options))
-
-    def shape(self, zone: Zone) -> shapely.Geometry:
-        if zone.id not in self._shapes:
-            self._shapes[zone.id] = project_whole(zone.outline, self.projection, self.width)
-        return self._shapes[zone.id]
-
-    def free_spot(self, zone: Zone, radius: float, stretch: float = 1.0) -> Floats:
-        """Room for a symbol beside a zone, clear of other zones and of what is `occupied`.
-
-        The symbol is `stretch` times as wide as it is high.
-        """
-        shape, reach = self.shape(zone), radius * self.width
-        if shape.is_empty:
-            return np.full(2, np.nan)
-        squeezed = shapely.transform(shape, lambda xy: xy / [stretch, 1]).buffer(reach)
-        ring = shapely.get_coordinates(squeezed.boundary.segmentize(0.01 * self.width)) * [
-            stretch,
-            1,
-        ]
-        others = [self.shape(other) for other in self.zones if other.id != zone.id]
-        obstacles = shapely.GeometryCollection([*others, *map(shapely.Point, self.occupied)])
-        room = np.nan_to_num(shapely.distance(shapely.points(ring), obstacles), nan=np.inf)
-        room[
-            ~self.in_view(ring, inset=stretch * radius + 0.01)
-            | (ring[:, 1] < self.at(0, 0.06 + radius)[1])
-        ] = 0
-        inside = shapely.get_coordinates(shape.point_on_surface())[0]
-        nearness = -np.linalg.norm(ring - inside, axis=1)
-        best = int((np.minimum(room, reach + 0.04 * self.width) + 0.05 * nearness).argmax())
-        # Among close neighbours, only the inside leaves no doubt about whose symbol it is.
-        spot = ring[best] if room[best] > 0.9 * reach else inside
-        self.occupied.append(spot)
-        return spot
-
-    def key_box(self, width: float, height: float) -> Floats:
-        """Clear a box at the lower right, above earlier ones; return its lower left corner."""
-        # A world map has no corners.
-        corner = self.at((0.76 if self.is_world else 0.985) - width, self._key_top - 0.01)
-        self._plate(corner, width, height)
-        self._key_top += height + 0.006
-        return corner
+    def text(self, xy: Floats, text: str, fontweight: str = "normal", **_: Any) -> None:
+        """Name a place, on it or else beside it."""
+        spot = np.reshape(xy, (1, 2))
+        self.labels.add(Label(text, spot[0], Rank.RESULT, spot, leader=True, weight=fontweight))
 
     def draw_zones(self, *, labels: bool = True) -> list[Artist]:
-        """Outline the zones, and return their legend entries."""
-        for zone in self.zones:
-            if (path := as_path(self.shape(zone))) is not None:
-                dashes = "--" if zone.approximate else "-"
-                self.ax.add_artist(
-                    PathPatch(path, fc="none", ec=style.INK, lw=1.0, ls=dashes, zorder=6)
-                )
-                if labels:
-                    spot = self.free_spot(zone, 0.02, 0.6 + 0.37 * min(len(zone.id), 14))
-                    self.text(spot, zone.id, fontsize=style.TITLE_SIZE, fontweight="bold")
-        kinds = {False: ("Zone", "-"), True: ("Zone (approximate outline)", "--")}
-        present = (kinds[kind] for kind in sorted({zone.approximate for zone in self.zones}))
-        return [
-            style.swatch(label, linestyle=dashes, color=style.INK, lw=1.0)
-            for label, dashes in present
-        ]
+        """Outline the zones, name them unless they are many, and return their legend entries."""
+        if labels and len(self.zones) <= MANY:
+            # Small zones have the least choice of places.
+            self.zone_layer.label(sorted(self.zones, key=lambda zone: zone.area_km2))
+        return self.zone_layer.outline()
 
     def colour_bar(self, colours: ScalarMappable, label: str, **options: Any) -> None:
         frame = self.ax.inset_axes((1.02, 0.12, 0.025, 0.76))
@@ -157,29 +112,19 @@ class Canvas:
             label, fontsize=style.TEXT_SIZE
         )
         frame.tick_params(labelsize=style.SMALL_SIZE)
-        self._side_inches += 0.4 if self.is_world else 0.75
+        self._side_inches += 0.4 if self.is_world else 0.68
 
     def finish(
         self, title: str, entries: Sequence[Artist], synthetic: bool, columns: int = 4
     ) -> GeoAxes:
+        """Add the title, and a legend of at most `columns` columns."""
         style.set_titles(self.ax, title, synthetic)
+        figure = self.ax.figure
+        inches = self.ax.get_position(original=True).width * figure.bbox.width / figure.dpi
+        room = style.WIDTH_INCHES - self._side_inches if self._owns_figure else inches
+        below = self.keys.legend(entries, columns, 72 * room) / 72
         if self._owns_figure:
-            legend_rows = -(-len(entries) // max(columns, 1))
-            frame = (style.WIDTH_INCHES - self._side_inches) * self.height / self.width
-            self.ax.figure.set_figheight(frame + 0.62 + 0.18 * legend_rows)
-        if entries:
-            below_ticks = ScaledTranslation(0, -13 / 72, self.ax.figure.dpi_scale_trans)
-            self.ax.legend(
-                handles=entries,
-                loc="upper center",
-                bbox_to_anchor=(0.5, 0),
-                bbox_transform=self.ax.transAxes + below_ticks,
-                ncols=columns,
-                frameon=False,
-                fontsize=style.TEXT_SIZE,
-                columnspacing=1.4,
-                handletextpad=0.5,
-            )
+            figure.set_figheight(room * self.height / self.width + 0.3 + below)
         return self.ax
 
     def _axes(self, ax: Axes | None) -> GeoAxes:
@@ -196,69 +141,45 @@ class Canvas:
             return parent.add_axes(box.bounds, projection=self.projection)
         return parent.add_subplot(cell, projection=self.projection)
 
-    def _draw_backdrop(self) -> None:
+    def _draw_backdrop(self, plain: bool) -> None:
         view, ax = backdrop(self.projection, self.extent), self.ax
         ax.set_facecolor(style.WATER)
-        if not np.isnan(view.relief).all():
+        if view.land is not None and (plain or not view.has_relief):
+            ax.add_artist(PathPatch(view.land, fc=style.LAND, lw=0, zorder=0, in_layout=False))
+        elif view.dry.any():
             # Light greys, so that the relief never competes with the data.
             image = AxesImage(
                 ax, cmap="gray", origin="lower", extent=self.extent, interpolation="none"
             )
-            image.set(data=view.relief, clim=(-230, 232), in_layout=False)
+            image.set(data=view.relief, clim=_RELIEF_RANGE, in_layout=False)
             ax.add_image(image)
             if view.land is not None:
                 image.set_clip_path(view.land, ax.transData)
             image.set_clip_box(ax.bbox)
+        # Among many zones, rivers and borders would pass for outlines.
+        fine = 1.0 if len(self.zones) <= FEW else 0.6
         for lines, colour, width in (
-            (view.rivers, style.RIVER, 0.5),
+            (view.rivers[: 0 if plain else None], style.RIVER, 0.45 * fine),
             (view.coasts, style.SHORE, 0.4),
-            (view.borders, style.BORDER, 0.6),
+            (view.borders, style.BORDER, 0.55 * fine),
         ):
             ax.plot(*lines.T, color=colour, lw=width, zorder=2, scalex=False, scaley=False)
         if view.lakes is not None:
             ax.add_artist(PathPatch(view.lakes, fc=style.WATER, ec="none", zorder=1))
 
-    def _draw_scale_bar(self) -> float:
-        """Draw a bar that is true where it stands, and return the map's width in km."""
-        ends = np.array([self.at(0.03, 0.03), self.at(0.2, 0.03)])
+    def _draw_scale_bar(self) -> None:
+        centre = np.reshape(self.extent, (2, 2)).mean(axis=1)
+        ends = centre + np.array([[-0.005, 0], [0.005, 0]]) * self.width
         lon, lat = LON_LAT.transform_points(self.projection, *ends.T).T[:2]
-        width_km = float(sphere.distance_km(*sphere.unit_vectors(lon, lat))) / 0.17
-        if not np.isfinite(width_km):
-            return np.inf
-        length_km = style.round_down(0.2 * width_km)
-        share = length_km / width_km
-        self._plate(self.at(0.015, 0.015), share + 0.03, 0.045)
-        for half, colour in enumerate((style.INK, "white")):
-            corner, size = (
-                self.at(0.03 + half * share / 2, 0.024),
-                np.array([share / 2, 0.007]) * self.width,
-            )
-            self.ax.add_artist(
-                Rectangle(tuple(corner), *size, fc=colour, ec=style.INK, lw=0.5, zorder=TOP + 1)
-            )
-        self.text(self.at(0.03 + share / 2, 0.044), f"{length_km:g} km", fontsize=style.SMALL_SIZE)
-        return width_km
+        width_km = 100 * float(sphere.distance_km(*sphere.unit_vectors(lon, lat)))
+        if np.isfinite(width_km):
+            length_km = style.round_down(0.2 * width_km)
+            text = f"{length_km:,g} km" + " at the centre" * (width_km > _EVEN_SCALE_KM)
+            self.keys.scale_bar(self.width * length_km / width_km, text)
 
-    def _plate(self, corner: Floats, width: float, height: float) -> None:
-        size = (width * self.width, height * self.width)
-        self.ax.add_artist(
-            Rectangle(tuple(corner), *size, fc="white", ec=style.GREY, lw=0.4, zorder=TOP)
-        )
-
-    def _draw_cities(self) -> None:
-        for name, (lon, lat) in data_table("cities.toml").items():
-            xy = self.project(lon, lat)[0]
-            if self.in_view(xy, inset=0.045) and xy[1] > self.at(0, 0.11)[1]:
-                self.ax.plot(*xy, "s", ms=2.6, mfc="white", mec=style.INK, mew=0.6, zorder=7)
-                # Vienna and Bratislava are so close that their names must point apart.
-                side = -1 if name == "Vienna" else 1
-                anchor = xy + np.array([0.007 * side, 0]) * self.width
-                self.text(
-                    anchor,
-                    name,
-                    fontsize=style.SMALL_SIZE,
-                    ha="left" if side > 0 else "right",
-                    zorder=7,
-                    style="italic",
-                )
-                self.occupied += [xy, anchor + np.array([0.06 * side, 0]) * self.width]
+    def _name_cities(self) -> None:
+        look: dict[str, Any] = {"dot": True, "slant": "italic", "colour": "#444444"}
+        names, places = cities_in(self.projection, self.extent)
+        self.labels.avoid(places, 1.5)
+        for name, xy in zip(names, places, strict=True):
+            self.labels.add(Label(name, xy, Rank.CITY, most_covered=5, **look))

@@ -53,6 +53,7 @@ def plain_log(ax: Axes, which: Literal["x", "y"], factor: float = 1.0) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{factor * value:,g}"))
     # Unlabelled ticks would be half of a chart's cost.
     axis.set_minor_locator(NullLocator())
+    axis.set_minor_formatter(NullFormatter())
 
 
 def percent_log_x(ax: Axes, first: float, last: float) -> None:

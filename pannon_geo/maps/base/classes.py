@@ -5,13 +5,15 @@ from itertools import pairwise
 import numpy as np
 from cmcrameri import cm
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, to_hex
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
 
 from pannon_geo.core.units import Floats
 
 FAULT = "#8c1515"
 # Without its darkest end, on which the crosses would vanish.
 SIZE_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.72, 256)))
+_LADDERS = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3))
+_MOST_BOUNDS = 10
 
 # The bounds pair up about 100% (80 and 125, 50 and 200, 25 and 400), and deficits, which are the
 # common case, have one more class. Orange against purple survives every common colour blindness,
@@ -45,6 +47,25 @@ def magnitude_classes(magnitudes: Floats) -> list[tuple[float, float, str]]:
     diameters = np.geomspace(2.5, min(2.5 * 1.75 ** max(high - low, 1), 15), len(steps))
     colours = cm.lajolla_r(np.linspace(0.12, 0.8, len(steps)))
     return list(zip(steps.tolist(), diameters.tolist(), map(to_hex, colours), strict=True))
+
+
+def size_classes(values: Floats) -> tuple[ListedColormap, BoundaryNorm]:
+    """Colours for sizes, in round classes that span all but the extreme values.
+
+    The classes grow by a factor, so a slow region shows beside one a hundred times as fast.
+    """
+    sizes = values[values > 0]
+    low, high = np.quantile(sizes, [0.03, 0.995]) if sizes.size else (1.0, 1.0)
+    # A field that is nearly even must not look varied.
+    low = max(min(low, high / 2.5), high / 500)
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)) - 1, np.ceil(np.log10(high)) + 1)
+    for ladder in _LADDERS:
+        steps = np.outer(powers, ladder).ravel()
+        bounds = steps[np.searchsorted(steps, low, "right") - 1 : np.searchsorted(steps, high) + 1]
+        if len(bounds) <= _MOST_BOUNDS:
+            break
+    colours = ListedColormap(SIZE_COLOURS(np.linspace(0, 0.86, len(bounds) + 1)))
+    return colours, BoundaryNorm(bounds, colours.N, extend="both")
 
 
 def top_of(values: Floats, share: float) -> float:

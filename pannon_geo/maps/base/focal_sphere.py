@@ -1,5 +1,7 @@
 """The lower half of the focal sphere, in the equal-area projection on a unit circle."""
 
+from collections.abc import Sequence
+
 import contourpy
 import numpy as np
 from matplotlib.collections import PathCollection
@@ -23,6 +25,21 @@ def ball(tensor: Floats, colour: str, line_width: float, step_deg: int = 3) -> P
     It is contoured from the radiation itself. ObsPy's beachball swaps the two colours for many
     tensors that are not pure double couples.
     """
+    return balls([ball_paths(tensor, step_deg)], [colour], line_width)
+
+
+def balls(paths: Sequence[Sequence[Path]], colours: Sequence[str], width: float) -> PathCollection:
+    """Many balls as one artist, each from its `ball_paths`."""
+    return PathCollection(
+        [path for own in paths for path in own],
+        facecolors=[face for colour in colours for face in ("white", colour, "none", "none")],
+        edgecolors=["none", "none", style.INK, style.INK],
+        linewidths=width,
+    )
+
+
+def ball_paths(tensor: Floats, step_deg: int) -> list[Path]:
+    """The disc, its compressive part, the nodal lines and the rim."""
     azimuth, plunge = np.meshgrid(np.arange(0, 361, step_deg), np.arange(0, 91, step_deg))
     p_wave, _ = moment_tensor.radiation(tensor, azimuth, 90 - plunge)
     x, y = np.moveaxis(on_ball(azimuth, plunge), -1, 0)
@@ -38,9 +55,4 @@ def ball(tensor: Floats, colour: str, line_width: float, step_deg: int = 3) -> P
         for found in (contours.filled(0, np.inf), contours.lines(0))
     )
     rim = Path.unit_circle()
-    return PathCollection(
-        [rim, compressive, nodal, rim],
-        facecolors=["white", colour, "none", "none"],
-        edgecolors=["none", "none", style.INK, style.INK],
-        linewidths=line_width,
-    )
+    return [rim, compressive, nodal, rim]

@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, Locator
 
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry import sphere
@@ -12,7 +13,22 @@ from pannon_geo.maps.base import style
 from pannon_geo.maps.base.backdrop import backdrop, joined, project
 from pannon_geo.maps.base.view import View
 
-_LINE = {"color": style.GREY, "linewidth": 0.3, "alpha": 0.5, "zorder": 3}
+_LINE = {"color": style.GREY, "linewidth": 0.3, "alpha": 0.35, "zorder": 3}
+
+
+class _Spaced(Locator):
+    """Ticks at given places, thinned until they are `points` apart as the map is drawn."""
+
+    def __init__(self, places: Floats, points: float) -> None:
+        self._places, self._points = np.sort(places), points
+
+    def __call__(self) -> list[float]:
+        ax = self.axis.axes  # type: ignore[union-attr]
+        least = self._points * ax.figure.dpi / 72 * ax.viewLim.width / ax.bbox.width
+        every = 1
+        while (np.diff(self._places[::every]) < least).any():
+            every += 1
+        return self._places[::every].tolist()
 
 
 def draw_graticule(ax: GeoAxes, view: View) -> None:
@@ -63,7 +79,11 @@ def _regional(ax: GeoAxes, view: View) -> None:
         crossings, line = shapely.get_coordinates(
             shapely.intersection(projected, shapely.LineString(edge)), return_index=True
         )
-        axis.set_ticks(crossings[:, along], [_label(each, letters) for each in degrees[line]])
+        names = [_label(each, letters) for each in degrees[line]]
+        widest = max((style.text_width(name, style.SMALL_SIZE) for name in names), default=0)
+        axis.set_major_locator(_Spaced(crossings[:, along], 12 if along else widest + 5))
+        named = dict(zip(crossings[:, along], names, strict=True))
+        axis.set_major_formatter(FuncFormatter(lambda at, _, named=named: named.get(at, "")))
         axis.set_visible(True)
     ax.tick_params(labelsize=style.SMALL_SIZE, length=2, pad=2, colors=style.INK)
 

@@ -5,18 +5,18 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import xarray as xr
-from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.contour import QuadContourSet
 from matplotlib.image import AxesImage
-from matplotlib.patches import Patch
 
 from pannon_geo.core.units import Floats
+from pannon_geo.maps.base import style
 from pannon_geo.maps.base.backdrop import backdrop
 from pannon_geo.maps.base.canvas import Canvas
 from pannon_geo.models import grids, layers
 
-_HATCH_COLOUR = "#8c8c8c"
+_DOTS_ACROSS = 72
 
 
 def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
@@ -31,7 +31,8 @@ def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Norma
     # Between azimuths of 179° and 1°, interpolation would pass through 90°.
     pixels = on_pixels(canvas, grid, "nearest" if grid.name == "e_min_azimuth" else "linear")
     # Interpolation stops at the last node, but a node stands for its whole cell.
-    pixels = np.where(np.isnan(pixels), on_pixels(canvas, grid, "nearest"), pixels)
+    view, gaps = backdrop(canvas.projection, canvas.extent), np.isnan(pixels)
+    pixels[gaps] = grids.sample(grid, view.lon[gaps], view.lat[gaps], "nearest")
     image = AxesImage(
         canvas.ax,
         cmap=colours,
@@ -46,7 +47,7 @@ def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Norma
 
 
 def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -> None:
-    """Outline or hatch the places where a grid of flags is true."""
+    """Outline or fill the places where a grid of flags is true."""
     pixels = np.nan_to_num(on_pixels(canvas, flags, "linear"))
     if (pixels > 0.5).any():
         levels = [0.5, 2] if filled else [0.5]
@@ -62,11 +63,29 @@ def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -
         contours.set(zorder=4, in_layout=False)
 
 
-def hatch(canvas: Canvas, flags: xr.DataArray, pattern: str, label: str) -> Patch:
-    """Hatch where the flags are true, and return the legend's entry."""
-    with rc_context({"hatch.color": _HATCH_COLOUR, "hatch.linewidth": 0.45}):
-        mark(canvas, flags, filled=True, colors="none", hatches=[pattern])
-        return Patch(fc="white", ec=_HATCH_COLOUR, lw=0.4, hatch=pattern, label=label)
+def draw_patches(
+    canvas: Canvas, grid: xr.DataArray, flags: xr.DataArray, colours: Colormap, norm: Normalize
+) -> None:
+    """A grid only where the flags are true, with an outline in `style.GREEN`."""
+    if flags.any():
+        image = draw_grid(canvas, grid, colours, norm)
+        outside = ~(on_pixels(canvas, flags, "linear") > 0.5)
+        image.set(data=np.ma.masked_where(outside, np.ma.asarray(image.get_array())), zorder=1.6)
+        mark(canvas, flags, filled=False, colors=style.GREEN, linewidths=0.9)
+
+
+def stipple(
+    canvas: Canvas, flags: xr.DataArray, label: str, across: int = _DOTS_ACROSS
+) -> list[Artist]:
+    """Dot the places where the flags are true, and return the legend's entry if there are any.
+
+    Dots draw no edge, which would claim a sharp line where a test passes only just.
+    """
+    xy, lon, lat = canvas.lattice(across)
+    xy = xy[grids.sample(flags, lon, lat, "nearest") > 0.5]
+    look: dict[str, Any] = {"marker": "o", "mew": 0, "color": "#4d4d4d", "linestyle": "none"}
+    canvas.ax.plot(*xy.T, ms=1.2, zorder=4, scalex=False, scaley=False, **look)
+    return [style.swatch(label, ms=2, **look)] if len(xy) else []
 
 
 def on_pixels(canvas: Canvas, grid: xr.DataArray, method: str) -> Floats:

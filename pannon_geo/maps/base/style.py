@@ -1,11 +1,15 @@
 """The look that all figures share."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 
 # From the colour-blind-safe palette of Okabe and Ito (2008).
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
@@ -18,6 +22,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 )
 GEODETIC, SEISMIC = BLUE, VERMILION
 WATER, SHORE, RIVER, BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
+LAND = "#ececec"
 INK, GREY = "#1a1a1a", "#6b6b6b"
 
 # Two journal columns.
@@ -25,12 +30,23 @@ WIDTH_INCHES = 7.2
 DPI = 170
 TITLE_SIZE, TEXT_SIZE, SMALL_SIZE = 10, 8, 7
 PLATE = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
-HALO = [withStroke(linewidth=2.2, foreground="white", alpha=0.9)]
+HALO = [withStroke(linewidth=1.8, foreground="white", alpha=0.9)]
 
 
 def literal(text: object) -> str:
     """A user's text, so that Matplotlib does not read dollar signs as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def text_width(text: str, size: float, weight: str = "normal", slant: str = "normal") -> float:
+    """The width of one line of plain text, in points."""
+    return _width(text, size, weight, slant, tuple(rcParams["font.family"]))
+
+
+@lru_cache(maxsize=4096)
+def _width(text: str, size: float, weight: str, slant: Any, family: tuple[str, ...]) -> float:
+    font = FontProperties(family=list(family), size=size, weight=weight, style=slant)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
 
 
 def round_down(value: float) -> float:

@@ -71,7 +71,8 @@ def _subject(
         return lon.ravel(), lat.ravel(), 0.0
     if zones:
         lon, lat = np.hstack([polygons.outline(zone.outline, 0.25) for zone in zones])
-        return lon, lat, 0.17
+        # A few zones need their surroundings, and many need the room.
+        return lon, lat, float(np.clip(0.24 / np.sqrt(len(zones)), 0.02, 0.17))
     if data is None or data.empty:
         raise InputError("there is nothing to map; give data, zones or a region")
     return *layers.positions(data), 0.08

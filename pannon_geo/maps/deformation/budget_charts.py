@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
+from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from pannon_geo.core.formatting import power_of_ten
 from pannon_geo.core.units import Floats
@@ -140,7 +141,9 @@ def _ends(ax: Axes, spans: Floats, shown: float) -> Floats:
 
 
 def _name_rows(ax: Axes, names: list[str], measure: str) -> None:
-    ax.set_yticks(range(len(names)), map(style.literal, names))
+    # Unlike set_yticks, this builds no artists yet.
+    ax.yaxis.set_major_locator(FixedLocator(range(len(names))))
+    ax.yaxis.set_major_formatter(FixedFormatter(list(map(style.literal, names))))
     ax.tick_params(axis="y", length=0)
     ax.set(
         ylim=(len(names) - 0.5, -2 if len(names) > 8 else -1.6),

@@ -1,103 +1,194 @@
-"""Zones coloured by their seismic/geodetic ratio."""
+"""Zones coloured by their seismic/geodetic ratio, and the places that differ from their zone."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import shapely
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import Patch
+from scipy.ndimage import binary_opening
 
 from pannon_geo.core.formatting import percent, percent_range
 from pannon_geo.core.settings import check_choice
 from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.ratio_sentence import Measure
+from pannon_geo.geometry import polygons, sphere
 from pannon_geo.maps.base import classes, raster, style
-from pannon_geo.maps.base.backdrop import as_path
 from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.maps.base.zone_layer import FEW, MANY
 from pannon_geo.models.grids import Region
+
+_HATCHES = {"C": ("///", "Quality C"), "D": ("xxxx", "Quality D")}
+_HATCH_LOOK = {"hatch.color": "#555555", "hatch.linewidth": 0.3}
+_LIMITS = {"at least": ("^", "Lower limit only"), "at most": ("v", "Upper limit only")}
+_NAMED_AMONG_MANY = 15
+_SIGMAS_AT_90 = 1.645
 
 
 def ratios(
     results: Mapping[str, ZoneRatio],
     /,
     *,
-    measure: Measure = "strain_ratio",
+    measure: Measure = "moment_ratio",
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each zone filled by its median ratio and labelled with the 90% interval.
+    """Each zone filled by its median ratio, and hatched where its quality is C or D.
 
-    Where GNSS does not resolve the strain, the zone is hatched and shows the lower limit.
+    A zone with only a limit stays grey, with a triangle in the limit's colour. Up to 8 zones are
+    labelled with their 90% intervals and up to 60 with their medians. Among more, the 15 with the
+    largest deficit of moment rate are named, leaving out those of quality D.
     """
     check_choice("measure", measure, Measure)
-    canvas = Canvas(
-        ax, region, [each.zone for each in results.values()] if zones is None else zones
-    )
-    shades, labels = classes.ZONE_RATIO_COLOURS, classes.ZONE_RATIO_LABELS
-    entries: dict[str, Artist] = {
-        label: Patch(fc=shade, ec=style.GREY, lw=0.4, alpha=0.85, label=label)
-        for label, shade in zip(labels, shades, strict=True)
-    }
-    for result in results.values():
-        interval, shape = getattr(result, measure), canvas.shape(result.zone)
-        if (path := as_path(shape)) is None:
-            continue
-        is_limit = result.is_lower_limit or np.isinf(interval.median)
-        value = interval.p05 if is_limit else interval.median
-        fill = {
-            "fc": shades[np.digitize(100 * value, classes.ZONE_PERCENTS)]
-            if np.isfinite(value)
-            else classes.NO_RATIO,
-            "ec": style.GREY,
-            "lw": 0,
-        }
-        if not np.isfinite(value):
-            caption, entries["none"] = "no ratio", Patch(fc=classes.NO_RATIO, label="No ratio")
-        elif is_limit:
-            caption, fill["hatch"] = f"at least {percent(value)}", "//"
-            entries["limit"] = Patch(
-                fc="white", ec=style.GREY, hatch="////", lw=0.4, label="Lower limit only"
-            )
-        else:
-            caption = f"{percent(value)}\n({percent_range(interval)})"
-        canvas.ax.add_artist(PathPatch(path, alpha=0.85, zorder=1.5, **fill))
-        inside = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
-        # Among many zones there is no room for the intervals.
-        lines = [result.zone.id, *caption.splitlines()][: 3 if len(results) <= 8 else 2]
-        canvas.text(shapely.get_coordinates(inside)[0], "\n".join(lines), fontweight="bold")
-
-    title = f"Seismic/geodetic {measure.replace('_', ' ')}, with its 90% interval"
+    found = list(results.values())
+    canvas = Canvas(ax, region, [r.zone for r in found] if zones is None else zones, plain=True)
+    entries = _fill(canvas, found, measure)
+    _colour_bar(canvas, measure)
+    found = [each for each in found if canvas.in_view(canvas.zone_layer.middle(each.zone))]
+    captions = {each.zone.id: _caption(each, measure, len(found) <= FEW) for each in found}
+    found.sort(key=lambda each: -_deficit(each))
+    if len(found) > MANY:
+        found = [each for each in found[:_NAMED_AMONG_MANY] if _deficit(each) > 0]
+        entries += [style.swatch("Named: the largest deficits in N·m/yr")] * bool(found)
+    canvas.zone_layer.label([each.zone for each in found], captions)
+    title = f"Seismic/geodetic {measure.replace('_', ' ')}"
+    title += ", with its 90% interval" * (len(captions) <= FEW)
     synthetic = any(each.synthetic for each in results.values())
-    return canvas.finish(title, [*entries.values(), *canvas.draw_zones(labels=False)], synthetic, 4)
+    return canvas.finish(title, entries + canvas.draw_zones(labels=False), synthetic)
 
 
 def ratio_field(
     grid: xr.Dataset,
     /,
+    ratios: Mapping[str, ZoneRatio] | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The moment ratio of `deformation.ratio_grid`, and why there is none where it is masked."""
-    weak, sparse = grid["strain_unresolved"], grid["seismicity_unresolved"]
-    covered = grid["mask"].where(weak | sparse | ~grid["mask"])
-    canvas = Canvas(ax, region, zones, raster.nodes_with_values(covered))
-    colours = classes.FIELD_RATIO_COLOURS
-    norm = BoundaryNorm(classes.FIELD_PERCENTS, colours.N, extend="both")
-    image = raster.draw_grid(canvas, 100 * grid["moment_ratio"], colours, norm)
-    canvas.colour_bar(image, "Seismic/geodetic moment rate, %")
+    """The moment ratio of `deformation.ratio_grid`.
+
+    With `ratios`, each zone has the colour of its own ratio, and the grid shows only where it
+    differs from that at 90% confidence. Without, the whole grid shows, dotted where it is masked.
+    """
+    masked = grid["strain_unresolved"] | grid["seismicity_unresolved"]
+    found = list((ratios or {}).values())
+    outlines = [each.zone for each in found] if zones is None else zones
+    framed = raster.nodes_with_values(grid["mask"].where(masked | ~grid["mask"]))
+    canvas = Canvas(ax, region, outlines, framed, plain=True)
+    scale, percents = _colour_bar(canvas, "moment_ratio"), 100 * grid["moment_ratio"]
+    if ratios:
+        entries, shown = _fill(canvas, found, "moment_ratio"), departures(grid, ratios)
+        title = "Moment ratio of the zones, and where it varies within them"
+        label = "Differs from its zone (90%)" + ("" if shown.any() else ": nowhere")
+        raster.draw_patches(canvas, percents, shown, scale.cmap, scale.norm)
+        entries.insert(0, Patch(fc="none", ec=style.GREEN, lw=0.9, label=label))
+    else:
+        raster.draw_grid(canvas, percents, scale.cmap, scale.norm)
+        entries = raster.stipple(canvas, masked, "Strain not significant, or too few events")
+        title = "Moment ratio from smoothed seismicity and the strain field"
+    return canvas.finish(title, entries + canvas.draw_zones(), bool(grid.attrs["synthetic"]))
+
+
+def departures(grid: xr.Dataset, ratios: Mapping[str, ZoneRatio]) -> xr.DataArray:
+    """Where the grid adds to the zones: in patches of 2 by 2 nodes or more that differ from theirs.
+
+    A node differs if its zone's median lies outside its 90% interval and in another class.
+    """
+    local, sigma = grid["moment_ratio"], grid["lg_moment_ratio_sigma"]
+    known = local.to_numpy() > 0
+    lon, lat = (grid[name].broadcast_like(local).to_numpy()[known] for name in ("lon", "lat"))
+    own = np.full(len(lon), np.nan)
+    # As in the grid, the first of two overlapping zones has the node.
+    for each in reversed(list(ratios.values())):
+        value, limit = _value(each, "moment_ratio")
+        inside = polygons.contains(each.zone.outline, sphere.wrap_longitude(lon), lat)
+        own[inside] = np.nan if limit or not value > 0 else value
+    values = local.to_numpy()[known]
+    steps = np.digitize(100 * np.array([values, own]), classes.ZONE_PERCENTS)
+    differs = np.zeros_like(known)
+    differs[known] = (steps[0] != steps[1]) & (
+        np.abs(np.log10(values / own)) > _SIGMAS_AT_90 * sigma.to_numpy()[known]
+    )
+    return local.copy(data=binary_opening(differs, np.ones((2, 2))))
+
+
+def _value(result: ZoneRatio, measure: Measure) -> tuple[float, str | None]:
+    """The figure that stands for a zone, and which limit it is, if any."""
+    interval = getattr(result, measure)
+    is_lower = result.is_lower_limit or np.isinf(interval.median)
+    is_upper = getattr(result, "is_upper_limit", False)
+    value, limit = interval.median, None
+    if is_lower or is_upper:
+        value, limit = (interval.p05, "at least") if is_lower else (interval.p95, "at most")
+    return (value, limit) if np.isfinite(value) and not (is_lower and is_upper) else (np.nan, None)
+
+
+def _deficit(result: ZoneRatio) -> float:
+    """The moment rate that earthquakes leave over, or 0 where that is not known well enough."""
+    value, limit = _value(result, "moment_ratio")
+    if limit or getattr(result, "quality", None) == "D" or not hasattr(result, "loading_nm_yr"):
+        return 0.0
+    return float(np.nan_to_num(result.loading_nm_yr.median * (1 - value)))
+
+
+def _caption(result: ZoneRatio, measure: Measure, in_full: bool) -> str:
+    value, limit = _value(result, measure)
+    if np.isnan(value):
+        return "no ratio" if in_full else ""
+    if not in_full:
+        return {"at least": "≥ ", "at most": "≤ ", None: ""}[limit] + percent(value)
+    span = percent_range(getattr(result, measure))
+    text = f"{limit} {percent(value)}" if limit else f"{percent(value)} ({span})"
+    quality = getattr(result, "quality", None)
+    return text + (f"\nquality {quality}" if quality else "")
+
+
+def _fill(canvas: Canvas, results: list[ZoneRatio], measure: Measure) -> list[Artist]:
+    """Colour, hatch and mark the zones, and return the legend's entries."""
+    layer, rows = canvas.zone_layer, [(each, *_value(each, measure)) for each in results]
+    layer.fill(
+        (each.zone, classes.ratio_colour(np.nan if limit else value)) for each, value, limit in rows
+    )
     entries: list[Artist] = []
-    for flags, hatch, label in (
-        (weak, "////", "Strain not significant"),
-        (sparse, "....", "Too few events"),
-    ):
-        if flags.any():
-            entries.append(raster.hatch(canvas, flags, hatch, label))
-    title = "Moment ratio from smoothed seismicity and the strain field"
-    return canvas.finish(title, entries + canvas.draw_zones(), bool(grid.attrs["synthetic"]), 3)
+    rated = [each for each, value, limit in rows if np.isfinite(value) and not limit]
+    with rc_context(_HATCH_LOOK):  # type: ignore[arg-type]
+        if any(getattr(each, "quality", None) in ("A", "B") for each in rated):
+            entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, label="Quality A or B"))
+        for letter, (hatch, label) in _HATCHES.items():
+            if zones := [each.zone for each in rated if getattr(each, "quality", None) == letter]:
+                layer.paint(zones, facecolor="none", linewidth=0, hatch=hatch, zorder=1.7)
+                entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, hatch=hatch, label=label))
+    size = 10 if len(results) <= FEW else 7 if len(results) <= MANY else 4.5
+    for kind, (marker, label) in _LIMITS.items():
+        if limited := [(each.zone, value) for each, value, limit in rows if limit == kind]:
+            xy = np.array([layer.middle(zone) for zone, _ in limited])
+            colours = [classes.ratio_colour(value) for _, value in limited]
+            edge: dict[str, Any] = {"edgecolors": style.INK, "linewidths": 0.35, "zorder": 8}
+            canvas.ax.scatter(*xy.T, size**2, colours, marker=marker, **edge)
+            canvas.labels.keep_off(xy, 0.0012 * size * canvas.width)
+            look = {"ms": 6, "mfc": "white", "mec": style.INK, "mew": 0.5}
+            entries.append(style.swatch(label, marker=marker, **look))
+    if len(rated) < len(rows):
+        entries.append(
+            Patch(
+                fc=classes.NO_RATIO,
+                label="No estimate" + ", or only a limit" * any(row[2] for row in rows),
+            )
+        )
+    return entries
+
+
+def _colour_bar(canvas: Canvas, measure: Measure) -> ScalarMappable:
+    colours = classes.FIELD_RATIO_COLOURS
+    scale = ScalarMappable(BoundaryNorm(classes.ZONE_PERCENTS, colours.N, extend="both"), colours)
+    label = f"deficit  ←  {measure.replace('_', ' ').capitalize()}, %  →  surplus"
+    canvas.colour_bar(scale, label, extendfrac="auto")
+    return scale

@@ -1,13 +1,13 @@
 """Strain crosses, geodetic beside seismic."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import geopandas as gpd
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Polygon
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
 
 from pannon_geo.core.formatting import number
 from pannon_geo.core.units import Floats
@@ -15,29 +15,26 @@ from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.geometry import sphere
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.arrows import draw_arrows
-from pannon_geo.maps.base.canvas import TOP, Canvas
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.maps.base.crowding import apart
+from pannon_geo.maps.base.labels import Label, Rank
+from pannon_geo.maps.base.zone_layer import FEW
 from pannon_geo.models.grids import Region
 from pannon_geo.seismicity import SeismicStrain
 
 Rate = GeodeticStrain | SeismicStrain
 
-_ARM, _SHAFT = 0.07, 0.0038
-# Rates that differ by less than this factor share one scale.
-_SHARED_SCALE = 3.0
-# Zones that differ by more than this factor need a root scale for the slow ones to show.
-_LINEAR_RANGE = 6.0
-
-
-@dataclass(frozen=True)
-class _Scale:
-    """The `largest` rate is drawn `arm` long."""
-
-    arm: float
-    largest: float
-    power: float
-
-    def length(self, rate: float | Floats) -> Floats:
-        return self.arm * np.sign(rate) * (np.abs(rate) / self.largest) ** self.power
+# Shares of the map's width: the longest arm among two zones, and the shortest one among many.
+_ARM, _LEAST_ARM = 0.075, 0.03
+_LONGEST = 2.2
+_ANGLES = (20, 45)
+_AGREEMENT = (
+    ("Axes within 20°", "#cde8bd"),
+    ("Axes 20° to 45° apart", "#faf3c0"),
+    ("Axes over 45° apart", "#eeb0d5"),
+)
+# Two unrelated axes differ by 45° on average, so a vaguer angle says nothing.
+_VAGUEST_DEG = 30.0
 
 
 def strain_axes(
@@ -49,104 +46,134 @@ def strain_axes(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each zone's principal horizontal strain rates, with the doubt about their azimuth.
+    """Each zone's principal horizontal strain rates, geodetic and seismic on one linear scale.
 
-    Seismic rates that are much smaller or larger than the geodetic ones get a scale of their own.
+    A seismic cross that is too small to see is a result. The zone's colour gives the angle between
+    the two e_min axes, where its standard error is under 30°. Up to 8 zones also get their figures
+    and the doubt about each azimuth. Among more, a cross that would run into a larger one is left
+    out, and the legend counts it.
     """
-    sources: list[tuple[str, str, list[Rate]]] = [
-        (label, colour, list(results.values()))
+    sources: list[tuple[str, str, Mapping[str, Rate]]] = [
+        (label, colour, results)
         for label, colour, results in (
             ("Geodetic", style.GEODETIC, geodetic),
             ("Seismic", style.SEISMIC, seismic),
         )
         if results
     ]
-    own_zones = {rate.zone.id: rate.zone for _, _, rates in sources for rate in rates}
-    canvas = Canvas(ax, region, own_zones.values() if zones is None else zones)
-    arm = _ARM * min(1, 2 / np.sqrt(max(len(own_zones), 1))) * canvas.width
-    largest = np.array([max(map(_size, rates)) or 1.0 for _, _, rates in sources])
-    if len(sources) == 2 and largest.max() < _SHARED_SCALE * largest.min():
-        largest[:] = largest.max()
-
-    sizes = np.array(
-        [
-            _size(rate) / top
-            for (_, _, rates), top in zip(sources, largest, strict=True)
-            for rate in rates
-        ]
-    )
-    power = 0.5 if ((sizes > 0) & (sizes < 1 / _LINEAR_RANGE)).any() else 1.0
-    scales = [_Scale(arm, top, power) for top in largest]
+    every = [rate for _, _, rates in sources for rate in rates.values()]
+    own = {rate.zone.id: rate.zone for rate in every}
+    canvas = Canvas(ax, region, own.values() if zones is None else zones, plain=True)
+    middles = {key: canvas.zone_layer.middle(zone) for key, zone in own.items()}
+    sizes = {key: 0.0 for key, xy in middles.items() if canvas.in_view(xy)}
+    for rate in every:
+        if rate.zone.id in sizes:
+            sizes[rate.zone.id] = max(sizes[rate.zone.id], _size(rate))
+    is_few, largest = len(sizes) <= FEW, max(sizes.values(), default=0.0) or 1.0
+    arm = max(_ARM * min(1, 2 / np.sqrt(max(len(sizes), 1))), _LEAST_ARM) * canvas.width
+    if not is_few:
+        # A few very fast zones get long arms, or all the others would shrink to dots.
+        largest = max(float(np.quantile(list(sizes.values()), 0.9)), largest / _LONGEST)
+    scale = arm / largest
+    keys = sorted((key for key in sizes if sizes[key]), key=lambda key: -sizes[key])
+    reach = np.array([scale * sizes[key] for key in keys])
+    # Arms of neighbours may reach past each other, as long as they keep off each other's middle.
+    clear = apart(np.reshape([middles[key] for key in keys], (-1, 2)), 0.55 * reach) | is_few
+    drawn = {key for key, is_clear in zip(keys, clear, strict=True) if is_clear}
 
     entries: list[Artist] = []
-    sides = (0,) if len(sources) == 1 else (-1, 1)
-    for (label, colour, rates), side, scale in zip(sources, sides, scales, strict=False):
-        for rate in rates:
-            _cross(canvas, rate, np.array([side * 0.85 * arm, 0]), scale, colour)
+    for row, (label, colour, results) in enumerate(sources):
+        rates = [rate for rate in results.values() if rate.zone.id in drawn and _size(rate)]
+        centres = np.reshape([middles[rate.zone.id] for rate in rates], (-1, 2))
+        if is_few and len(sources) == 2:
+            room = [max(0.6 * scale * sizes[rate.zone.id], 0.036 * canvas.width) for rate in rates]
+            centres[:, 0] += (2 * row - 1) * np.array(room)
+        shaft = 0.0036 if is_few else (0.0022, 0.0015)[row]
+        lengths = _crosses(canvas, rates, centres, scale, shaft, colour)
+        if is_few:
+            _details(canvas, rates, centres, lengths, colour)
         entries.append(Patch(color=colour, label=label))
-    for (label, colour, rates), scale in zip(sources[::-1], scales[::-1], strict=True):
-        if any(map(_size, rates)):
-            _key(canvas, label, colour, scale)
+    key = style.round_down(largest)
+    canvas.keys.arrow(scale * key, f"{key:g} nanostrain/yr", style.INK)
+
     entries += [
-        style.swatch("Contraction", marker="$→←$", ms=20, color=style.INK, mew=0),
-        style.swatch("Extension", marker="$←→$", ms=20, color=style.INK, mew=0),
-        Patch(fc=style.GREY, alpha=0.25, label="± 1σ of the contraction axis"),
-        *canvas.draw_zones(),
+        style.swatch("Contraction", marker="$→←$", ms=15, color=style.INK, mew=0),
+        style.swatch("Extension", marker="$←→$", ms=15, color=style.INK, mew=0),
     ]
-    synthetic = any(rate.synthetic for _, _, rates in sources for rate in rates)
-    title = "Principal strain rates, nanostrain/yr"
-    kind = "square-root scale" if power < 1 else "scale"
-    title += f" (two {kind}s)" if np.ptp(largest) else f" ({kind})" if power < 1 else ""
-    return canvas.finish(title, entries, synthetic, columns=3)
+    angles = _angles(geodetic or {}, seismic or {})
+    fills = {key: _AGREEMENT[np.digitize(angle, _ANGLES)] for key, (angle, _) in angles.items()}
+    canvas.zone_layer.fill((own[key], colour) for key, (_, colour) in fills.items())
+    entries += [Patch(fc=c, label=text) for text, c in _AGREEMENT if (text, c) in fills.values()]
+    if is_few:
+        entries.append(Patch(fc=style.GREY, alpha=0.25, lw=0, label="± 1σ of the azimuth"))
+        captions = {key: f"{a:.0f}° ± {s:.0f}° apart" for key, (a, s) in angles.items()}
+        captions |= {key: "no tensor" for key in sizes if not sizes[key]}
+        canvas.zone_layer.label(canvas.zones, captions, is_headline=False)
+    elif not clear.all():
+        entries.append(style.swatch(f"Crosses left out for room: {(~clear).sum()}"))
+    entries += canvas.draw_zones(labels=not is_few)
+    synthetic = any(rate.synthetic for rate in every)
+    return canvas.finish("Principal strain rates, nanostrain/yr", entries, synthetic)
 
 
 def _size(rate: Rate) -> float:
     return float(np.nan_to_num(max(abs(rate.e_min), abs(rate.e_max))))
 
 
-def _cross(canvas: Canvas, rate: Rate, shift: Floats, scale: _Scale, colour: str) -> None:
-    centre = canvas.project(*rate.zone.centre)[0] + shift
-    caption = {
-        "color": colour,
-        "fontsize": style.SMALL_SIZE,
-        "fontweight": "bold",
-        "bbox": style.PLATE,
-    }
-    if np.isnan(rate.e_min):
-        canvas.text(centre, "no tensor", **caption)
-        return
-    turn = canvas.directions(*rate.zone.centre)[0]
-    lengths = scale.length(np.array([rate.e_min, rate.e_max] * 2))
-    outward = sphere.heading(rate.e_min_azimuth + np.array([0, 90, 180, 270])) @ turn.T
-    gap = 0.04 * scale.arm
-    tails = centre + outward * (gap + np.maximum(-lengths, 0))[:, None]
-    shaft = _SHAFT * scale.arm / (_ARM * canvas.width)
-    draw_arrows(canvas, tails, outward * lengths[:, None], shaft, color=colour)
-
-    fan = rate.e_min_azimuth + np.linspace(-1, 1, 25) * rate.e_min_azimuth_sigma
-    rim = sphere.heading(fan) @ turn.T * (gap + abs(lengths[0]))
-    bow_tie = centre + np.vstack([[0, 0], rim, [0, 0], -rim])
-    canvas.ax.add_artist(Polygon(bow_tie, fc=colour, ec="none", alpha=0.2, zorder=8))
-    depth = max(np.abs(outward[:, 1] * lengths).max() + gap, np.abs(rim[:, 1]).max())
-    decimals = int(np.clip(1 - np.floor(np.log10(_size(rate) or 1)), 0, 3))
-    below = centre - [0, depth + 0.014 * canvas.width]
-    canvas.text(below, f"{number(rate.e_min, decimals)}, {number(rate.e_max, decimals)}", **caption)
-    canvas.occupied += [centre, below, *(centre + outward * np.abs(lengths)[:, None])]
+def _angles(
+    geodetic: Mapping[str, Rate], seismic: Mapping[str, Rate]
+) -> dict[str, tuple[float, float]]:
+    """The angle between each zone's two e_min axes and its sigma, where the angle is known."""
+    angles = {}
+    for key in (key for key in geodetic if key in seismic):
+        first, second = geodetic[key], seismic[key]
+        angle = abs((first.e_min_azimuth - second.e_min_azimuth + 90) % 180 - 90)
+        sigma = float(np.hypot(first.e_min_azimuth_sigma, second.e_min_azimuth_sigma))
+        if np.isfinite(angle) and sigma < _VAGUEST_DEG:
+            angles[first.zone.id] = angle, sigma
+    return angles
 
 
-def _key(canvas: Canvas, label: str, colour: str, scale: _Scale) -> None:
-    rate = style.round_down(scale.largest)
-    corner = canvas.key_box(0.32, 0.03)
-    tail = corner + np.array([0.012, 0.015]) * canvas.width
-    draw_arrows(
-        canvas,
-        tail[None],
-        np.array([[scale.length(rate), 0]]),
-        _SHAFT,
-        color=colour,
-        zorder=TOP + 1,
-    )
-    text = f"{label}, {rate:g} nanostrain/yr"
-    canvas.text(
-        tail + np.array([0.078 * canvas.width, 0]), text, ha="left", fontsize=style.SMALL_SIZE
-    )
+def _headings(canvas: Canvas, rates: Sequence[Rate], turns: Floats) -> Floats:
+    """Unit vectors on the map, at these angles clockwise from each e_min axis."""
+    north = canvas.directions(*np.reshape([rate.zone.centre for rate in rates], (-1, 2)).T)
+    azimuths = np.array([rate.e_min_azimuth for rate in rates])[:, None] + turns
+    return sphere.heading(azimuths) @ north.transpose(0, 2, 1)
+
+
+def _crosses(
+    canvas: Canvas, rates: Sequence[Rate], centres: Floats, scale: float, shaft: float, colour: str
+) -> Floats:
+    """Draw four arrows about each centre, and return their signed lengths."""
+    lengths = scale * np.reshape([[rate.e_min, rate.e_max] * 2 for rate in rates], (-1, 4))
+    outward = _headings(canvas, rates, np.array([0, 90, 180, 270]))
+    tails = centres[:, None] + outward * np.maximum(-lengths, 0)[..., None]
+    vectors = outward * lengths[..., None]
+    draw_arrows(canvas, tails.reshape(-1, 2), vectors.reshape(-1, 2), shaft, color=colour)
+    along = tails + np.linspace(0, 1, 9)[:, None, None, None] * vectors
+    canvas.labels.keep_off(along, 1.3 * shaft * canvas.width)
+    return lengths
+
+
+def _details(
+    canvas: Canvas, rates: Sequence[Rate], centres: Floats, lengths: Floats, colour: str
+) -> None:
+    """The doubt about each azimuth as a fan along the longer axis, and the rates in figures."""
+    sigmas = np.nan_to_num([rate.e_min_azimuth_sigma for rate in rates])
+    longer = np.abs(lengths[:, :2]).argmax(axis=1)
+    reach = np.abs(lengths).max(axis=1)
+    turns = 90 * longer[:, None] + sigmas[:, None] * np.linspace(-1, 1, 25)
+    rims = _headings(canvas, rates, turns) * reach[:, None, None]
+    ties = [
+        xy + np.vstack([[0, 0], rim, [0, 0], -rim]) for xy, rim in zip(centres, rims, strict=True)
+    ]
+    fans = PolyCollection(ties, fc=colour, ec="none", alpha=0.2, zorder=8)
+    canvas.ax.add_collection(fans, autolim=False)
+    for rate, centre in zip(rates, centres, strict=True):
+        decimals = int(np.clip(1 - np.floor(np.log10(_size(rate))), 0, 3))
+        text = f"{number(rate.e_min, decimals)}, {number(rate.e_max, decimals)}"
+        steps = np.outer(np.linspace(0.012, 0.11, 50) * canvas.width, [0, 1])
+        spots = np.stack([centre - steps, centre + steps], axis=1).reshape(-1, 2)
+        canvas.labels.add(
+            Label(text, centre, Rank.RESULT, spots, beside=False, weight="bold", colour=colour)
+        )

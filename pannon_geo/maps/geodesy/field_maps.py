@@ -1,8 +1,8 @@
 """Maps of a strain-rate field, and a comparison of methods."""
 
 from collections.abc import Mapping
+from typing import Any
 
-import cartopy.crs as ccrs
 import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,17 +10,15 @@ import xarray as xr
 from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, Normalize
+from matplotlib.colors import BoundaryNorm, CenteredNorm, Colormap, ListedColormap, Normalize
 
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.units import Floats
-from pannon_geo.geodesy.fields.crosses import thinned
 from pannon_geo.geodesy.fields.quantities import DENSITY, QUANTITIES, RATE
 from pannon_geo.geometry import sphere
 from pannon_geo.maps.base import classes, raster, style
-from pannon_geo.maps.base.canvas import TOP, Canvas
-from pannon_geo.models.grids import Region
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.models.grids import Region, sample
 
 _UNITS = {
     RATE: "nanostrain/yr",
@@ -31,7 +29,9 @@ _UNITS = {
 }
 # These have no sign to test, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
-_CROSSES_ACROSS, _LONGEST_ARM = 24, 2.0
+# An arm is this share of the crosses' spacing, so that no two touch.
+_CROSSES_ACROSS, _ARM = 36, 0.41
+_NOT_SIGNIFICANT = "Not significant at 5%"
 _SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 
 
@@ -45,17 +45,25 @@ def strain_field(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One variable of a strain grid, or its `*_sigma`; hatched where it is not significant.
+    """One variable of a strain grid, or its `*_sigma`; dotted where it is not significant.
 
-    `crosses` adds the principal axes of the significant nodes; the few longest are cut short.
+    The colours span the values within the zones, if there are any, and sizes come in classes that
+    grow by a factor. `crosses` adds the principal axes where the strain is significant. They show
+    direction and style: the larger axis is always drawn at full length.
     """
     values, unit = _shown(grid, quantity)
-    canvas = Canvas(ax, region, zones, raster.nodes_with_values(values))
-    in_view = raster.on_pixels(canvas, values, "nearest")
-    colours, norm = _colours(in_view, quantity)
+    canvas = Canvas(ax, region, zones, raster.nodes_with_values(values), plain=True)
+    xy, lon, lat = canvas.lattice(120)
+    in_view = sample(values, lon, lat, "nearest")
+    in_zones = in_view[canvas.zone_layer.hold(xy) & np.isfinite(in_view)]
+    colours, norm = _colours(in_zones if len(in_zones) >= 20 else in_view, quantity)
     image = raster.draw_grid(canvas, values, colours, norm)
-    canvas.colour_bar(image, unit, extend=_beyond(in_view, norm))
-    entries = _hatch(canvas, grid, quantity) + (_crosses(canvas, grid) if crosses else [])
+    ends = (
+        {"format": "%g"} if isinstance(norm, BoundaryNorm) else {"extend": _beyond(in_view, norm)}
+    )
+    canvas.colour_bar(image, unit, **ends)
+    entries = _crosses(canvas, grid) if crosses else []
+    entries += _stipple(canvas, grid, quantity, _CROSSES_ACROSS * (1 if crosses else 2))
     title = f"{_name(quantity)}, by {grid.attrs['method']}"
     return canvas.finish(title, entries + canvas.draw_zones(), bool(grid.attrs["synthetic"]))
 
@@ -93,14 +101,19 @@ def strain_methods(
         panels = []
         for row, (label, grid) in enumerate(grids.items()):
             canvas = Canvas(
-                figure.add_subplot(cells[row, column]), None, None, extent, is_small=True
+                figure.add_subplot(cells[row, column]),
+                None,
+                None,
+                extent,
+                is_small=True,
+                plain=True,
             )
             image = raster.draw_grid(canvas, _shown(grid, name)[0], shades, scale)
-            _hatch(canvas, grid, name)
+            _stipple(canvas, grid, name, _CROSSES_ACROSS)
             title = f"{label}, standard error" if column else label
             panels.append(canvas.finish(title, [], bool(grid.attrs["synthetic"]) and not column))
             canvas.ax.tick_params(labelleft=not column, labelbottom=row == len(grids) - 1)
-        text = unit if column else f"{_name(name)}, {unit};\nhatched where not significant"
+        text = unit if column else f"{_name(name)}, {unit};\ndotted where not significant"
         bar = figure.colorbar(
             image,
             ax=panels,
@@ -108,6 +121,7 @@ def strain_methods(
             shrink=0.85,
             aspect=30,
             pad=0.02,
+            format="%g",
             extend="max" if scale.vmin == 0 else "both",
         )
         bar.set_label(text, fontsize=style.TEXT_SIZE)
@@ -131,10 +145,9 @@ def _shown(grid: xr.Dataset, quantity: str) -> tuple[xr.DataArray, str]:
 def _colours(values: Floats, quantity: str) -> tuple[Colormap, Normalize]:
     if quantity == "e_min_azimuth":
         return cm.romaO, Normalize(0, 180)
-    top = classes.top_of(values, 0.985)
     if quantity in _SIZES or quantity.endswith("_sigma"):
-        return classes.SIZE_COLOURS, Normalize(0, top)
-    return cm.vik_r, CenteredNorm(0, top)
+        return classes.size_classes(values)
+    return cm.vik_r, CenteredNorm(0, classes.top_of(values, 0.985))
 
 
 def _beyond(values: Floats, norm: Normalize) -> str:
@@ -147,7 +160,7 @@ def _name(quantity: str) -> str:
     return f"Standard error of the {name}" if quantity.endswith("_sigma") else name.capitalize()
 
 
-def _hatch(canvas: Canvas, grid: xr.Dataset, quantity: str) -> list[Artist]:
+def _stipple(canvas: Canvas, grid: xr.Dataset, quantity: str, across: int) -> list[Artist]:
     if quantity.endswith("_sigma"):
         return []
     is_real = (
@@ -155,59 +168,30 @@ def _hatch(canvas: Canvas, grid: xr.Dataset, quantity: str) -> list[Artist]:
         if quantity in _SIZES
         else abs(grid[quantity]) > 1.96 * grid[f"{quantity}_sigma"]
     )
-    return [raster.hatch(canvas, ~is_real & ~grid["mask"], "////", "Not significant at 5%")]
+    return raster.stipple(canvas, ~is_real & ~grid["mask"], _NOT_SIGNIFICANT, across)
 
 
 def _crosses(canvas: Canvas, grid: xr.Dataset) -> list[Artist]:
-    west, east, south, north = canvas.extent
-    middle = np.array([(west + east) / 2, (south + north) / 2])
-    ends = [middle, middle + np.array([0, canvas.width / _CROSSES_ACROSS])]
-    lon, lat, _ = ccrs.PlateCarree().transform_points(canvas.projection, *np.transpose(ends)).T
-    nodes = thinned(grid, float(sphere.distance_km(*sphere.unit_vectors(lon, lat))))[0]
-    # The grid may reach far beyond the map, and only the crosses in view set their scale.
-    offsets = np.abs(canvas.project(nodes["lon"], nodes["lat"]) - middle)
-    in_view = (2 * offsets < [canvas.width, canvas.height]).all(axis=1)
-    nodes = nodes[in_view & nodes["significant"].astype(bool)]
-    if nodes.empty:
+    xy, lon, lat = canvas.lattice(_CROSSES_ACROSS)
+    is_real, e_min, e_max, azimuth = (
+        sample(grid[name], lon, lat, "nearest")
+        for name in ("significant", "e_min", "e_max", "e_min_azimuth")
+    )
+    rows = (is_real > 0.5) & (e_max - e_min > 0)
+    if not rows.any():
         return []
-    xy, turn = (
-        canvas.project(nodes["lon"], nodes["lat"]),
-        canvas.directions(nodes["lon"], nodes["lat"]),
-    )
-    rates = nodes[["e_min", "e_max"]].to_numpy()
-    typical = np.quantile(np.abs(rates).max(axis=1), 0.8)
-    scale = 0.4 * canvas.width / _CROSSES_ACROSS / typical
-    along = sphere.heading(nodes["e_min_azimuth"].to_numpy()[:, None] + [0, 90]) @ turn.transpose(
-        0, 2, 1
-    )
-    arms = along * scale * np.minimum(np.abs(rates), _LONGEST_ARM * typical)[..., None]
-    lines = np.stack([xy[:, None] - arms, xy[:, None] + arms], axis=2)
+    xy, rates = xy[rows], np.column_stack([e_min, e_max])[rows]
+    turn = canvas.directions(lon[rows], lat[rows]).transpose(0, 2, 1)
+    lengths = np.abs(rates) / np.abs(rates).max(axis=1, keepdims=True)
+    arms = sphere.heading(azimuth[rows, None] + [0, 90]) @ turn * lengths[..., None]
+    arms *= _ARM * canvas.width / _CROSSES_ACROSS
+    lines = np.stack([xy[:, None] - arms, xy[:, None] + arms, np.nan * arms], axis=2)
+    canvas.labels.avoid(xy)
     entries: list[Artist] = []
     for chosen, label, colour in (
-        (rates < 0, "Contraction", style.INK),
-        (rates >= 0, "Extension", style.SKY),
+        (rates >= 0, "Axis of extension", style.BLUE),
+        (rates < 0, "Axis of contraction", style.INK),
     ):
-        drawn = LineCollection(
-            list(lines[chosen]),
-            colors=colour,
-            lw=1.1,
-            zorder=6,
-            path_effects=style.HALO if colour == style.INK else None,
-        )
-        canvas.ax.add_collection(drawn, autolim=False)
-        entries.append(style.swatch(label, linestyle="-", color=colour, lw=1.5))
-    key = style.round_down(_LONGEST_ARM * typical)
-    corner = canvas.key_box(0.19, 0.045) + np.array([0.095, 0.012]) * canvas.width
-    canvas.ax.plot(
-        corner[0] + np.array([-1, 1]) * key * scale,
-        [corner[1]] * 2,
-        color=style.INK,
-        lw=1.1,
-        zorder=TOP + 1,
-    )
-    canvas.text(
-        corner + np.array([0, 0.018 * canvas.width]),
-        f"{key:g} nanostrain/yr",
-        fontsize=style.SMALL_SIZE,
-    )
-    return entries
+        look: dict[str, Any] = {"color": colour, "lw": 1.0, "solid_capstyle": "butt", "zorder": 6}
+        entries += canvas.ax.plot(*lines[chosen].reshape(-1, 2).T, label=label, **look)
+    return entries[::-1]

@@ -13,6 +13,7 @@ from pannon_geo.models.grids import Region
 
 # More symbols than this make a PDF or SVG too heavy to open.
 _MOST_VECTOR_SYMBOLS = 5000
+_ROOMY = 600
 
 
 def epicentres(
@@ -31,17 +32,22 @@ def epicentres(
     xy, magnitude = xy[shown], catalogue["magnitude"].to_numpy(float)[shown]
     sized = np.isfinite(magnitude)
     entries: list[Artist] = []
+    # The more events, the smaller their circles, so that the pattern still shows.
+    shrink = float(np.clip((_ROOMY / max(len(xy), 1)) ** 0.22, 0.45, 1))
     for step, diameter, colour in classes.magnitude_classes(magnitude):
         label = f"M {number(step)}–{number(step + 0.9)}"
         members = xy[np.floor(magnitude) == step]
+        if not len(members):
+            continue
+        canvas.labels.avoid(members, shrink * diameter / 5)
         # Small events first, so that the large ones stay on top.
         entries += canvas.ax.plot(
             *members.T,
             "o",
-            ms=diameter,
+            ms=shrink * diameter,
             mfc=colour,
             mec=style.INK,
-            mew=0.35,
+            mew=min(0.35, 0.07 * shrink * diameter),
             alpha=0.85,
             label=label,
             zorder=5,
@@ -52,5 +58,4 @@ def epicentres(
     years = np.floor(catalogue["decimal_year"][shown].dropna())
     period = f", {years.min():.0f} to {years.max():.0f}" if len(years) else ""
     entries += canvas.draw_zones()
-    columns = len(entries) if len(entries) <= 6 else (len(entries) + 1) // 2
-    return canvas.finish(f"Epicentres{period}", entries, layers.is_synthetic(catalogue), columns)
+    return canvas.finish(f"Epicentres{period}", entries, layers.is_synthetic(catalogue), 8)

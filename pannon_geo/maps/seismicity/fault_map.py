@@ -15,12 +15,15 @@ from matplotlib.transforms import IdentityTransform
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.backdrop import as_path, joined, project
 from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.maps.base.keys import LEGEND_LOOK
+from pannon_geo.maps.base.labels import Label, Labels, Rank
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
 
 _TRACE, _PLANE = classes.FAULT, f"{classes.FAULT}30"
 # Above the backdrop and any coloured field, and below the symbols of data.
 _LEVEL = 3.5
+_MOST_NAMES = 150
 
 
 def faults(
@@ -60,8 +63,9 @@ def _draw(ax: GeoAxes, layer: gpd.GeoDataFrame, labels: bool) -> list[Artist]:
     entries: list[Artist] = []
     if (traces := shown & ~is_plane).any():
         x, y = joined(shapely.get_parts(shapes[traces])).T
+        width = 0.9 if traces.sum() < 200 else 0.5
         entries += ax.plot(
-            x, y, color=_TRACE, lw=0.9, label="Fault", zorder=_LEVEL, scalex=False, scaley=False
+            x, y, color=_TRACE, lw=width, label="Fault", zorder=_LEVEL, scalex=False, scaley=False
         )
     if paths := [path for path in map(as_path, shapes[shown & is_plane]) if path is not None]:
         look: dict[str, Any] = {"facecolor": _PLANE, "edgecolor": _TRACE, "linewidth": 0.5}
@@ -74,29 +78,12 @@ def _draw(ax: GeoAxes, layer: gpd.GeoDataFrame, labels: bool) -> list[Artist]:
 
 
 def _label(ax: GeoAxes, shapes: np.ndarray, names: np.ndarray) -> None:
-    ax.apply_aspect()
-    taken = [text.get_window_extent() for text in ax.texts]
     named = {""}
     for row in np.argsort(-shapely.length(shapes), kind="stable"):
-        if names[row] in named:
-            continue
-        text = ax.annotate(
-            style.literal(names[row]),
-            shapely.get_coordinates(shapely.point_on_surface(shapes[row]))[0],
-            (3, 2),
-            textcoords="offset points",
-            fontsize=style.SMALL_SIZE,
-            color=_TRACE,
-            path_effects=style.HALO,
-            zorder=7,
-            in_layout=False,
-        )
-        box = text.get_window_extent().padded(4)
-        if box.count_overlaps(taken) or ax.bbox.count_contains(box.corners()) < 4:
-            text.remove()
-        else:
-            taken.append(box)
+        if names[row] not in named and len(named) <= _MOST_NAMES:
             named.add(names[row])
+            place = shapely.get_coordinates(shapely.point_on_surface(shapes[row]))[0]
+            Labels.of(ax).add(Label(str(names[row]), place, Rank.FEATURE, colour=_TRACE))
 
 
 def _extend_legend(ax: GeoAxes, entries: list[Artist]) -> None:
@@ -108,7 +95,7 @@ def _extend_legend(ax: GeoAxes, entries: list[Artist]) -> None:
     if not entries:
         return
     handles, names = handles + entries, names + [str(entry.get_label()) for entry in entries]
-    look: dict[str, Any] = {"fontsize": style.TEXT_SIZE, "columnspacing": 1.4, "handletextpad": 0.5}
+    look: dict[str, Any] = dict(LEGEND_LOOK)
     if old is None:
         ax.legend(handles, names, **look)
         return

@@ -5,22 +5,28 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
 from pannon_geo.core.formatting import number
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry import moment_tensor, sphere
 from pannon_geo.maps.base import focal_sphere, style
-from pannon_geo.maps.base.canvas import TOP, Canvas
+from pannon_geo.maps.base.backdrop import LON_LAT
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.maps.base.crowding import apart, spread
+from pannon_geo.maps.base.labels import Label, Rank
+from pannon_geo.maps.base.zone_layer import FEW, MANY
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
 from pannon_geo.seismicity import SeismicStrain
 
 MOST_BEACHBALLS = 80
-_MEAN_RADIUS = 0.04
+# Radii, as shares of the map's width.
+_MEAN_RADIUS, _LEAST_MEAN_RADIUS, _EVENT_RADIUS, _MARKED_FROM = 0.04, 0.008, 0.019, 0.008
+_MOST_IN_PLACE = 400
 _LONGEST_CODE = 18
 P_MARK: dict[str, Any] = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
 T_MARK: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
@@ -39,131 +45,149 @@ def mechanisms(
     """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
 
     Crowded balls are moved apart and tied to their epicentres. Of more than 80, the largest are
-    drawn, and the title says so. `labels` adds the events' codes. Events of a source database that
-    have no mechanism are passed over.
+    drawn, and the title says so. Above 60 zones, the map shows the events alone, or else the means
+    alone, each in its place unless a larger one is in the way. `labels` adds the events' codes.
+    Events of a source database that have no mechanism are passed over.
     """
     results = list((seismic or {}).values())
     canvas = Canvas(
         ax, region, [each.zone for each in results] if zones is None else zones, solutions
     )
-    means = [(each.zone, each.mechanism) for each in results if each.mechanism is not None]
-    lon, lat = np.reshape([zone.centre for zone, _ in means], (-1, 2)).T
-    tensors = np.reshape([mean.tensor for _, mean in means], (-1, 6))
-    radii = np.full(len(means), _MEAN_RADIUS * min(1, 2 / np.sqrt(max(len(means), 1))))
-    title, entries, codes = "Focal mechanisms", list[Artist](), list[str]()
-
-    if solutions is not None:
-        layers.require(solutions, "mechanisms")
-        visible = solutions[canvas.in_view(canvas.project(*layers.positions(solutions)))]
-        visible = visible[np.isfinite(layers.unit_tensors(visible)).all(axis=1)]
-        drawn = visible.sort_values("magnitude", ascending=False, kind="stable")[:MOST_BEACHBALLS]
-        if len(drawn) < len(visible):
-            title += f", the {len(drawn)} largest of {len(visible):,}"
-        if len(drawn):
-            lon, lat = np.hstack([[lon, lat], layers.positions(drawn)])
-            tensors = np.vstack([tensors, layers.unit_tensors(drawn)])
-            codes = [str(name).rpartition("/")[2][-_LONGEST_CODE:] for name in drawn["event_id"]]
-            radii = np.append(radii, _sizes(canvas, drawn["magnitude"].to_numpy(float)))
-            entries.append(
-                style.swatch("Event", marker="o", ms=7, mfc=style.BLUE, mec=style.INK, mew=0.4)
-            )
-
-    true = canvas.project(lon, lat)
-    # A mean also needs room for its caption.
-    room = radii * canvas.width * np.where(np.arange(len(radii)) < len(means), 1.55, 1.06)
-    if labels and codes:
-        room[len(means) :] = np.maximum(
-            1.6 * room[len(means) :], [0.004 * len(code) * canvas.width for code in codes]
-        )
-    canvas.occupied += list(true[len(means) :])
-    for row, (zone, _) in enumerate(means):
-        true[row] = canvas.free_spot(zone, room[row] / canvas.width)
-    placed = _spread(true, room, len(means), canvas)
-    moved = np.linalg.norm(placed - true, axis=1) > radii * canvas.width
-    leaders = LineCollection(
-        list(np.stack([true, placed], axis=1)[moved]), colors=style.INK, lw=0.35, zorder=8
+    events, means = _events(canvas, solutions), _means(canvas, results)
+    title, in_view, in_place = "Focal mechanisms", len(events), len(means) > MANY
+    if in_place and in_view:
+        means = means[:0]
+    if not in_place:
+        events = events[:MOST_BEACHBALLS]
+    mean_radius = max(_MEAN_RADIUS * min(1, 2.2 / np.sqrt(len(means) or 1)), _LEAST_MEAN_RADIUS)
+    largest = 0.012 if in_place else _EVENT_RADIUS * min(1, (40 / (len(events) or 1)) ** 0.25)
+    if len(means) > FEW:
+        largest = min(largest, 0.8 * mean_radius)
+    balls = pd.concat(
+        [
+            means.assign(radius=mean_radius * canvas.width),
+            events.assign(radius=_sizes(canvas, events["magnitude"].to_numpy(float), largest)),
+        ]
     )
-    canvas.ax.add_collection(leaders, autolim=False)
-    canvas.ax.plot(*true[moved].T, ".", ms=2, color=style.INK, zorder=8)
-    for row, turn in enumerate(canvas.directions(lon, lat)):
-        colour = style.SEISMIC if row < len(means) else style.BLUE
-        _beachball(canvas, tensors[row], placed[row], radii[row], turn, colour)
-    for (zone, mean), xy, radius in zip(means, placed, radii, strict=False):
-        caption = f"{zone.id} mean" + (f" of {mean.n_mechanisms}" if mean.n_mechanisms else "")
-        canvas.text(
-            xy - [0, (radius + 0.011) * canvas.width],
-            caption,
-            fontsize=style.SMALL_SIZE,
-            fontweight="bold",
-            bbox=style.PLATE,
-        )
-    for row, code in enumerate(codes if labels else (), len(means)):
-        below = placed[row] - [0, (radii[row] + 0.008) * canvas.width]
-        canvas.text(below, code, fontsize=style.SMALL_SIZE - 1)
-    if means:
-        entries.append(
-            style.swatch("Zone mean", marker="o", ms=9, mfc=style.SEISMIC, mec=style.INK, mew=0.4)
-        )
-    entries += [style.swatch("P axis", ms=6, **P_MARK), style.swatch("T axis", ms=5, **T_MARK)]
-    entries += canvas.draw_zones(labels=len(means) < len(canvas.zones))
+    true, radii = balls[["x", "y"]].to_numpy(float), balls["radius"].to_numpy(float)
+    if in_place:
+        kept = np.flatnonzero(apart(true, radii))[:_MOST_IN_PLACE]
+        balls, placed = balls.iloc[kept], true[kept]
+        count, total = len(kept), len(true)
+        title += f", {count} of {total:,}: the largest of each place" * (count < total)
+    else:
+        placed = spread(true, radii * (1.7 if labels else 1.06), canvas.extent)
+        title += f", the {len(events)} largest of {in_view:,}" * (len(events) < in_view)
+    entries = _draw(canvas, balls, placed)
+
+    is_mean = balls["is_mean"].to_numpy(bool)
+    for row in np.flatnonzero((is_mean & (not in_place)) | (~is_mean & labels)):
+        name, radius = balls[["name", "radius"]].iloc[row]
+        look: dict[str, Any] = {"weight": "bold", "leader": True} if is_mean[row] else {}
+        size = style.SMALL_SIZE - (0 if is_mean[row] and len(means) <= FEW else 1)
+        canvas.labels.add(Label(name, placed[row], Rank.RESULT, radius=radius, size=size, **look))
+    if len(canvas.zones) <= MANY:
+        canvas.zone_layer.label(zone for zone in canvas.zones if zone.id not in means.index)
+    entries += canvas.draw_zones(labels=False)
     synthetic = layers.is_synthetic(solutions) or any(each.synthetic for each in results)
     return canvas.finish(title, entries, synthetic, columns=5)
 
 
-def _sizes(canvas: Canvas, magnitudes: Floats) -> Floats:
-    """Radii as shares of the map's width, with a key to them."""
-    known = magnitudes[np.isfinite(magnitudes)]
-    largest = 0.019 * min(1, (40 / len(magnitudes)) ** 0.25)
-    if not len(known):
-        return np.full(len(magnitudes), 0.7 * largest)
-    scale = np.array([np.floor(known.min()), max(np.ceil(known.max()), np.floor(known.min()) + 1)])
-    radii = np.array([0.45, 1.0]) * largest
-    corner = canvas.key_box(0.125, 0.078)
-    for across, magnitude, radius in zip((0.032, 0.088), scale, radii, strict=True):
-        centre = corner + np.array([across, 0.05]) * canvas.width
-        ring = centre + radius * canvas.width * sphere.heading(np.linspace(0, 360, 60))
-        canvas.ax.plot(*ring.T, color=style.INK, lw=0.5, zorder=TOP + 1)
-        canvas.text(
-            centre - [0, 0.036 * canvas.width],
-            f"M {number(magnitude, 0)}",
-            fontsize=style.SMALL_SIZE,
-        )
-    return np.interp(np.nan_to_num(magnitudes, nan=scale[0]), scale, radii)
+def _table(canvas: Canvas, xy: Floats, tensors: Floats, **columns: Any) -> pd.DataFrame:
+    """A row for each ball that can be drawn."""
+    lon, lat, _ = LON_LAT.transform_points(canvas.projection, *xy.T).T
+    places = {"x": xy[:, 0], "y": xy[:, 1], "lon": lon, "lat": lat}
+    table = pd.DataFrame(places | {"tensor": list(tensors)} | columns)
+    return table[canvas.in_view(xy) & np.isfinite(tensors).all(axis=1)]
 
 
-def _spread(true: Floats, radii: Floats, fixed: int, canvas: Canvas) -> Floats:
-    """Push overlapping circles apart. The first `fixed` stay where they are."""
-    # A small spiral separates circles with one centre without any randomness.
-    placed = true + 1e-4 * canvas.width * sphere.heading(137.5 * np.arange(len(true)))
-    low, high = canvas.at(0, 0.06), canvas.at(1, canvas.height / canvas.width)
-    for _ in range(300):
-        offset = placed[:, None] - placed[None]
-        distance = np.linalg.norm(offset, axis=-1) + np.diag(np.full(len(true), np.inf))
-        overlap = np.maximum(radii[:, None] + radii[None] - distance, 0)
-        placed[fixed:] += (offset * (0.5 * overlap / np.maximum(distance, 1e-9))[..., None]).sum(
-            axis=1
-        )[fixed:]
-        placed[fixed:] = np.clip(placed, low + radii[:, None], high - radii[:, None])[fixed:]
-        if overlap[fixed:].max(initial=0) < 1e-4 * canvas.width:
-            break
-    return placed
-
-
-def _beachball(
-    canvas: Canvas, tensor: Floats, xy: Floats, radius: float, turn: Floats, colour: str
-) -> None:
-    matrix = turn * radius * canvas.width
-    ball = focal_sphere.ball(tensor, colour, 0.35)
-    ball.set(
-        transform=Affine2D.from_values(*matrix.T.ravel(), *xy) + canvas.ax.transData,
-        in_layout=False,
-        zorder=9,
+def _events(canvas: Canvas, solutions: gpd.GeoDataFrame | None) -> pd.DataFrame:
+    if solutions is None:
+        return _table(canvas, np.empty((0, 2)), np.empty((0, 6)), magnitude=[])
+    layers.require(solutions, "mechanisms")
+    table = _table(
+        canvas,
+        canvas.project(*layers.positions(solutions)),
+        layers.unit_tensors(solutions),
+        name=[str(name).rpartition("/")[2][-_LONGEST_CODE:] for name in solutions["event_id"]],
+        magnitude=solutions["magnitude"].to_numpy(float),
+        is_mean=False,
     )
-    canvas.ax.add_collection(ball, autolim=False)
-    azimuth, plunge = moment_tensor.azimuth_plunge(moment_tensor.principal_axes(tensor)[1][::2])
+    return table.sort_values("magnitude", ascending=False, kind="stable")
+
+
+def _means(canvas: Canvas, results: list[SeismicStrain]) -> pd.DataFrame:
+    """By zone id, the largest zones first."""
+    means = [(each.zone, each.mechanism) for each in results if each.mechanism is not None]
+    means.sort(key=lambda pair: -pair[0].area_km2)
+    names = [canvas.zone_layer.name(zone) for zone, _ in means]
+    if len(means) <= FEW:
+        counts = [f" of {mean.n_mechanisms}" if mean.n_mechanisms else "" for _, mean in means]
+        names = [f"{name} mean{count}" for name, count in zip(names, counts, strict=True)]
+    return _table(
+        canvas,
+        np.reshape([canvas.zone_layer.middle(zone) for zone, _ in means], (-1, 2)),
+        np.reshape([mean.tensor for _, mean in means], (-1, 6)),
+        name=names,
+        zone=[zone.id for zone, _ in means],
+        is_mean=True,
+    ).set_index("zone")
+
+
+def _sizes(canvas: Canvas, magnitudes: Floats, largest: float) -> Floats:
+    """Radii in the map's units, with a key to them."""
+    known, radii = magnitudes[np.isfinite(magnitudes)], np.array([0.45, 1.0]) * largest
+    if not len(known):
+        return np.full(len(magnitudes), 0.7 * largest * canvas.width)
+    scale = np.array([np.floor(known.min()), max(np.ceil(known.max()), np.floor(known.min()) + 1)])
+    canvas.keys.circles(radii * canvas.width, [f"M {number(each, 0)}" for each in scale])
+    return np.interp(np.nan_to_num(magnitudes, nan=scale[0]), scale, radii * canvas.width)
+
+
+def _draw(canvas: Canvas, balls: pd.DataFrame, placed: Floats) -> list[Artist]:
+    """Draw the balls with their leaders and axes, and return the legend's entries."""
+    if balls.empty:
+        return []
+    true, radii = balls[["x", "y"]].to_numpy(float), balls["radius"].to_numpy(float)
+    is_mean, tensors = balls["is_mean"].to_numpy(bool), np.stack(balls["tensor"].tolist())
+    moved = np.linalg.norm(placed - true, axis=1) > radii
+    leaders = np.stack([true, placed, np.full_like(true, np.nan)], axis=1)[moved].reshape(-1, 2)
+    canvas.ax.plot(*leaders.T, ".-", markevery=3, ms=2, color=style.INK, lw=0.35, zorder=8)
+    canvas.labels.keep_off(placed, radii)
+
+    matrices = canvas.directions(*balls[["lon", "lat"]].to_numpy(float).T) * radii[:, None, None]
+    paths = []
+    for tensor, matrix, xy, radius in zip(tensors, matrices, placed, radii, strict=True):
+        move = Affine2D.from_values(*matrix.T.ravel(), *xy)
+        step_deg = 3 if radius > _EVENT_RADIUS * canvas.width else 6
+        paths.append([p.transformed(move) for p in focal_sphere.ball_paths(tensor, step_deg)])
+    drawn = focal_sphere.balls(paths, np.where(is_mean, style.SEISMIC, style.BLUE).tolist(), 0.3)
+    drawn.set(transform=canvas.ax.transData, in_layout=False, zorder=9)
+    canvas.ax.add_collection(drawn, autolim=False)
+    entries: list[Artist] = [
+        style.swatch(label, marker="o", ms=7, mfc=colour, mec=style.INK, mew=0.4)
+        for rows, label, colour in (
+            (~is_mean, "Event", style.BLUE),
+            (is_mean, "Zone mean", style.SEISMIC),
+        )
+        if rows.any()
+    ]
+    if np.median(radii) < _MARKED_FROM * canvas.width:
+        return entries
+    axes = np.array([moment_tensor.principal_axes(tensor)[1][::2] for tensor in tensors])
+    azimuth, plunge = moment_tensor.azimuth_plunge(axes)
     # Equal-area, like the ball; a level axis is drawn just inside the rim.
     distance = np.minimum(np.sqrt(2) * np.sin(np.radians(90 - plunge) / 2), 0.85)
-    marks = xy + (distance[:, None] * sphere.heading(azimuth)) @ matrix.T
-    size = 1.2 + 110 * radius
-    canvas.ax.plot(*marks[0], ms=1.25 * size, zorder=10, in_layout=False, **P_MARK)
-    canvas.ax.plot(*marks[1], ms=size, zorder=10, in_layout=False, **T_MARK)
+    on_ball = distance[..., None] * sphere.heading(azimuth)
+    marks = placed[:, None] + on_ball @ matrices.transpose(0, 2, 1)
+    sizes = np.round(2 * (1.2 + 110 * radii / canvas.width)) / 2
+    for size in np.unique(sizes):
+        for xy, grown, look in zip(
+            marks[sizes == size].swapaxes(0, 1), (1.25, 1), (P_MARK, T_MARK), strict=True
+        ):
+            canvas.ax.plot(*xy.T, ls="none", ms=grown * size, zorder=10, in_layout=False, **look)
+    return [
+        *entries,
+        style.swatch("P axis", ms=6, **P_MARK),
+        style.swatch("T axis", ms=5, **T_MARK),
+    ]

@@ -1,0 +1,116 @@
+"""The scale bar, keys and legend of a map. They stand below its frame, so they cover no data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform, blended_transform_factory
+
+from pannon_geo.core.units import Floats
+from pannon_geo.maps.base import style
+
+# In points: the graticule's labels, the strip of keys below them, and a row of the legend.
+_TICKS, _STRIP, _ROW = 13.0, 14.0, 12.6
+LEGEND_LOOK: dict[str, Any] = {
+    "fontsize": style.TEXT_SIZE,
+    "borderaxespad": 0,
+    "handlelength": 1.8,
+    "handletextpad": 0.5,
+    "columnspacing": 1.4,
+}
+
+
+class Keys:
+    """A strip with the scale bar at its left and one key at its right, and the legend below it.
+
+    Lengths along the strip are in the map's units, so a key stays true at any size of the figure.
+    """
+
+    def __init__(self, ax: Axes) -> None:
+        self._ax = ax
+        self._strip = 0.0
+
+    def scale_bar(self, length: float, text: str) -> None:
+        start = self._ax.get_xlim()[0]
+        for half, colour in enumerate((style.INK, "white")):
+            piece = Rectangle((start + half * length / 2, -1.5), length / 2, 3, lw=0.5)
+            self._add(piece, facecolor=colour, edgecolor=style.INK)
+        self._text(start + length, text, "left")
+
+    def arrow(self, length: float, text: str, colour: str) -> None:
+        end = self._ax.get_xlim()[1]
+        # The tip of this marker lies on its point, so the head adds nothing to the length.
+        head = [(0, 0), (-2, 0.7), (-2, -0.7), (0, 0)]
+        line = Line2D([end - length, end], [0, 0], lw=0.9, marker=head, markevery=[1], ms=9, mew=0)
+        self._add(line, color=colour, solid_capstyle="butt")
+        self._text(end - length, text, "right")
+
+    def circles(self, radii: Floats, texts: Sequence[str]) -> None:
+        left, right = self._ax.get_xlim()
+        centres = right - radii.max() - 0.13 * (right - left) * np.arange(len(radii))[::-1]
+        self._strip = 1.4 * _STRIP
+        rings = EllipseCollection(
+            2 * radii,
+            2 * radii,
+            0,
+            units="x",
+            offsets=np.column_stack([centres, 0 * centres]),
+            offset_transform=self._along(),
+            facecolors="none",
+            edgecolors=style.INK,
+            linewidths=0.5,
+        )
+        rings.set(clip_on=False, in_layout=False)
+        self._ax.add_collection(rings, autolim=False)
+        for centre, radius, text in zip(centres, radii, texts, strict=True):
+            self._text(centre - radius, text, "right")
+
+    def legend(self, entries: Sequence[Artist], most_columns: int, room: float) -> float:
+        """Add a legend at most `room` points wide; return the points taken below the frame."""
+        drop = _TICKS + self._strip
+        if not entries:
+            return drop
+        widths = [style.text_width(str(each.get_label()), style.TEXT_SIZE) for each in entries]
+        extra = style.TEXT_SIZE * sum(
+            LEGEND_LOOK[key] for key in ("handlelength", "handletextpad", "columnspacing")
+        )
+        for rows in range(-(-len(entries) // max(most_columns, 1)), len(entries) + 1):
+            columns = np.array_split(widths, -(-len(entries) // rows))
+            if sum(column.max() + extra for column in columns) <= room:
+                break
+        self._ax.legend(
+            handles=entries,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=self._ax.transAxes + self._shift(0, -drop),
+            ncols=len(columns),
+            frameon=False,
+            **LEGEND_LOOK,
+        )
+        return drop + _ROW * rows + 3
+
+    def _shift(self, right: float, up: float) -> Transform:
+        return ScaledTranslation(right / 72, up / 72, self._ax.figure.dpi_scale_trans)
+
+    def _along(self) -> Transform:
+        """The map's units across, and points up from the middle of the strip."""
+        ax = self._ax
+        self._strip = max(self._strip, _STRIP)
+        points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans
+        up = points + ScaledTranslation(0, 0, ax.transAxes) + self._shift(0, -_TICKS - 8)
+        return blended_transform_factory(ax.transData, up)
+
+    def _add(self, artist: Artist, **look: Any) -> None:
+        artist.set(transform=self._along(), clip_on=False, in_layout=False, **look)
+        self._ax.add_artist(artist)
+
+    def _text(self, x: float, text: str, align: str) -> None:
+        place = self._along() + self._shift(4 if align == "left" else -4, 0)
+        look: dict[str, Any] = {"size": style.SMALL_SIZE, "color": style.INK, "va": "center"}
+        self._ax.add_artist(Text(x, 0, text, ha=align, transform=place, clip_on=False, **look))
