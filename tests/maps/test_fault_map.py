@@ -29,6 +29,7 @@ def test_names_are_drawn_as_they_are_written():
     assert (
         legend(ax) == ["Fault", "Fault plane, from above"] and ax.get_title("right") == "SYNTHETIC"
     )
+    ax.figure.set_layout_engine("none")
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         for text in ax.findobj(Text):
             text.set_path_effects([])

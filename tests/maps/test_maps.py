@@ -63,7 +63,7 @@ DRAWINGS = {
 
 def test_every_figure_is_tried_here_or_with_its_method():
     folder = Path(__file__).parents[1]
-    files = ("structure/test_figures.py", "source/test_source_commands.py")
+    files = ("maps/test_structure.py", "cli/test_source_commands.py")
     elsewhere = "".join((folder / name).read_text(encoding="utf-8") for name in files)
     assert [n for n in pg.maps.__all__ if n not in DRAWINGS and f".{n}" not in elsewhere] == []
 
@@ -169,9 +169,9 @@ def test_a_northward_arrow_points_at_the_pole():
 def test_contraction_arrows_point_inwards_along_their_axis(demo):
     strain = demo[1].geodetic["CP"]
     arrows = pg.maps.strain_axes({"CP": strain}).findobj(Quiver)[0]
-    inwards = ((arrows.XY - arrows.XY.mean(axis=0)) * np.column_stack([arrows.U, arrows.V])).sum(
-        axis=1
-    ) < 0
+    vectors = np.column_stack([arrows.U, arrows.V])
+    middles = arrows.XY + vectors / 2
+    inwards = ((middles - middles.mean(axis=0)) * vectors).sum(axis=1) < 0
     assert inwards.tolist() == [True, False, True, False]
     assert np.degrees(np.arctan2(arrows.U[0], arrows.V[0])) % 180 == pytest.approx(
         strain.e_min_azimuth, abs=0.1

@@ -22,6 +22,7 @@ from pannon_geo.maps.base.cities import cities_in
 from pannon_geo.maps.base.graticule import draw_graticule
 from pannon_geo.maps.base.keys import Keys
 from pannon_geo.maps.base.labels import Label, Labels, Rank
+from pannon_geo.maps.base.layout import MapLayout
 from pannon_geo.maps.base.view import choose_view
 from pannon_geo.maps.base.zone_layer import FEW, MANY, ZoneLayer
 from pannon_geo.models.grids import Region
@@ -124,7 +125,12 @@ class Canvas:
         room = style.WIDTH_INCHES - self._side_inches if self._owns_figure else inches
         below = self.keys.legend(entries, columns, 72 * room) / 72
         if self._owns_figure:
-            figure.set_figheight(room * self.height / self.width + 0.3 + below)
+            up = room * self.height / self.width
+            figure.set_figheight(total := up + 0.3 + below)
+            # A good first guess spares the layout a pass.
+            across = np.array([0.44, room]) / style.WIDTH_INCHES
+            self.ax.set_position((across[0], below / total, across[1], up / total))
+            self.ax.set_in_layout(True)
         return self.ax
 
     def _axes(self, ax: Axes | None) -> GeoAxes:
@@ -132,7 +138,7 @@ class Canvas:
             return ax
         if ax is None:
             figure = plt.figure(
-                figsize=(style.WIDTH_INCHES,) * 2, dpi=style.DPI, layout="constrained"
+                figsize=(style.WIDTH_INCHES,) * 2, dpi=style.DPI, layout=MapLayout()
             )
             return figure.add_subplot(projection=self.projection)
         parent, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()
