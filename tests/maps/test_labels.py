@@ -79,7 +79,7 @@ def test_any_labels_keep_off_each_other_and_off_solid_symbols(seed, dpi):
 
 def test_a_long_beginning_that_all_names_share_is_dropped():
     canvas = Canvas(None, None, mosaic(3, name="main_lower_ITAS30{}"), plain=True)
-    assert [canvas.zone_layer.name(zone) for zone in canvas.zones][0] == "ITAS300"
+    assert canvas.zone_layer.name(canvas.zones[0]) == "ITAS300"
     canvas = Canvas(None, None, mosaic(3, name="zone_1{}"), plain=True)
     assert canvas.zone_layer.name(canvas.zones[0]) == "zone_10"
 

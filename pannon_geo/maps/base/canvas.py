@@ -166,7 +166,7 @@ class Canvas:
         fine = 1.0 if len(self.zones) <= FEW else 0.6
         for lines, colour, width in (
             (view.rivers[: 0 if plain else None], style.RIVER, 0.45 * fine),
-            (view.coasts, style.SHORE, 0.4),
+            (view.coasts, style.DARK_SHORE if plain else style.SHORE, 0.4),
             (view.borders, style.BORDER, 0.55 * fine),
         ):
             ax.plot(*lines.T, color=colour, lw=width, zorder=2, scalex=False, scaley=False)
@@ -185,6 +185,8 @@ class Canvas:
 
     def _name_cities(self) -> None:
         look: dict[str, Any] = {"dot": True, "slant": "italic", "colour": "#444444"}
+        if len(self.zones) > FEW:
+            look["is_foreign"] = self.zone_layer.hold
         names, places = cities_in(self.projection, self.extent)
         self.labels.avoid(places, 1.5)
         for name, xy in zip(names, places, strict=True):

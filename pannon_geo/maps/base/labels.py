@@ -135,15 +135,13 @@ class Labels(Artist):
             if label.is_foreign:
                 probes = centres[:, None] + 0.7 * half * _SIDES
                 cost += _COST_OF_FOREIGN * label.is_foreign(probes / scale + origin).mean(axis=1)
+            # A leader may start on the symbols at its anchor.
+            others = solids[np.hypot(*(solids[:, :2] - anchor).T) > solids[:, 2] + _GAP]
             rows = np.flatnonzero(free & (covered <= label.most_covered))
             for row in rows[np.argsort(cost[rows], kind="stable")]:
                 line = _leader(anchor, boxes[row], label.radius * scale[0], leaders[row])
                 trail = _boxes(line, 0.3)
-                # A leader starts on its own symbol.
-                if (
-                    _clear(trail, taken, solids[:0]).all()
-                    and _clear(trail[2:], taken, solids).all()
-                ):
+                if _clear(trail, taken, others).all():
                     taken = np.vstack([taken, boxes[row], dot, trail])
                     placed += _artists(label, centres[row] / scale + origin, line / scale + origin)
                     break
@@ -161,8 +159,10 @@ def _with_rows(table: Floats, xy: Floats, value: ArrayLike) -> Floats:
 def _half_size(label: Label) -> Floats:
     lines = label.text.split("\n")
     width = max(style.text_width(line, label.size, label.weight, label.slant) for line in lines)
-    # Hinting widens small text by a few percent.
-    return np.array([1.04 * width, _LINE_HEIGHT * label.size * len(lines)]) / 2 + [_PAD, _PAD / 3]
+    # Hinting widens small text by a few percent. Labels of several lines need a gap between them,
+    # or their lines would seem to belong together.
+    pad = [_PAD, _PAD / 3] if len(lines) == 1 else [1.5 * _PAD, 1.5 * _PAD]
+    return np.array([1.04 * width, _LINE_HEIGHT * label.size * len(lines)]) / 2 + pad
 
 
 def _choices(

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.contour import QuadContourSet
 from matplotlib.image import AxesImage
+from scipy.ndimage import distance_transform_edt
 
 from pannon_geo.core.units import Floats
 from pannon_geo.maps.base import style
@@ -28,11 +29,14 @@ def nodes_with_values(grid: xr.DataArray) -> gpd.GeoDataFrame:
 
 
 def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Normalize) -> AxesImage:
+    """A grid in colours, which reach halfway from each node with a value to those without."""
+    known = grid.notnull()
+    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+    filled = grid.copy(data=grid.to_numpy()[tuple(nearest)])
     # Between azimuths of 179° and 1°, interpolation would pass through 90°.
-    pixels = on_pixels(canvas, grid, "nearest" if grid.name == "e_min_azimuth" else "linear")
-    # Interpolation stops at the last node, but a node stands for its whole cell.
-    view, gaps = backdrop(canvas.projection, canvas.extent), np.isnan(pixels)
-    pixels[gaps] = grids.sample(grid, view.lon[gaps], view.lat[gaps], "nearest")
+    pixels = on_pixels(canvas, filled, "nearest" if grid.name == "e_min_azimuth" else "linear")
+    if not known.all():
+        pixels[on_pixels(canvas, known, "linear") < 0.5] = np.nan
     image = AxesImage(
         canvas.ax,
         cmap=colours,

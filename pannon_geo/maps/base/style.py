@@ -22,7 +22,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 )
 GEODETIC, SEISMIC = BLUE, VERMILION
 WATER, SHORE, RIVER, BORDER = "#dbe9f3", "#7fa3bd", "#8fb8d6", "#8a7f8a"
-LAND = "#ececec"
+LAND, DARK_SHORE = "#ececec", "#54748c"
 INK, GREY = "#1a1a1a", "#6b6b6b"
 
 # Two journal columns.

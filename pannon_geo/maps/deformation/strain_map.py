@@ -25,7 +25,7 @@ from pannon_geo.seismicity import SeismicStrain
 Rate = GeodeticStrain | SeismicStrain
 
 # Shares of the map's width: the longest arm among two zones, and the shortest one among many.
-_ARM, _LEAST_ARM = 0.075, 0.03
+_ARM, _LEAST_ARM = 0.075, 0.038
 _LONGEST = 2.2
 _ANGLES = (20, 45)
 _AGREEMENT = (
@@ -88,7 +88,7 @@ def strain_axes(
         if is_few and len(sources) == 2:
             room = [max(0.6 * scale * sizes[rate.zone.id], 0.036 * canvas.width) for rate in rates]
             centres[:, 0] += (2 * row - 1) * np.array(room)
-        shaft = 0.0036 if is_few else (0.0022, 0.0015)[row]
+        shaft = 0.0036 if is_few else (0.0026, 0.0018)[row]
         lengths = _crosses(canvas, rates, centres, scale, shaft, colour)
         if is_few:
             _details(canvas, rates, centres, lengths, colour)

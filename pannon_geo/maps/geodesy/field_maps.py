@@ -30,7 +30,7 @@ _UNITS = {
 # These have no sign to test, so it is the whole tensor that has to differ from zero.
 _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth")
 # An arm is this share of the crosses' spacing, so that no two touch.
-_CROSSES_ACROSS, _ARM = 36, 0.41
+_CROSSES_ACROSS, _ARM = 34, 0.38
 _NOT_SIGNIFICANT = "Not significant at 5%"
 _SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 

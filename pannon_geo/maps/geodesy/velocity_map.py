@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.geodesy.stations import covariances
 from pannon_geo.geometry import sphere
 from pannon_geo.maps.base import style
@@ -25,25 +26,26 @@ _LONGEST, _WIDEST = 0.16, 0.04
 _CROWD, _APART, _CROWDED_LENGTH = 400, 0.015, 0.03
 
 
+@keeps_old_keywords
 def velocities(
     stations: gpd.GeoDataFrame,
     /,
     *,
     zones: gpd.GeoDataFrame | None = None,
-    rejected: Iterable[str] = (),
+    rejected_stations: Iterable[str] = (),
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Velocity arrows with 68% error ellipses, in the frame that the layer is in.
 
-    The stations named in `rejected` get another colour. A station whose arrow or ellipse would
-    cover its neighbours is drawn as a cross, and counted in the legend. Of more than 400, the
-    most precise one of each neighbourhood is drawn, without its ellipse, and the title says so.
+    Those named in `rejected_stations` get another colour. A station whose arrow or ellipse would
+    cover its neighbours is drawn as a cross, and counted in the legend. Of more than 400, the most
+    precise one of each neighbourhood is drawn, without its ellipse, and the title says so.
     """
     layers.require(stations, "velocities")
     canvas = Canvas(ax, region, zones, stations)
     shown = stations[canvas.in_view(canvas.project(*layers.positions(stations)))]
-    is_rejected = shown["station"].isin(list(rejected)).to_numpy()
+    is_rejected = shown["station"].isin(list(rejected_stations)).to_numpy()
     in_view, is_crowd = len(shown), len(shown) > _CROWD
     if is_crowd:
         order = np.lexsort([np.trace(covariances(shown), axis1=1, axis2=2), is_rejected])

@@ -23,10 +23,9 @@ from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
 from pannon_geo.seismicity import SeismicStrain
 
-MOST_BEACHBALLS = 80
+_MOST_MOVED, _MOST_DRAWN = 80, 400
 # Radii, as shares of the map's width.
 _MEAN_RADIUS, _LEAST_MEAN_RADIUS, _EVENT_RADIUS, _MARKED_FROM = 0.04, 0.008, 0.019, 0.008
-_MOST_IN_PLACE = 400
 _LONGEST_CODE = 18
 P_MARK: dict[str, Any] = {"marker": "^", "mfc": style.INK, "mec": "white", "mew": 0.3}
 T_MARK: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.INK, "mew": 0.3}
@@ -44,9 +43,9 @@ def mechanisms(
 ) -> Axes:
     """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
 
-    Crowded balls are moved apart and tied to their epicentres. Of more than 80, the largest are
-    drawn, and the title says so. Above 60 zones, the map shows the events alone, or else the means
-    alone, each in its place unless a larger one is in the way. `labels` adds the events' codes.
+    Crowded balls are moved apart and tied to their epicentres. Of more than 80 events, only the
+    largest of each place is drawn, and the title says so. Above 60 zones, the map shows the events
+    alone, or without any the means. `labels` adds the events' codes.
     Events of a source database that have no mechanism are passed over.
     """
     results = list((seismic or {}).values())
@@ -54,34 +53,32 @@ def mechanisms(
         ax, region, [each.zone for each in results] if zones is None else zones, solutions
     )
     events, means = _events(canvas, solutions), _means(canvas, results)
-    title, in_view, in_place = "Focal mechanisms", len(events), len(means) > MANY
-    if in_place and in_view:
+    if len(means) > MANY and len(events):
         means = means[:0]
-    if not in_place:
-        events = events[:MOST_BEACHBALLS]
-    mean_radius = max(_MEAN_RADIUS * min(1, 2.2 / np.sqrt(len(means) or 1)), _LEAST_MEAN_RADIUS)
-    largest = 0.012 if in_place else _EVENT_RADIUS * min(1, (40 / (len(events) or 1)) ** 0.25)
-    if len(means) > FEW:
-        largest = min(largest, 0.8 * mean_radius)
+    mean_radius = max(_MEAN_RADIUS * min(1, 2.4 / np.sqrt(len(means) or 1)), _LEAST_MEAN_RADIUS)
+    largest = _EVENT_RADIUS * np.clip((40 / (len(events) or 1)) ** 0.25, 0.66, 1)
     balls = pd.concat(
         [
             means.assign(radius=mean_radius * canvas.width),
             events.assign(radius=_sizes(canvas, events["magnitude"].to_numpy(float), largest)),
         ]
     )
-    true, radii = balls[["x", "y"]].to_numpy(float), balls["radius"].to_numpy(float)
-    if in_place:
-        kept = np.flatnonzero(apart(true, radii))[:_MOST_IN_PLACE]
-        balls, placed = balls.iloc[kept], true[kept]
-        count, total = len(kept), len(true)
-        title += f", {count} of {total:,}: the largest of each place" * (count < total)
-    else:
-        placed = spread(true, radii * (1.7 if labels else 1.06), canvas.extent)
-        title += f", the {len(events)} largest of {in_view:,}" * (len(events) < in_view)
+    placed = balls[["x", "y"]].to_numpy(float, copy=True)
+    room = balls["radius"].to_numpy(float) * (1.7 if labels else 1.06)
+    movable = 0 if len(means) > MANY else len(means) + len(events) * (len(events) <= _MOST_MOVED)
+    placed[:movable] = spread(placed[:movable], room[:movable], canvas.extent)
+    kept = np.flatnonzero(apart(placed, room) | (np.arange(len(balls)) < movable))[:_MOST_DRAWN]
+    title = "Focal mechanisms"
+    if len(kept) < len(balls):
+        shown, total = (
+            (len(kept) - len(means), len(events)) if len(events) else (len(kept), len(means))
+        )
+        title += f", {shown} of {total:,}: the largest of each place"
+    balls, placed = balls.iloc[kept], placed[kept]
     entries = _draw(canvas, balls, placed)
 
     is_mean = balls["is_mean"].to_numpy(bool)
-    for row in np.flatnonzero((is_mean & (not in_place)) | (~is_mean & labels)):
+    for row in np.flatnonzero((is_mean & (len(means) <= MANY)) | (~is_mean & labels)):
         name, radius = balls[["name", "radius"]].iloc[row]
         look: dict[str, Any] = {"weight": "bold", "leader": True} if is_mean[row] else {}
         size = style.SMALL_SIZE - (0 if is_mean[row] and len(means) <= FEW else 1)
@@ -172,7 +169,7 @@ def _draw(canvas: Canvas, balls: pd.DataFrame, placed: Floats) -> list[Artist]:
         )
         if rows.any()
     ]
-    if np.median(radii) < _MARKED_FROM * canvas.width:
+    if not (marked := radii >= _MARKED_FROM * canvas.width).any() or len(balls) > 2 * _MOST_MOVED:
         return entries
     axes = np.array([moment_tensor.principal_axes(tensor)[1][::2] for tensor in tensors])
     azimuth, plunge = moment_tensor.azimuth_plunge(axes)
@@ -181,9 +178,9 @@ def _draw(canvas: Canvas, balls: pd.DataFrame, placed: Floats) -> list[Artist]:
     on_ball = distance[..., None] * sphere.heading(azimuth)
     marks = placed[:, None] + on_ball @ matrices.transpose(0, 2, 1)
     sizes = np.round(2 * (1.2 + 110 * radii / canvas.width)) / 2
-    for size in np.unique(sizes):
+    for size in np.unique(sizes[marked]):
         for xy, grown, look in zip(
-            marks[sizes == size].swapaxes(0, 1), (1.25, 1), (P_MARK, T_MARK), strict=True
+            marks[marked & (sizes == size)].swapaxes(0, 1), (1.25, 1), (P_MARK, T_MARK), strict=True
         ):
             canvas.ax.plot(*xy.T, ls="none", ms=grown * size, zorder=10, in_layout=False, **look)
     return [
