@@ -13,7 +13,7 @@ from pydantic import Field
 from pannon_geo.core.display import ByZone
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
-from pannon_geo.deformation import MomentBudget, Sensitivity, ZoneRatio
+from pannon_geo.deformation import GroupBudget, MomentBudget, Sensitivity, ZoneRatio
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, Scale, StationCalibration
 from pannon_geo.models.provenance import LeftOut
@@ -133,9 +133,9 @@ class StudyResults:
     residuals: ResidualResults | None = None
     loading: dict[str, GeodeticStrain] = dataclasses.field(default_factory=dict)
     """The geodetic strain behind the ratios, budgets and sources. `geodetic` is the uniform fit."""
-    total: Any = None
+    total: GroupBudget | None = None
     """The moment budget of all zones together."""
-    groups: dict[str, Any] = dataclasses.field(default_factory=dict)
+    groups: dict[str, GroupBudget] = dataclasses.field(default_factory=dict)
     """The same for each of the study's groups of zones."""
     warnings: tuple[str, ...] = ()
     """What the run warned of, in order."""

@@ -58,9 +58,7 @@ class Catalogue(StudyChapter):
 
 def completeness_toml(results: StudyResults, key: str) -> str:
     """A zone's table as it stands in a study file."""
-    heading = tomli_w.dumps({"zones": {key: {}}})
-    rows = (f"[{year:.10g}, {level:g}]" for year, level in results.seismic[key].completeness)
-    return f"{heading}completeness = [{', '.join(rows)}]"
+    return tomli_w.dumps({"zones": {key: {}}}) + results.seismic[key].completeness_toml
 
 
 def catalogue_rows(strain: SeismicStrain) -> Rows:
@@ -113,6 +111,11 @@ def _in_time(strain: SeismicStrain, estimate: CompletenessEstimate) -> Plot:
             (is_main & (years >= first), style.GREY, "Mainshocks"),
         )
     ]
+    if history := estimate.history:
+        levels = np.quantile(history.thresholds, [0.05, 0.95], axis=0).repeat(2, axis=1)
+        label = "Where 9 in 10 were recorded"
+        edges = history.edges.repeat(2)[1:-1]
+        marks.append(Mark("band", edges, None, *levels, colour=style.BLUE, label=label))
     tables = [(used, style.SEISMIC, "Table used"), (estimate.table, style.BLUE, "Estimated")]
     for row, (table, colour, label) in enumerate(tables[: 1 + (tuple(used) != estimate.table)]):
         starts, levels = np.array(sorted(table)).T
@@ -120,6 +123,8 @@ def _in_time(strain: SeismicStrain, estimate: CompletenessEstimate) -> Plot:
         marks.append(Mark("step", x, y, colour=colour, label=label, dashed=row > 0))
     span = [sizes.min(), sizes.max(), used[0][1], used[-1][1]]
     note = "Events above and to the right of the table's line are taken to be all there were."
+    if len(years) > strain.n_in_zone:
+        note += " Those around the zone are shown too, as they share its history."
     return Plot("Completeness", Axis("Year", [first, end]), Axis("Magnitude", span), marks, note)
 
 

@@ -23,7 +23,7 @@ from pannon_geo.report.page.blocks import (
     Table,
     Text,
 )
-from pannon_geo.report.page.tables import degrees, ratio_text, spread
+from pannon_geo.report.page.tables import degrees, ratio_text, spread, without_empty_columns
 
 _OF_UNIFORM = ("strain_ratio", "moment_ratio", "axis_angle", "by_mmax", "is_lower_limit")
 _HEADLINE = ("e_min", "max_shear", "e_min_azimuth")
@@ -38,7 +38,7 @@ class Comparison(StudyChapter):
                 "The geodetic figures and the ratios here are those of the uniform fit. The "
                 f"headline's moment ratio is {ratio_text(ratio, ratio.moment_ratio)}."
             )
-            table = Table(rows, "with-note" * (len(rows[0]) > 3))
+            table = Table(rows, "with-note" * (rows[0][-1] == "Note"))
             notes = [Text(note, "small")] if key in self.results.uniform_ratios else []
             yield Group("Comparison", [*notes, table])
 
@@ -60,7 +60,7 @@ def comparison_rows(results: StudyResults, key: str) -> Rows:
     """Each reference value beside ours, after a row of headings."""
     rows: Rows = [("Quantity", results.settings["reference_label"], "This study", "Note")]
     rows += [(*_compared(results, key, each), each.note) for each in results.references[key]]
-    return rows if any(row[3] for row in rows[1:]) else [row[:3] for row in rows]
+    return without_empty_columns(rows)
 
 
 def headline_comparison(results: StudyResults, key: str) -> str:

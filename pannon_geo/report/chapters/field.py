@@ -36,14 +36,10 @@ class Field(StudyChapter):
         if found.reason or found.rejected is None:
             yield Text(f"No field: {found.reason}.", "reason")
             return
-        yield Text(
-            f"By collocation, on a grid of {found.spacing_deg:g}° that is saved as strain.nc. Its "
-            "mean over a zone leaves out the buffer and draws weak strain towards zero, so it may "
-            "differ from the uniform fit, on which the ratios rest."
-        )
         yield Figure(
             "strain_field",
-            "The size of the strain rate, with its principal axes where it is significant.",
+            "The size of the strain rate, with its principal axes where it is significant. It is "
+            f"by collocation, on a grid of {found.spacing_deg:g}° that is saved as strain.nc.",
         )
         yield Text(
             "Stations dropped by leave-one-out screening in and around the grid "
@@ -73,8 +69,7 @@ class Field(StudyChapter):
 
     def figures(self) -> Iterator[Drawing]:
         results, zones = self.results, self.results.zones
-        loading = results.loading or results.geodetic
-        yield "strain_axes", partial(maps.strain_axes, loading, results.seismic)
+        yield "strain_axes", partial(maps.strain_axes, results.loading, results.seismic)
         if (grid := self.results.field.grid) is not None:
             yield "strain_field", partial(maps.strain_field, grid, crosses=True, zones=zones)
         if (ratio := self._ratio_grid) is not None:

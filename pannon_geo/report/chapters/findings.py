@@ -5,25 +5,28 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from markupsafe import Markup
 
 from pannon_geo import maps
 from pannon_geo.core.formatting import MISSING, number, percent_interval
 from pannon_geo.core.units import magnitude_from_moment
-from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation import GroupBudget, ZoneRatio
+from pannon_geo.deformation.quality import RULES, SERIOUS
 from pannon_geo.maps.base import classes
 from pannon_geo.maps.base.interactive import InteractiveMap
 from pannon_geo.maps.base.view import View, choose_view
+from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.base import Chapter, StudyChapter
 from pannon_geo.report.chapters.verdicts import (
     FEW_ZONES,
-    RULES,
     beside,
     by_deficit,
     caution_words,
     deficit_rate,
     deficit_text,
+    in_words,
     support,
     zone_anchors,
     zone_title,
@@ -61,13 +64,16 @@ class Findings(StudyChapter):
             notes.append(Text(results.total.finding, "lead"))
         notes += [Group(title, [Items(texts)]) for title, texts in _findings(results, anchors)]
         more = [sentence for chapter in self.others for sentence in chapter.headlines()]
-        mapped = [_mapped(ratio, anchors[key]) for key, ratio in ratios.items()]
+        mapped = [_mapped(results, ratio, anchors[key]) for key, ratio in ratios.items()]
         blocks = [ZoneMap(view, mapped, results.synthetic, notes), Items(more, "small")]
         if results.groups:
             blocks.append(Table(_sums(results)))
         yield Section("findings", "Findings", blocks)
         yield Section("zones", "Zones", list(_table_blocks(results, anchors)))
         yield Section("explore", "Explore", [self._explorer(view)], style="on-screen")
+
+    def summary(self) -> dict[str, Any]:
+        return {"total": self.results.total, "groups": self.results.groups}
 
     def _explorer(self, view: View) -> Explorer:
         explorer = InteractiveMap(view, self.results.synthetic)
@@ -88,7 +94,16 @@ def overview(results: StudyResults, most: int | None = 20) -> Rows:
     """For a terminal: headings, the total and the groups, and the zones of the largest deficit."""
     rows: Rows = [("Zone", "Moment ratio", "Quality", "Deficit, N·m/yr", "Conclusion")]
     for name, each in _named_sums(results).items():
-        rows.append((name, percent_interval(each.moment_ratio), "", "", ""))
+        deficit = moment_text(each.deficit_nm_yr)[0]
+        rows.append(
+            (
+                name,
+                percent_interval(each.moment_ratio),
+                "",
+                deficit,
+                counted(len(each.zones), "zone"),
+            )
+        )
     for ratio in by_deficit(results)[:most]:
         rows.append(
             (
@@ -123,13 +138,13 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
     if len(ranked) <= FEW_ZONES:
         texts = [
             link(each, zone_title(each))
-            + f". {each.finding}{support(results, each)} {_trust(each)}"
+            + f". {each.finding}{support(results, each)} {_trust(results, each)}"
             for each in ranked
         ]
         yield "By zone", texts
         return
     short = [each for each in ranked if bounds(each, each.moment_ratio)[1] < 1]
-    texts = [link(each, zone_title(each)) + _shortfall(each) for each in short[:_NAMED]]
+    texts = [link(each, zone_title(each)) + _shortfall(results, each) for each in short[:_NAMED]]
     sound = [each for each in short[_NAMED:] if each.quality in ("A", "B")]
     if sound and sum(each.quality in ("A", "B") for each in short[:_NAMED]) < 3:
         texts.append("Of quality A or B, there follow " + listed(sound) + ".")
@@ -154,30 +169,31 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
     yield "How far to trust this", texts
 
 
-def _shortfall(ratio: ZoneRatio) -> str:
+def _shortfall(results: StudyResults, ratio: ZoneRatio) -> str:
     century = number(float(magnitude_from_moment(100 * max(deficit_rate(ratio), 1))))
     least = "at least " * (limit_of(ratio) < 0)
     return (
         f" releases {ratio_text(ratio, ratio.moment_ratio)}, and so lacks {least}one M {century} "
-        f"a century. {_trust(ratio)}"
+        f"a century. {_trust(results, ratio)}"
     )
 
 
-def _trust(ratio: ZoneRatio) -> str:
+def _trust(results: StudyResults, ratio: ZoneRatio) -> str:
     if ratio.quality is None:
         return ""
-    return f"Quality {ratio.quality}: {caution_words(ratio) or 'no caution'}."
+    words = caution_words(results, ratio)
+    return f"Quality {ratio.quality}{': ' * bool(words)}{words}."
 
 
-def _mapped(ratio: ZoneRatio, anchor: str) -> MappedZone:
+def _mapped(results: StudyResults, ratio: ZoneRatio, anchor: str) -> MappedZone:
     limit, interval = limit_of(ratio), ratio.moment_ratio
     value = {0: interval.median, 1: interval.p05, -1: interval.p95}[limit]
     found = "No ratio" if math.isnan(value) else f"Moment ratio {ratio_text(ratio, interval)}"
-    tip = f"{zone_title(ratio)}\n{found}\n{_trust(ratio)}".strip()
+    tip = f"{zone_title(ratio)}\n{found}\n{_trust(results, ratio)}".strip()
     return MappedZone(ratio.zone.id, anchor, ratio.zone.outline, value, limit, ratio.quality, tip)
 
 
-def _named_sums(results: StudyResults) -> dict:
+def _named_sums(results: StudyResults) -> dict[str, GroupBudget]:
     total = {"Total": results.total} if results.total and len(results.ratios) > 1 else {}
     return total | {
         name + " (group)" * (name in total): each for name, each in results.groups.items()
@@ -186,14 +202,14 @@ def _named_sums(results: StudyResults) -> dict:
 
 def _sums(results: StudyResults) -> Rows:
     return [
-        ("Sum over", "Zones", "Moment ratio", "Loading, N·m/yr", "Released, N·m/yr"),
+        ("Sum over", "Zones", "Moment ratio", "Loading, N·m/yr", "Deficit, N·m/yr"),
         *(
             (
                 name,
-                str(len(each.zones)),
+                f"{len(each.zones)} of {len(each.zones) + len(each.left_out)}",
                 percent_interval(each.moment_ratio),
                 " ".join(moment_text(each.loading_nm_yr)),
-                " ".join(moment_text(each.released_nm_yr)),
+                " ".join(moment_text(each.deficit_nm_yr)),
             )
             for name, each in _named_sums(results).items()
         ),
@@ -229,7 +245,8 @@ def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Bl
         "small",
     )
     yield ZoneTable(columns, rows, _DEFICIT, filters)
-    rules = [Markup("<b>{}</b>: {}").format(*each) for each in RULES.items()]
+    rules: list[str] = [Markup("<b>{}</b>: {}").format(*each) for each in RULES.items()]
+    rules.append(f"The serious cautions are: {', '.join(map(in_words, sorted(SERIOUS)))}.")
     yield Group(
         Markup('<span id="quality">What the quality letters mean</span>'), [Items(rules, "small")]
     )
@@ -237,7 +254,7 @@ def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Bl
 
 def _row(results: StudyResults, ratio: ZoneRatio, anchor: str) -> Row:
     key, name = ratio.zone.id, ratio.zone.name
-    shown, (low, high) = _mapped(ratio, anchor), bounds(ratio, ratio.moment_ratio)
+    shown, (low, high) = _mapped(results, ratio, anchor), bounds(ratio, ratio.moment_ratio)
     median = math.nan if shown.limit else shown.ratio
     bar = None if math.isnan(shown.ratio) else Bar(low, median, high, classes.ratio_colour(median))
     deficit, spread = deficit_text(ratio)
@@ -253,7 +270,7 @@ def _row(results: StudyResults, ratio: ZoneRatio, anchor: str) -> Row:
             "extension" * (kind == "Extension ratio"),
         ),
         Cell(conclusion),
-        Cell(caution_words(ratio) if ratio.quality else ratio.reason or ""),
+        Cell(caution_words(results, ratio) if ratio.quality else ratio.reason or ""),
     ]
     groups = (str(row) for row, each in enumerate(results.groups.values()) if key in each.zones)
     facts = {"quality": ratio.quality or "", "conclusion": conclusion, "group": "|".join(groups)}

@@ -5,31 +5,37 @@ from typing import Any
 
 import pandas as pd
 
-from pannon_geo.core.formatting import number, percent, scientific, with_sigma
+from pannon_geo.core.formatting import MISSING, number, percent, scientific, with_sigma
 from pannon_geo.core.results import zone_table
 from pannon_geo.geodesy import (
     GeodeticStrain,
 )
 from pannon_geo.maps.base import style
+from pannon_geo.models.provenance import brief
 from pannon_geo.report.chapters.base import StudyChapter
-from pannon_geo.report.content import StudyResults
 from pannon_geo.report.gis_styles import VELOCITIES, GisLayer, marker
-from pannon_geo.report.page.blocks import Block, Group, Pairs, Rows, Table, Text
-from pannon_geo.report.page.tables import degrees
+from pannon_geo.report.page.blocks import Block, Group, Pairs, Rows
+from pannon_geo.report.page.tables import degrees, moment_text
 
 
 class Geodesy(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
-        strain = self.results.geodetic[key]
-        yield Group("GNSS", [Pairs("Uniform fit", geodetic_rows(strain), strain.reason)])
-        if means := self.results.field.zones:
-            reason = means[key].reason
-            beside = (
-                Text(f"No mean of the field: {reason}.", "reason")
-                if reason
-                else Table(field_rows(self.results, key))
+        means = self.results.field.zones
+        both = {"Strain field": means[key]} if means else {}
+        both["Uniform fit"] = self.results.geodetic[key]
+        cards = []
+        for title, strain in both.items():
+            is_used = strain.method == self.results.loading[key].method
+            rejected = brief(", ".join(strain.rejected_stations), 12)
+            cards.append(
+                Pairs(
+                    title + (", behind the ratio" if is_used else ", for comparison"),
+                    geodetic_rows(strain),
+                    strain.reason,
+                    [f"Stations rejected: {rejected}."] if rejected else [],
+                )
             )
-            yield Group("Beside the strain field", [beside])
+        yield Group("GNSS", cards)
 
     def zone_summary(self, key: str) -> dict[str, Any]:
         means = self.results.field.zones
@@ -61,9 +67,15 @@ def geodetic_rows(strain: GeodeticStrain) -> Rows:
     def rate(name: str) -> str:
         return with_sigma(getattr(strain, name), getattr(strain, f"{name}_sigma"))
 
-    chance = "below 0.001" if strain.p_value < 0.001 else number(strain.p_value, 3)
-    return [
-        ("Stations, of which rejected", f"{strain.n_stations}, {len(strain.rejected_stations)}"),
+    loading = " ".join(moment_text(strain.loading_nm_yr))
+    if not strain.is_resolved:
+        loading = f"at most {scientific(strain.loading_nm_yr.p95)}"
+    elif strain.is_partial:
+        loading = f"at least {scientific(strain.loading_nm_yr.p05)}"
+    rows: Rows = [
+        ("Loading, N·m/yr", loading),
+        ("Stations", f"{strain.n_stations:,}"),
+        ("Share of the zone that they reach", percent(strain.coverage)),
         ("e_min", rate("e_min")),
         ("e_max", rate("e_max")),
         ("Azimuth of e_min", degrees(strain.e_min_azimuth, strain.e_min_azimuth_sigma)),
@@ -71,32 +83,11 @@ def geodetic_rows(strain: GeodeticStrain) -> Rows:
         ("Maximum shear", rate("max_shear")),
         ("Rotation, nrad/yr anticlockwise", rate("rotation")),
         ("Style, and its probability", f"{strain.style}, {percent(strain.style_probability)}"),
+        ("What noise alone loads, N·m/yr", scientific(strain.moment_rate_of_noise_nm_yr)),
         (
-            "Moment rate, N·m/yr",
-            scientific(strain.moment_rate_nm_yr, strain.moment_rate_sigma_nm_yr),
+            "p-value of zero mean strain",
+            "below 0.001" if strain.p_value < 0.001 else number(strain.p_value, 3),
         ),
-        ("Its inflation by noise", f"× {number(strain.moment_rate_inflation, 2)}"),
-        ("What noise alone gives, N·m/yr", scientific(strain.moment_rate_of_noise_nm_yr)),
-        ("p-value of zero strain", chance),
         ("Misfit (1 is as the sigmas say)", number(strain.misfit, 2)),
     ]
-
-
-def field_rows(results: StudyResults, key: str) -> Rows:
-    """The uniform fit beside the field's mean over the zone, after a row of headings."""
-    rows: Rows = [
-        ("Geodetic rate from", "e_min", "e_max", "Azimuth", "Dilatation", "Maximum shear")
-    ]
-    both = {
-        "The uniform fit": results.geodetic[key],
-        "The mean of the field": (results.field.zones or {})[key],
-    }
-    for label, each in both.items():
-        rates = [
-            with_sigma(getattr(each, name), getattr(each, f"{name}_sigma"))
-            for name in ("e_min", "e_max", "dilatation", "max_shear")
-        ]
-        rows.append(
-            (label, *rates[:2], degrees(each.e_min_azimuth, each.e_min_azimuth_sigma), *rates[2:])
-        )
-    return rows
+    return [row for row in rows if row[1] != MISSING]

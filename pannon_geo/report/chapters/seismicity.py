@@ -31,7 +31,13 @@ from pannon_geo.report.page.blocks import (
     Table,
 )
 from pannon_geo.report.page.plots import Axis, Mark, Plot
-from pannon_geo.report.page.tables import degrees, ratio_text, spread
+from pannon_geo.report.page.tables import (
+    degrees,
+    moment_text,
+    ratio_text,
+    spread,
+    without_empty_columns,
+)
 from pannon_geo.seismicity import MeanMechanism, SeismicStrain
 from pannon_geo.seismicity.declustering import WINDOW_NAMES
 from pannon_geo.seismicity.laws import exceedance
@@ -41,7 +47,9 @@ class Seismicity(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         strain, ratio = self.results.seismic[key], self.results.ratios[key]
         blocks: list[Block] = [
-            Pairs("Mean over Mmax", seismic_rows(strain), strain.reason, list(_notes(strain)))
+            Pairs(
+                "The law, and its rates", seismic_rows(strain), strain.reason, list(_notes(strain))
+            )
         ]
         if mean := strain.mechanism:
             notes = [f"Source: {mean.source}"]
@@ -62,15 +70,11 @@ def seismic_rows(strain: SeismicStrain) -> Rows:
     rows: Rows = [
         ("Events, of which complete", f"{strain.n_in_zone:,}, {strain.n_events:,}"),
         ("Largest magnitude", number(strain.largest_magnitude)),
+        ("Mmax, equally likely", ", ".join(map(number, strain.mmax))),
         ("a, annual at M 0", with_sigma(strain.a, strain.a_sigma, 2)),
         ("b", with_sigma(strain.b, strain.b_sigma, 2)),
-        ("Moment rate, N·m/yr", scientific(strain.moment_rate_nm_yr)),
-        (
-            "Its 90% interval",
-            " to ".join(
-                map(scientific, (strain.moment_rate_interval.p05, strain.moment_rate_interval.p95))
-            ),
-        ),
+        ("Share of b that is borrowed", f"{strain.prior_weight:.0%}"),
+        ("Moment rate, N·m/yr", " ".join(moment_text(strain.moment_rate_interval))),
     ]
     if strain.mechanism is not None:
         rows += [
@@ -109,12 +113,12 @@ def alternative_rows(strain: SeismicStrain, ratio: ZoneRatio) -> Rows:
     """Each Mmax and the direct sum, after a row of headings."""
     by_mmax = {each.mmax: each for each in ratio.by_mmax}
     rows: Rows = [
-        ("Seismic rate from", "N·m/yr", "e_min", "e_max", "Azimuth", "Strain ratio", "Moment ratio")
+        ("Seismic rate from", "N·m/yr", "e_min", "e_max", "Azimuth", "Moment ratio", "Strain ratio")
     ]
     cases: list = []
     for rate in strain.by_mmax:
         found = by_mmax.get(rate.mmax)
-        ratios = (found.strain_ratio, found.moment_ratio) if found else (Interval(), Interval())
+        ratios = (found.moment_ratio, found.strain_ratio) if found else (Interval(), Interval())
         cases.append(
             (
                 f"Recurrence, Mmax {number(rate.mmax)}",
@@ -128,13 +132,13 @@ def alternative_rows(strain: SeismicStrain, ratio: ZoneRatio) -> Rows:
             (
                 period,
                 strain.direct_sum,
-                [percent(ratio.direct_strain_ratio), percent(ratio.direct_moment_ratio)],
+                [percent(ratio.direct_moment_ratio), percent(ratio.direct_strain_ratio)],
             )
         )
     for label, rate, ratios_text in cases:
         rates = (significant(rate.e_min), significant(rate.e_max), degrees(rate.e_min_azimuth))
         rows.append((label, scientific(rate.moment_rate_nm_yr), *rates, *ratios_text))
-    return rows
+    return without_empty_columns(rows)
 
 
 def tensor_rows(strain: SeismicStrain) -> Rows:
@@ -179,6 +183,11 @@ def preparation(results: StudyResults) -> str:
 def _notes(strain: SeismicStrain) -> Iterator[str]:
     if strain.mmax_source:
         yield f"Mmax: {strain.mmax_source}."
+    if strain.prior_weight > 0 and strain.b_prior:
+        yield f"b borrows from {strain.b_prior_source}: {with_sigma(*strain.b_prior, 2)}."
+    if strain.widening > 1.05:
+        times = number(strain.widening)
+        yield f"Clustering and the magnitudes' errors widen the rate's sigma {times} times."
     if strain.left_out:
         yield f"Events left out: {'; '.join(f'{n:,} {why}' for why, n in strain.left_out)}."
 
@@ -187,8 +196,9 @@ def _recurrence(strain: SeismicStrain) -> Plot:
     law = strain.recurrence
     assert law is not None
     low, high, counts, years = law.bins[["low", "high", "count", "years"]].to_numpy(float).T
+    corrected = law.bins["corrected"].to_numpy(float)
     seen = counts > 0
-    rates, above = ((each[::-1].cumsum()[::-1])[seen] for each in (counts / years, counts))
+    rates, above = ((each[::-1].cumsum()[::-1])[seen] for each in (corrected / years, counts))
     least, most = gammaincinv([above, above + 1], [[0.1587], [0.8413]]) / above * rates
     top = max(strain.mmax) if strain.truncation == "tapered" else high.max()
     # Closer together where the law bends down.
@@ -215,4 +225,10 @@ def _recurrence(strain: SeismicStrain) -> Plot:
         Axis("Magnitude M", [*sizes, *strain.mmax]),
         Axis("Events of at least M per year", span, log=True),
     )
-    return Plot("Recurrence", x, y, marks, "The counted rates are corrected for completeness.")
+    return Plot(
+        "Recurrence",
+        x,
+        y,
+        marks,
+        "The counted rates are corrected for completeness and for the magnitudes' errors.",
+    )

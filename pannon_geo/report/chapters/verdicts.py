@@ -6,6 +6,7 @@ import re
 from pannon_geo.core.formatting import MISSING, scientific
 from pannon_geo.core.results import Interval
 from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation.quality import FOR_INFORMATION
 from pannon_geo.io.tables.column_names import unique
 from pannon_geo.models.provenance import counted
 from pannon_geo.report.content import StudyResults
@@ -13,16 +14,6 @@ from pannon_geo.report.page.tables import limit_of, moment_text
 
 # Up to this many zones, each has its finding on the first page, and its section is printed.
 FEW_ZONES = 6
-RULES: dict[str, str] = {}
-for _name, _value in (
-    ("quality", None),
-    ("cautions", ()),
-    ("is_upper_limit", False),
-    ("deficit_nm_yr", Interval()),
-    ("extension_ratio", Interval()),
-):
-    if _name not in ZoneRatio.__dataclass_fields__:
-        setattr(ZoneRatio, _name, _value)
 
 
 def zone_anchors(results: StudyResults) -> dict[str, str]:
@@ -36,8 +27,17 @@ def zone_title(ratio: ZoneRatio) -> str:
     return key if name == key else f"{key}: {name}"
 
 
-def caution_words(ratio: ZoneRatio) -> str:
-    return ", ".join(each.code.replace("_", " ").replace("mmax", "Mmax") for each in ratio.cautions)
+def in_words(code: str) -> str:
+    return code.replace("_", " ").replace("mmax", "Mmax")
+
+
+def caution_words(results: StudyResults, ratio: ZoneRatio) -> str:
+    """The cautions that lower the zone's letter, and how much of b is borrowed if most of it is."""
+    codes = list(dict.fromkeys(each.code for each in ratio.cautions))
+    words = [in_words(code) for code in codes if code not in FOR_INFORMATION]
+    if "borrowed_b" in codes:
+        words.append(f"b {results.seismic[ratio.zone.id].prior_weight:.0%} borrowed")
+    return ", ".join(words)
 
 
 def deficit_rate(ratio: ZoneRatio) -> float:

@@ -18,12 +18,13 @@ from pannon_geo.core.formatting import (
 )
 from pannon_geo.core.results import as_record, zone_table
 from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation.quality import FOR_INFORMATION, RULES
 from pannon_geo.io.write import write_csv, write_xlsx
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.interactive import InteractiveMap
 from pannon_geo.models import layers
 from pannon_geo.report.chapters.base import Chapter, StudyChapter
-from pannon_geo.report.chapters.verdicts import FEW_ZONES, RULES, support, zone_anchors, zone_title
+from pannon_geo.report.chapters.verdicts import FEW_ZONES, support, zone_anchors, zone_title
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.gis_styles import RATES, GisLayer, Rule, fill, line
 from pannon_geo.report.page.blocks import (
@@ -58,8 +59,11 @@ class Zones(StudyChapter):
         yield Text(ratio.finding + support(self.results, ratio), "lead")
         if ratio.quality:
             yield Text(Markup("<b>Quality {}.</b> {}").format(ratio.quality, RULES[ratio.quality]))
-        texts = [*(each.text for each in ratio.cautions), *self.results.seismic[key].notes]
-        yield Items(list(dict.fromkeys(texts)), "cautions")
+        unsaid = [each for each in ratio.cautions if each.text not in ratio.finding]
+        lowering = [each.text for each in unsaid if each.code not in FOR_INFORMATION]
+        others = [each.text for each in unsaid if each.code in FOR_INFORMATION]
+        yield Items(lowering, "cautions")
+        yield Items([*others, *self.results.seismic[key].notes], "small")
         yield Text(
             f"{number(zone.area_km2, 0)} km²{', approximate outline' * zone.approximate}; "
             f"thickness {thickness.mean:g}"
@@ -98,7 +102,6 @@ class Zones(StudyChapter):
         figures.insert(0, "area_km2", [each.zone.area_km2 for each in results.ratios.values()])
         ratios = results.ratios.values()
         figures["quality"] = [ratio.quality or "" for ratio in ratios]
-        figures["is_upper_limit"] = [ratio.is_upper_limit for ratio in ratios]
         figures["cautions"] = [", ".join(each.code for each in ratio.cautions) for ratio in ratios]
         figures["caution_texts"] = [
             " ".join(each.text for each in ratio.cautions) for ratio in ratios
@@ -142,7 +145,7 @@ def _strain_axes(results: StudyResults) -> gpd.GeoDataFrame:
     )
     rows, arms = [], []
     for source, strains in (
-        ("geodetic", results.loading or results.geodetic),
+        ("geodetic", results.loading),
         ("seismic", results.seismic),
     ):
         found = [each for each in strains.values() if np.isfinite(each.e_min)]
@@ -180,7 +183,11 @@ def _ratio_rules() -> list[Rule]:
     return [
         *rules,
         ("Lower limit only", "is_lower_limit", fill(classes.NO_RATIO, "vertical")),
-        ("Upper limit only", "is_upper_limit", fill(classes.NO_RATIO, "horizontal")),
+        (
+            "Upper limit only",
+            "is_upper_limit AND NOT is_lower_limit",
+            fill(classes.NO_RATIO, "horizontal"),
+        ),
         ("Quality C", f"quality = 'C' AND NOT {is_limit}", fill(style.INK, "b_diagonal")),
         ("Quality D", f"quality = 'D' AND NOT {is_limit}", fill(style.INK, "diagonal_x")),
         ("No ratio", "ELSE", fill(classes.NO_RATIO)),

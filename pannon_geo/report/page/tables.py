@@ -13,6 +13,7 @@ from pannon_geo.core.formatting import (
 )
 from pannon_geo.core.results import Interval
 from pannon_geo.deformation import ZoneRatio
+from pannon_geo.report.page.blocks import Rows
 
 
 def degrees(value: float, sigma: float = math.nan) -> str:
@@ -25,6 +26,12 @@ def spread(value: float, interval: Interval, show: Callable[[float], str] = sign
         if math.isnan(value)
         else f"{show(value)} ({show(interval.p05)} to {show(interval.p95)})"
     )
+
+
+def without_empty_columns(rows: Rows) -> Rows:
+    """The first row holds the headings."""
+    columns = (each for each in zip(*rows, strict=True) if set(each[1:]) - {MISSING, ""})
+    return list(zip(*columns, strict=True))
 
 
 def limit_of(ratio: ZoneRatio) -> int:
