@@ -57,15 +57,25 @@ class Findings(StudyChapter):
 
     def sections(self) -> Iterator[Section]:
         results, anchors = self.results, zone_anchors(self.results)
-        ratios = results.ratios
+        ratios, is_few = results.ratios, len(results.ratios) <= FEW_ZONES
         view = choose_view(None, [each.zone for each in ratios.values()], None, None, None)
         notes: list[Block] = []
         if results.total and len(ratios) > 1:
             notes.append(Text(results.total.finding, "lead"))
         notes += [Group(title, [Items(texts)]) for title, texts in _findings(results, anchors)]
         more = [sentence for chapter in self.others for sentence in chapter.headlines()]
-        mapped = [_mapped(results, ratio, anchors[key]) for key, ratio in ratios.items()]
-        blocks = [ZoneMap(view, mapped, results.synthetic, notes), Items(more, "small")]
+        named = [each.zone.id for each in _short(results)[:_NAMED]]
+        mapped = [
+            replace(
+                _mapped(results, each, anchors[each.zone.id]),
+                is_named=is_few or each.zone.id in named,
+            )
+            for each in by_deficit(results)
+        ]
+        mapped.sort(key=lambda zone: not zone.is_named)
+        # A few zones' whole findings fill the column beside the map.
+        blocks: list[Block] = [ZoneMap(view, mapped, results.synthetic, notes)]
+        (blocks if is_few else notes).append(Items(more, "small"))
         if results.groups:
             blocks.append(Table(_sums(results)))
         yield Section("findings", "Findings", blocks)
@@ -143,7 +153,7 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
         ]
         yield "By zone", texts
         return
-    short = [each for each in ranked if bounds(each, each.moment_ratio)[1] < 1]
+    short = _short(results)
     texts = [link(each, zone_title(each)) + _shortfall(results, each) for each in short[:_NAMED]]
     sound = [each for each in short[_NAMED:] if each.quality in ("A", "B")]
     if sound and sum(each.quality in ("A", "B") for each in short[:_NAMED]) < 3:
@@ -152,14 +162,24 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
     yield "Largest deficits", texts or [none]
 
     graded = Counter(each.quality for each in ranked)
-    counts = ", ".join(f"{letter} {graded[letter]}" for letter in "ABCD" if graded[letter])
-    missing = f"; {graded[None]} have no ratio" * bool(graded[None])
+    counts = [f"{graded[letter]} {letter}" for letter in RULES if graded[letter]]
+    counts += [f"{graded[None]} without a ratio"] * bool(graded[None])
+    limits = sum(bool(each.quality and limit_of(each)) for each in ranked)
     texts = [
         Markup(
-            "Of {} zones, {} release less than they load, at 95% confidence. "
-            'Their <a href="#quality">quality</a>: {}{}.'
-        ).format(len(ranked), len(short), counts or "none is graded", missing)
+            'The zones by <a href="#quality">quality</a>, from best to worst: {}. The whole 90% '
+            "interval lies under 100% in {} of {}{}."
+        ).format(
+            ", ".join(counts),
+            len(short),
+            len(ranked),
+            f"; {limits} have only a limit" * (limits > 1),
+        )
     ]
+    common = Counter(code for each in ranked for code in {c.code for c in each.cautions} & SERIOUS)
+    if most := sorted(common.items(), key=lambda each: (-each[1], each[0]))[:3]:
+        words = ", ".join(f"{in_words(code)} ({count})" for code, count in most)
+        texts.append(Markup("The commonest serious cautions: {}.").format(words))
     if over := [each for each in ranked[::-1] if bounds(each, each.moment_ratio)[0] > 1]:
         texts.append(
             "Earthquakes outpace the loading in "
@@ -169,11 +189,16 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
     yield "How far to trust this", texts
 
 
+def _short(results: StudyResults) -> list[ZoneRatio]:
+    """The zones whose whole interval shows a deficit, the largest first."""
+    return [each for each in by_deficit(results) if bounds(each, each.moment_ratio)[1] < 1]
+
+
 def _shortfall(results: StudyResults, ratio: ZoneRatio) -> str:
     century = number(float(magnitude_from_moment(100 * max(deficit_rate(ratio), 1))))
     least = "at least " * (limit_of(ratio) < 0)
     return (
-        f" releases {ratio_text(ratio, ratio.moment_ratio)}, and so lacks {least}one M {century} "
+        f" releases {ratio_text(ratio, ratio.moment_ratio)}; the rest equals {least}one M\xa0{century} "
         f"a century. {_trust(results, ratio)}"
     )
 
@@ -220,12 +245,12 @@ def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Bl
     ranked = by_deficit(results)
     columns = [
         Column("Zone"),
-        Column("Moment ratio", "words ratio"),
-        Column("Quality", "words"),
+        Column("Moment ratio", "left"),
+        Column("Quality", "left"),
         _DEFICIT,
-        Column("Strain ratio or extension", "minor"),
-        Column("Conclusion", "words minor"),
-        Column("Cautions", "words minor"),
+        Column("Strain ratio", "minor"),
+        Column("Conclusion", "left minor"),
+        Column("Cautions", "left wraps minor"),
     ]
     rows = [_row(results, ratio, anchors[ratio.zone.id]) for ratio in ranked]
     filters = {}
@@ -239,7 +264,7 @@ def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Bl
     yield Text(
         "The moment ratio is the moment that earthquakes release over that which GNSS shows to be "
         "loading, and the deficit is their difference. A deficit is aseismic, or is building up as "
-        "strain. Brackets and bars hold the 90% interval; a bar runs from 1% to 1,000%, and its "
+        "strain. Brackets and bars hold the 90% interval, in the figure's own unit; a bar runs from 1% to 1,000%, and its "
         "line marks 100%. The strain ratio compares the horizontal contraction, or the extension "
         "where a zone extends.",
         "small",

@@ -80,4 +80,4 @@ def support(results: StudyResults, ratio: ZoneRatio) -> str:
     agrees = [each.agrees for each in tried.alternatives if each.conclusion] if tried else []
     if not (agrees and ratio.conclusion):
         return ""
-    return f" That holds under {sum(agrees)} of {counted(len(agrees), 'alternative choice')}."
+    return f" The conclusion holds under {sum(agrees)} of {counted(len(agrees), 'other choice')}."

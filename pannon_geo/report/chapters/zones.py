@@ -24,7 +24,7 @@ from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.interactive import InteractiveMap
 from pannon_geo.models import layers
 from pannon_geo.report.chapters.base import Chapter, StudyChapter
-from pannon_geo.report.chapters.verdicts import FEW_ZONES, support, zone_anchors, zone_title
+from pannon_geo.report.chapters.verdicts import FEW_ZONES, zone_anchors, zone_title
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.gis_styles import RATES, GisLayer, Rule, fill, line
 from pannon_geo.report.page.blocks import (
@@ -56,7 +56,7 @@ class Zones(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         ratio = self.results.ratios[key]
         zone, thickness = ratio.zone, ratio.zone.parameters.thickness_km
-        yield Text(ratio.finding + support(self.results, ratio), "lead")
+        yield Text(ratio.finding, "lead")
         if ratio.quality:
             yield Text(Markup("<b>Quality {}.</b> {}").format(ratio.quality, RULES[ratio.quality]))
         unsaid = [each for each in ratio.cautions if each.text not in ratio.finding]

@@ -18,6 +18,7 @@ from pannon_geo.report.page.blocks import Block
 
 # Whole numbers up to this are fine enough for the closest zoom.
 _WIDTH = 10_000
+_MARGIN = 0.04
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,13 @@ class MappedZone:
     limit: int
     quality: str | None
     tip: str
+    is_named: bool = False
+    """Whether its name shows even where the zone is too small to hold it."""
 
 
 @dataclass(frozen=True)
 class ZoneMap(Block):
-    """The map, and the blocks that stand beside it."""
+    """The map, and the blocks that stand beside it. Of two names that collide, the first stays."""
 
     view: View
     zones: Sequence[MappedZone]
@@ -45,9 +48,9 @@ class ZoneMap(Block):
     @cached_property
     def sheet(self) -> dict[str, Any]:
         """What the template draws."""
-        x0, x1, y0, y1 = self.view.extent
+        x0, x1, y0, y1 = self._extent
         behind = backdrop(self.view.projection, self.view.extent)
-        shapes = [self._shape(zone) for zone in self.zones]
+        shapes = list(map(self._shape, self.zones, self._outlines))
         colours = map(to_hex, classes.ZONE_RATIO_COLOURS)
         return {
             "width": _WIDTH,
@@ -56,15 +59,29 @@ class ZoneMap(Block):
             "land": self._area(behind.land),
             "lakes": self._area(behind.lakes),
             "borders": self._lines(behind.borders),
-            # The largest first, so that a zone within another can be seen and clicked.
-            "zones": sorted(filter(None, shapes), key=lambda shape: -shape["area"]),
+            "zones": list(filter(None, shapes)),
             "classes": list(zip(classes.ZONE_RATIO_LABELS, colours, strict=True)),
             "no_ratio": classes.NO_RATIO,
             "style": style,
         }
 
+    @cached_property
+    def _outlines(self) -> list[shapely.Geometry]:
+        x0, x1, *_ = self.view.extent
+        return [project_whole(each.outline, self.view.projection, x1 - x0) for each in self.zones]
+
+    @cached_property
+    def _extent(self) -> Floats:
+        """The view, cut down to the zones, whose backdrop the other maps then share."""
+        low, high = np.reshape(shapely.total_bounds(self._outlines), (2, 2))
+        half = (high - low) / 2 + _MARGIN * (high - low).max()
+        half = np.maximum(half, half[::-1] * [1, 0.6])
+        ends = (low + high)[:, None] / 2 + half[:, None] * [-1, 1]
+        limits = np.reshape(self.view.extent, (2, 2))
+        return np.clip(ends, limits[:, :1], limits[:, 1:]).ravel()
+
     def _on_sheet(self, xy: Floats) -> Floats:
-        x0, x1, _, y1 = self.view.extent
+        x0, x1, _, y1 = self._extent
         return (xy - [x0, y1]) * [1, -1] * _WIDTH / (x1 - x0)
 
     def _area(self, area: Path | None) -> str:
@@ -75,9 +92,7 @@ class ZoneMap(Block):
         lines = np.split(self._on_sheet(points), np.flatnonzero(np.isnan(points[:, 0])))
         return "".join(_path(line[~np.isnan(line[:, 0])]) for line in lines)
 
-    def _shape(self, zone: MappedZone) -> dict[str, Any] | None:
-        x0, x1, *_ = self.view.extent
-        projected = project_whole(zone.outline, self.view.projection, x1 - x0)
+    def _shape(self, zone: MappedZone, projected: shapely.Geometry) -> dict[str, Any] | None:
         shape = shapely.transform(projected, self._on_sheet).simplify(1)
         if shape.is_empty:
             return None

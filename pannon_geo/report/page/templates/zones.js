@@ -85,10 +85,7 @@ function setUpMap() {
     for (const pattern of zoneMap.querySelectorAll(".sheet pattern")) {
       pattern.setAttribute("patternTransform", `rotate(45) scale(${unit})`);
     }
-    // A name shows once it fits within its zone, so that no two can collide.
-    for (const name of svg.querySelectorAll("[data-room]")) {
-      name.classList.toggle("unseen", name.dataset.room / unit < 3 * name.textContent.length + 2);
-    }
+    showNames(unit);
     const bar = zoneMap.querySelector(".scale");
     if (!bar) return;
     const kmPerPixel = unit * bar.dataset.km;
@@ -96,6 +93,25 @@ function setUpMap() {
     const km = power * [5, 2, 1].find((step) => step * power <= 90 * kmPerPixel);
     bar.firstElementChild.style.width = `${km / kmPerPixel}px`;
     bar.lastElementChild.textContent = `${km.toLocaleString("en")} km`;
+  }
+
+  // A name shows if its zone has some room for it, and no earlier name or triangle is in its way.
+  function showNames(unit) {
+    const boxOf = (node, rise, half) => {
+      const { e, f } = node.parentNode.parentNode.transform.baseVal[0].matrix;
+      return { across: e / unit, down: f / unit + rise, half };
+    };
+    const taken = [];
+    const triangles = [...svg.querySelectorAll(".upright path")].map((each) => boxOf(each, 0, 4));
+    for (const name of svg.querySelectorAll("[data-room]")) {
+      const box = boxOf(name, name.getAttribute("y") - 3.5, 3.7 * name.textContent.length + 1);
+      const hits = (height) => (other) =>
+        Math.abs(other.across - box.across) < other.half + box.half && Math.abs(other.down - box.down) < height;
+      const fits = name.dataset.room / unit > 0.6 * box.half && !taken.some(hits(12)) &&
+        (name.dataset.room >= width || !triangles.some(hits(9)));
+      name.classList.toggle("unseen", !fits);
+      if (fits) taken.push(box);
+    }
   }
 
   function zoomBy(factor) {
