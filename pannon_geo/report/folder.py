@@ -14,10 +14,11 @@ from pannon_geo.core.workers import workers
 from pannon_geo.io.write import write_geopackage
 from pannon_geo.io.writers.folders import OutputFolder, listed_files
 from pannon_geo.io.writers.qgis import add_styles
+from pannon_geo.maps.base.sheet import save
 from pannon_geo.report.chapters import Chapter, Residuals, Sources, study_chapters
 from pannon_geo.report.chapters.verdicts import zone_anchors
 from pannon_geo.report.content import ResidualResults, Source, StudyResults
-from pannon_geo.report.figures import FORMATS, Drawing, picture, save_figure
+from pannon_geo.report.figures import FORMATS, Drawing, picture
 from pannon_geo.report.gis_styles import layer_styles
 from pannon_geo.report.page import Cover, render_page
 from pannon_geo.report.page.blocks import Section
@@ -141,7 +142,7 @@ class _Report:
             if self.formats:
                 (scratch / "figures").mkdir()
             tasks: list[Any] = [partial(picture, draw, paths(name)) for name, draw in shown.items()]
-            tasks += [partial(save_figure, draw, paths(name)) for name, draw in self.zone_figures]
+            tasks += [partial(save, draw, paths(name)) for name, draw in self.zone_figures]
             pictures = pool.run(tasks, "Drawing the figures", progress, meanwhile=write_others)
             progress("Writing the report", 0, 0)
             page = render_page(self.cover, sections, dict(zip(shown, pictures, strict=False)))

@@ -19,10 +19,10 @@ from matplotlib.colors import Colormap, Normalize, to_hex, to_rgb
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from pannon_geo.core.resources import data_table
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.backdrop import LON_LAT, backdrop, joined, project_whole
+from pannon_geo.maps.base.cities import cities_in
 from pannon_geo.maps.base.view import View
 from pannon_geo.models import grids
 
@@ -225,11 +225,11 @@ class InteractiveMap:
         bar = ScaleBar(range=self.plot.x_range, unit="m", location="bottom_left", bar_length=0.15)
         bar.update(label_location="right", label_text_font_size="11px", padding=4, margin=6)
         self.plot.add_layout(bar)
-        cities = data_table("cities.toml")
-        x, y = self.project(*np.transpose(list(cities.values()))).T
+        cities, xy = cities_in(self.view.projection, self.view.extent)
+        x, y = xy.T.copy()
         self.plot.scatter(x, y, marker="square", size=4, color="white", line_color=style.INK)
         look = {"text_font_size": "11px", "text_font_style": "italic", "text_color": style.GREY}
-        self.plot.text(x, y, list(cities), x_offset=4, y_offset=-1, **look)
+        self.plot.text(x, y, cities, x_offset=4, y_offset=-1, **look)
 
 
 def gradient(colours: Colormap) -> str:

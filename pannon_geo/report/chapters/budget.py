@@ -19,8 +19,9 @@ from pannon_geo.deformation import MomentBudget
 from pannon_geo.deformation.budget import chance, magnitude_range
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.chart_style import height_of
+from pannon_geo.maps.base.sheet import Chart, panels
 from pannon_geo.report.chapters.base import StudyChapter
-from pannon_geo.report.figures import Chart, Drawing, panels
+from pannon_geo.report.figures import Drawing
 from pannon_geo.report.page.blocks import (
     Block,
     Group,
@@ -60,18 +61,23 @@ class Budget(StudyChapter):
 
 def budget_rows(budget: MomentBudget) -> Rows:
     exponent = math.floor(math.log10(max(budget.loaded_nm.median, budget.released_nm.median)))
-    is_limit = budget.is_upper_limit
+    is_limit = budget.is_upper_limit or budget.is_lower_limit
+    words, end = ("at most", "p95") if budget.is_upper_limit else ("at least", "p05")
 
     def moment(interval: Interval, is_limit: bool = is_limit) -> str:
-        median, low, high = (significant(each / 10**exponent) for each in vars(interval).values())
-        return f"at most {high}" if is_limit else f"{median} ({low} to {high})"
+        texts = {name: significant(each / 10**exponent) for name, each in vars(interval).items()}
+        return f"{words} {texts[end]}" if is_limit else "{median} ({p05} to {p95})".format(**texts)
 
     def magnitude(interval: Interval) -> str:
-        is_open = is_limit and math.isfinite(interval.p95)
-        return f"at most {number(interval.p95)}" if is_open else magnitude_range(interval)
+        is_open = is_limit and math.isfinite(getattr(interval, end))
+        return f"{words} {number(getattr(interval, end))}" if is_open else magnitude_range(interval)
 
     def quiet(share: float) -> str:
-        return f"at least {percent(share)}" if is_limit else chance(share)
+        return (
+            f"{'at least' if budget.is_upper_limit else 'at most'} {percent(share)}"
+            if is_limit
+            else chance(share)
+        )
 
     return [
         (
@@ -96,7 +102,9 @@ def _history(budget: MomentBudget) -> Plot:
     years, all_events, complete = history[["year", "released_nm", "recorded_nm"]].to_numpy().T
     # An upper limit has no lower end to draw.
     least = 0 if budget.is_upper_limit else loaded.p05
-    label = "Loaded: not resolved" if budget.is_upper_limit else "Loaded, with its 90% band"
+    label = "Loaded, with its 90% band"
+    if budget.is_upper_limit or budget.is_lower_limit:
+        label = "Loaded: not resolved" if budget.is_upper_limit else "Loaded where stations reach"
     median = [0, loaded.median / unit]
     low, middle, high = (each / unit for each in (released.p05, released.median, released.p95))
     marks = [

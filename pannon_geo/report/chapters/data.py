@@ -53,7 +53,10 @@ class Data(StudyChapter):
         results, zones = self.results, self.results.zones
         rejected = [name for each in results.geodetic.values() for name in each.rejected_stations]
         yield "epicentres", partial(_epicentre_map, results.catalogue, zones, results.faults)
-        yield "velocities", partial(maps.velocities, self._stations, zones=zones, rejected=rejected)
+        yield (
+            "velocities",
+            partial(maps.velocities, self._stations, zones=zones, rejected_stations=rejected),
+        )
         if results.mechanisms is not None or any(
             each.mechanism for each in results.seismic.values()
         ):

@@ -8,20 +8,22 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import xarray as xr
-from matplotlib.colors import BoundaryNorm, Normalize
+from matplotlib.colors import BoundaryNorm
 
 from pannon_geo import maps
-from pannon_geo.core.formatting import significant
 from pannon_geo.geodesy import strain_crosses
 from pannon_geo.geodesy.fields.quantities import QUANTITIES
 from pannon_geo.io.formats.grids import write_grid
 from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.interactive import InteractiveMap, gradient
-from pannon_geo.models.provenance import brief
+from pannon_geo.maps.base.sheet import save
+from pannon_geo.maps.deformation.ratio_map import departures
+from pannon_geo.models.provenance import brief, counted
 from pannon_geo.report.chapters.base import StudyChapter
+from pannon_geo.report.chapters.verdicts import without_draws
 from pannon_geo.report.content import StudyResults
-from pannon_geo.report.figures import Drawing, save_figure, write_figure
+from pannon_geo.report.figures import Drawing, write_figure
 from pannon_geo.report.gis_styles import RATES, VELOCITIES, GisLayer, line, marker
 from pannon_geo.report.page.blocks import Block, Figure, Section, Text
 
@@ -32,31 +34,29 @@ class Field(StudyChapter):
 
     def _blocks(self) -> Iterator[Block]:
         found = self.results.field
-        yield Figure("strain_axes", "The geodetic and seismic strain rates of the zones.")
+        yield Figure(
+            "strain_axes",
+            "The geodetic and the seismic strain rates, on one scale. A zone's colour is the angle "
+            "between their e_min axes, where that is known to 30°.",
+        )
         if found.reason or found.rejected is None:
             yield Text(f"No field: {found.reason}.", "reason")
             return
+        rejected = brief(", ".join(found.rejected["station"]), 20)
         yield Figure(
             "strain_field",
-            "The size of the strain rate, with its principal axes where it is significant. It is "
-            f"by collocation, on a grid of {found.spacing_deg:g}° that is saved as strain.nc.",
+            f"The size of the strain rate, by collocation on a grid of {found.spacing_deg:g}° that "
+            "is saved as strain.nc. The crosses show its direction and style only. Screening "
+            f"dropped {counted(len(found.rejected), 'station')}{': ' * bool(rejected)}{rejected}.",
         )
-        yield Text(
-            "Stations dropped by leave-one-out screening in and around the grid "
-            f"({len(found.rejected)}): "
-            f"{brief(', '.join(found.rejected['station']), 30) or 'none'}.",
-            "small",
-        )
-        if self._ratio_grid is None:
-            yield Text(
-                "No map of the ratio: at no node are both the strain and the seismicity resolved.",
-                "reason",
+        if (grid := self._ratio_grid) is not None and departures(grid, self.results.ratios).any():
+            yield Figure(
+                "ratio_field",
+                "Where the moment ratio differs from that of its zone, whose seismic rate is "
+                "spread as its mainshocks are. The whole grid and its error are in ratio.nc.",
             )
-        yield Figure(
-            "ratio_field",
-            "The moment ratio, saved with its error as ratio.nc. Each zone's seismic rate is "
-            "spread as its mainshocks are. Beyond the zones, completeness and Mmax are unknown.",
-        )
+        else:
+            yield Text("Within no zone does the moment ratio vary beyond its errors.", "small")
 
     @property
     def _ratio_grid(self) -> xr.Dataset | None:
@@ -73,7 +73,10 @@ class Field(StudyChapter):
         if (grid := self.results.field.grid) is not None:
             yield "strain_field", partial(maps.strain_field, grid, crosses=True, zones=zones)
         if (ratio := self._ratio_grid) is not None:
-            yield "ratio_field", partial(maps.ratio_field, ratio, zones=zones)
+            yield (
+                "ratio_field",
+                partial(maps.ratio_field, ratio, without_draws(results), zones=zones),
+            )
 
     def layers(self) -> Iterator[GisLayer]:
         found = self.results.field
@@ -127,7 +130,7 @@ def write_field_maps(
             for quantity, name in zip(QUANTITIES, names, strict=True):
                 crosses = quantity == "second_invariant"
                 draw = partial(maps.strain_field, grids[method], quantity, crosses=crosses)
-                save_figure(draw, [scratch / name])
+                save(draw, [scratch / name])
     if comparison:
         write_figure(partial(maps.strain_methods, grids), comparison)
 
@@ -135,15 +138,16 @@ def write_field_maps(
 def _fields(view: InteractiveMap, results: StudyResults) -> None:
     if (grid := results.field.grid) is None:
         return
-    top = classes.top_of(grid["second_invariant"].to_numpy(), 0.985)
+    colours, norm = classes.size_classes(grid["second_invariant"].to_numpy())
+    low, *_, high = norm.boundaries
     layer = view.switch("strain_field", "Strain rate", is_on=False)
-    layer.key = [(gradient(classes.SIZE_COLOURS), f"0 to {significant(top)} nanostrain/yr")]
+    layer.key = [(gradient(colours), f"{low:g} to {high:g} nanostrain/yr")]
     shown = {"second_invariant": "size", "e_min": "least", "e_max": "greatest"}
     # On one line, so that it fits between the tips of a point and of a zone.
     rates = (f"{label} @{name}{{0.0}} ± @{name}_sigma{{0.0}}" for name, label in shown.items())
     tips = [("Nanostrain/yr", "; ".join(rates))]
     names = [name + ending for name in shown for ending in ("", "_sigma")]
-    view.raster(grid, "second_invariant", classes.SIZE_COLOURS, Normalize(0, top), tips, names)
+    view.raster(grid, "second_invariant", colours, norm, tips, names)
 
     if (ratio := results.field.ratio_grid) is None or ratio["mask"].all():
         return

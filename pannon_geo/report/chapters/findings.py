@@ -28,6 +28,7 @@ from pannon_geo.report.chapters.verdicts import (
     deficit_text,
     in_words,
     support,
+    without_draws,
     zone_anchors,
     zone_title,
 )
@@ -92,12 +93,7 @@ class Findings(StudyChapter):
         return Explorer("zones", explorer)
 
     def figures(self) -> Iterator[Drawing]:
-        # The map needs none of the draws, which would be most of what a worker is sent.
-        ratios = {
-            key: replace(each, strain_draws=None, moment_draws=None)  # type: ignore[arg-type]
-            for key, each in self.results.ratios.items()
-        }
-        yield "ratios", partial(maps.ratios, ratios, measure="moment_ratio")
+        yield "ratios", partial(maps.ratios, without_draws(self.results))
 
 
 def overview(results: StudyResults, most: int | None = 20) -> Rows:
@@ -198,8 +194,8 @@ def _shortfall(results: StudyResults, ratio: ZoneRatio) -> str:
     century = number(float(magnitude_from_moment(100 * max(deficit_rate(ratio), 1))))
     least = "at least " * (limit_of(ratio) < 0)
     return (
-        f" releases {ratio_text(ratio, ratio.moment_ratio)}; the rest equals {least}one M\xa0{century} "
-        f"a century. {_trust(results, ratio)}"
+        f" releases {ratio_text(ratio, ratio.moment_ratio)}; the rest equals {least}one "
+        f"M\xa0{century} a century. {_trust(results, ratio)}"
     )
 
 
@@ -264,7 +260,8 @@ def _table_blocks(results: StudyResults, anchors: dict[str, str]) -> Iterator[Bl
     yield Text(
         "The moment ratio is the moment that earthquakes release over that which GNSS shows to be "
         "loading, and the deficit is their difference. A deficit is aseismic, or is building up as "
-        "strain. Brackets and bars hold the 90% interval, in the figure's own unit; a bar runs from 1% to 1,000%, and its "
+        "strain. Brackets and bars hold the 90% interval, in the figure's own unit; "
+        "a bar runs from 1% to 1,000%, and its "
         "line marks 100%. The strain ratio compares the horizontal contraction, or the extension "
         "where a zone extends.",
         "small",

@@ -1,7 +1,7 @@
 """The source models for OpenQuake."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,8 @@ from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.content import StudyResults
 from pannon_geo.report.page.blocks import Block, Group, Rows, Section, Table, Text
 from pannon_geo.seismicity.laws import exceedance
+
+_TIMES_CATALOGUE = 10
 
 
 class Hazard(StudyChapter):
@@ -71,6 +73,10 @@ class Hazard(StudyChapter):
                 )
 
 
+def _some(zones: Collection[str]) -> str:
+    return f"{counted(len(zones), 'zone')} ({brief(', '.join(zones), 8)})"
+
+
 def source_notes(results: StudyResults) -> list[str]:
     notes, assumed = [], set()
     for rates, model in results.source_models.items():
@@ -80,11 +86,20 @@ def source_notes(results: StudyResults) -> list[str]:
         if lacked := model.left_out:
             why = f"{next(iter(lacked.values()))}" if len(lacked) == 1 else "their sections say why"
             notes.append(
-                f"The model from the {rates} lacks {counted(len(lacked), 'zone')} "
-                f"({brief(', '.join(lacked), 8)}), and so the hazard there: {why}."
+                f"The model from the {rates} lacks {_some(lacked)}, and so the hazard there: {why}."
             )
+        if "times_catalogue" in model.sources:
+            high = model.sources.loc[
+                model.sources["times_catalogue"] > _TIMES_CATALOGUE, "zone"
+            ].unique()
+            if len(high):
+                notes.append(
+                    f"The model from the {rates} has over {_TIMES_CATALOGUE} times the catalogue's "
+                    f"rate in {_some(high)}, since it takes strain to be seismic that may not be."
+                )
         assumed |= set(model.sources.loc[model.sources["planes_assumed"], "zone"])
     if assumed:
-        which = f"{counted(len(assumed), 'zone')} ({brief(', '.join(sorted(assumed)), 8)})"
-        notes.append(f"With no mechanism, {which} got vertical strike-slip faults.")
+        notes.append(
+            f"With no mechanism, {_some(sorted(assumed))} got vertical strike-slip faults."
+        )
     return notes

@@ -25,6 +25,7 @@ class Profiles(StudyChapter):
             yield Group("Velocity profile", [Text(f"No estimate: {profile.reason}.", "reason")])
             return
         notes = [f"Stations rejected: {', '.join(profile.rejected_stations) or 'none'}."]
+        notes.append(f"The strike's source: {profile.strike_source}.")
         table = Pairs("The step across the zone", profile_rows(profile), notes=notes)
         yield Group("Velocity profile", [table, _velocities(profile)])
 

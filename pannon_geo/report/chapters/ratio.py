@@ -12,9 +12,10 @@ from pannon_geo.core.formatting import number, percent
 from pannon_geo.deformation import Sensitivity, ZoneRatio
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.chart_style import SERIES
+from pannon_geo.maps.base.sheet import Chart, panels
 from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.chapters.verdicts import beside, deficit_text
-from pannon_geo.report.figures import Chart, Drawing, panels
+from pannon_geo.report.figures import Drawing
 from pannon_geo.report.page.blocks import Block, Group, Pairs, Rows, Text
 from pannon_geo.report.page.plots import Axis, Mark, Plot
 from pannon_geo.report.page.tables import bounds, degrees, limit_of, ratio_text, spread

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 from pannon_geo.core.formatting import MISSING, scientific
 from pannon_geo.core.results import Interval
@@ -25,6 +26,12 @@ def zone_anchors(results: StudyResults) -> dict[str, str]:
 def zone_title(ratio: ZoneRatio) -> str:
     key, name = ratio.zone.id, ratio.zone.name
     return key if name == key else f"{key}: {name}"
+
+
+def without_draws(results: StudyResults) -> dict[str, ZoneRatio]:
+    """The ratios for a map, which needs none of the draws that would be most of a worker's load."""
+    none: dict = {"strain_draws": None, "moment_draws": None}
+    return {key: replace(each, **none) for key, each in results.ratios.items()}
 
 
 def in_words(code: str) -> str:

@@ -1,9 +1,12 @@
 """A page: one file, with its figures and scripts inside."""
 
+import base64
+import json
 import re
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bokeh.resources import Resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -27,9 +30,7 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"symbols": _with_subscripts, "runs": _runs}
-    # Bokeh defines each model where it first names it, so the order of keys matters.
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    templates.filters |= {"symbols": _with_subscripts, "runs": _runs, "packed": _packed}
     return templates
 
 
@@ -39,6 +40,12 @@ def render_page(cover: Cover, sections: Sequence[Section], images: Mapping[str, 
     templates = environment()
     templates.globals |= {"images": images, "bokeh": Markup(library), "version": __version__}
     return templates.get_template("report.html").render(cover._asdict(), sections=sections)
+
+
+def _packed(numbers: Any) -> str:
+    """JSON in under half the room, for `unpack` in `templates/plots.js`."""
+    text = json.dumps(numbers, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode(), 4)).decode()
 
 
 def _runs(blocks: Iterable[Block]) -> Iterator[tuple[bool, Iterator[Block]]]:

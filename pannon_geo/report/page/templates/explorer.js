@@ -1,6 +1,6 @@
 // Draws each interactive map, and ties its checkboxes to the glyphs of the same name.
 // A large one waits until it is in sight, so that the page responds at once.
-const SMALL_MAP_LETTERS = 1.5e6;
+const SMALL_MAP_LETTERS = 3e5;
 
 async function explore(box, numbers) {
   if (!window.Bokeh) {
@@ -9,7 +9,7 @@ async function explore(box, numbers) {
     document.head.append(library);
     Bokeh.set_log_level("warn");
   }
-  const views = await Bokeh.embed.embed_item(JSON.parse(numbers), box.querySelector(".map"));
+  const views = await Bokeh.embed.embed_item(await unpack(numbers), box.querySelector(".map"));
   const glyphs = views.roots[0].model.renderers;
   for (const input of box.querySelectorAll("input")) {
     const show = () => {

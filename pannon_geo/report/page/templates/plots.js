@@ -1,6 +1,12 @@
 // Draws the charts of page/plots.py as SVG.
 const WIDTH = 400;
 
+function unpack(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length).map((_, index) => letters.charCodeAt(index));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
 function shape(parent, name, attributes, text) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", name);
   for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
@@ -103,8 +109,7 @@ function keyOf(marks) {
   return key;
 }
 
-function drawPlot(figure) {
-  const { x: across, y: up, marks } = JSON.parse(figure.dataset.plot);
+function drawPlot(figure, { x: across, y: up, marks }) {
   const rows = up.names?.map(linesOf);
   const values = rows ? [] : ticksOf(up, 6);
   const longest = Math.max(...(rows?.flat() ?? values.map((v) => tickText(v, up))).map((text) => text.length));
@@ -138,8 +143,10 @@ function drawPlot(figure) {
   shape(svg, "path", { d: `M${left},${top}V${bottom}H${right}`, class: "thin" });
 }
 
-function drawPlots(parent) {
-  for (const figure of parent.querySelectorAll(".plot:not(:has(svg))")) drawPlot(figure);
+async function drawPlots(parent) {
+  const figures = [...parent.querySelectorAll(".plot")];
+  const numbers = await Promise.all(figures.map((figure) => unpack(figure.dataset.plot)));
+  figures.forEach((figure, index) => drawPlot(figure, numbers[index]));
 }
 
 drawPlots(document);
