@@ -34,6 +34,8 @@ MOVED = {
     "io.download": "io.remote.download",
     "io.fdsn": "io.remote.fdsn",
     "io.greens_cache": "io.waveforms.greens_cache",
+    "io.formats.epica": "io.formats.json_events",
+    "io.formats.wsm": "io.formats.agencies",
     "io.grids": "io.formats.grids",
     "io.mapping": "io.tables.user_columns",
     "io.mechanism_writers": "io.writers.mechanisms",

@@ -6,7 +6,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    DateOrder,
+    Format,
+    Layer,
+    choice,
+    file,
+    protect,
+)
 from pannon_geo.cli.output import print_json
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="Any readable layer.")]
@@ -23,13 +33,22 @@ def inspect(
     columns: Columns = None,
     date_order: DateOrder = None,
     stations: Stations = None,
+    format: Format = None,
+    crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
     """Show what is read from a file, and what is left out and why."""
     from pannon_geo.io.layers.description import as_lines, describe
 
     read = pg.read_layer(
-        file, kind, layer=layer, columns=columns, date_order=date_order, stations=stations
+        file,
+        kind,
+        layer=layer,
+        columns=columns,
+        date_order=date_order,
+        stations=stations,
+        format=format,
+        crs=crs,
     )
     if as_json:
         print_json(describe(read))
@@ -52,11 +71,20 @@ def convert(
     columns: Columns = None,
     date_order: DateOrder = None,
     stations: Stations = None,
+    format: Format = None,
+    crs: Crs = None,
 ) -> None:
     """Write a layer in the format of OUT's extension."""
     protect([out], [file, stations])
     read = pg.read_layer(
-        file, kind, layer=layer, columns=columns, date_order=date_order, stations=stations
+        file,
+        kind,
+        layer=layer,
+        columns=columns,
+        date_order=date_order,
+        stations=stations,
+        format=format,
+        crs=crs,
     )
     print(f"Wrote {len(read):,} {read.attrs['provenance']['layer']} to {pg.write_layer(read, out)}")
 

@@ -29,8 +29,20 @@ Columns = Annotated[
         "Without a header, give the names in order: lon,lat,-,time.",
     ),
 ]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        "--format", metavar="NAME", help="Read as this format, such as ZMAP. [default: by content]"
+    ),
+]
+Crs = Annotated[
+    str | None,
+    typer.Option(
+        "--crs", metavar="CRS", help="The coordinate system of the input, such as EPSG:23700."
+    ),
+]
 Layer = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which layer or sheet of a file with several.")
+    str | None, typer.Option(metavar="NAME", help="Which layer, sheet or packed file, of several.")
 ]
 
 

@@ -1,5 +1,10 @@
 """The largest inputs that are accepted. Each is far above real use, and is checked before work."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
 from pannon_geo.core.errors import InputError
 
 MAX_FILE_BYTES = 2 * 1024**3
@@ -8,6 +13,9 @@ MAX_ROWS = 10_000_000
 MAX_SHEET_CELLS = 50_000_000
 MAX_VERTICES = 1_000_000
 MIN_DRAWS, MAX_DRAWS = 100, 2_000_000
+# The least that a row of a point layer takes, most of it for its geometry.
+BYTES_PER_ROW = 330
+_REMEDY = "split the file, or keep only the region and the magnitudes that you need"
 
 
 def check_size(place: object, size: int) -> None:
@@ -21,6 +29,40 @@ def check_size(place: object, size: int) -> None:
 def check_rows(place: object, rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"{place}: {rows:,} rows, over the limit of {MAX_ROWS:,}; split the file")
+    if rows > 100_000 and (needed := rows * BYTES_PER_ROW) > (free := free_memory()):
+        raise InputError(
+            f"{place}: too large for the memory: {rows:,} rows need over {needed / 1e9:.1f} GB, "
+            f"and {free / 1e9:.1f} GB are free; {_REMEDY}"
+        )
+
+
+def free_memory() -> float:
+    """Bytes that this process may still take, on Linux, which kills it without a word beyond."""
+
+    def number(file: str, label: str = "") -> float:
+        with suppress(OSError):
+            if found := re.search(rf"^{label}\s*(\d+)( kB)?", Path(file).read_text(), re.MULTILINE):
+                return int(found[1]) * (1024 if found[2] else 1)
+        return float("inf")
+
+    in_use = number("/proc/self/status", "VmSize:")
+    return min(
+        number("/proc/meminfo", "MemAvailable:") + number("/proc/meminfo", "SwapFree:"),
+        number("/sys/fs/cgroup/memory.max"),
+        number("/proc/self/limits", "Max address space") - (in_use if in_use < 2**60 else 0),
+    )
+
+
+@contextmanager
+def within_memory(place: object) -> Iterator[None]:
+    """Turn a lack of memory into a plain message."""
+    try:
+        yield
+    except Exception as error:
+        # GEOS reports it under a class of its own.
+        if not isinstance(error, MemoryError) and "bad_alloc" not in str(error):
+            raise
+        raise InputError(f"{place}: too large for the memory; {_REMEDY}") from None
 
 
 def check_vertices(place: object, vertices: int) -> None:

@@ -1,14 +1,13 @@
-"""The readers: a path in, a GeoDataFrame in EPSG:4326 out.
-
-All take `layer` and `columns`, which `read_layer` explains.
-"""
+"""The readers: a file, a data frame or an ObsPy object in, a GeoDataFrame in EPSG:4326 out."""
 
 from os import PathLike
-from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import geopandas as gpd
+import pandas as pd
+import pyproj
 
+from pannon_geo.core import limits
 from pannon_geo.core.resources import data_path
 from pannon_geo.core.settings import check_choice
 from pannon_geo.io.formats import open_table
@@ -18,6 +17,7 @@ from pannon_geo.io.layers.intensities import build_intensities
 from pannon_geo.io.layers.kinds import kind_of
 from pannon_geo.io.layers.mechanisms import build_mechanisms
 from pannon_geo.io.layers.picks import build_picks
+from pannon_geo.io.layers.projections import parse_crs
 from pannon_geo.io.layers.readings import build_readings
 from pannon_geo.io.layers.stations import build_stations
 from pannon_geo.io.layers.velocities import build_velocities
@@ -29,8 +29,13 @@ from pannon_geo.io.tables.user_columns import Columns
 from pannon_geo.models.layers import LayerKind
 from pannon_geo.models.scales import AmplitudeUnit
 
+if TYPE_CHECKING:
+    from obspy import Catalog, Inventory
+
 FilePath = str | PathLike[str]
-Stations: TypeAlias = FilePath | gpd.GeoDataFrame | None
+Readable: TypeAlias = Union[FilePath, pd.DataFrame, "Catalog", "Inventory"]
+Stations: TypeAlias = Readable | None
+Crs: TypeAlias = str | int | pyproj.CRS | None
 
 _UNDATED = {
     "faults": build_faults,
@@ -42,22 +47,27 @@ _UNDATED = {
 
 
 def read_layer(
-    path: FilePath,
+    path: Readable,
     kind: LayerKind | None = None,
     *,
     layer: str | None = None,
     columns: Columns | None = None,
     date_order: DateOrder | None = None,
     stations: Stations = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Read any supported file. Its format is recognised by content.
+    """Read any supported input. Its format is recognised by content.
 
     Parameters
     ----------
+    path
+        A file; or a DataFrame, a GeoDataFrame in any CRS, or an ObsPy Catalog or Inventory, which
+        is checked like a file and left unchanged.
     kind
         The layer to expect. By default the columns decide.
     layer
-        Which layer of a GIS file, or sheet of a workbook, that has several.
+        Which layer of a GIS file, sheet of a workbook or file of an archive that has several.
     columns
         For a table whose headers are not recognised: each column's header or position, and its
         unit after a colon, as `{"lon": "X", "lat": "Y", "depth": "Z:m"}` or
@@ -65,7 +75,12 @@ def read_layer(
     date_order
         Settles dates such as 03/04/1956.
     stations
-        Station coordinates, for readings and picks.
+        Station coordinates, for readings and picks: anything that `read_stations` takes.
+    format
+        The name of a format, such as `"ZMAP"`, for content that is not recognised or is mistaken.
+    crs
+        The coordinate system of the input, such as `"EPSG:23700"`. By default it is the file's
+        own, or else WGS84.
 
     Returns
     -------
@@ -75,29 +90,37 @@ def read_layer(
     """
     if kind is not None:
         check_choice("kind of layer", kind, LayerKind)
-    table = _open(path, kind, layer, columns)
-    match kind := kind or table.kind or kind_of(table):
-        case "picks":
-            return build_picks(table, date_order, _stations(stations, table))
-        case "readings":
-            return build_readings(table, date_order, _stations(stations, table))
-        case "mechanisms":
-            return build_mechanisms(table, date_order)
-        case "epicentres":
-            return build_epicentres(table, date_order)
-    return _UNDATED[kind](table)
+    return _read(path, kind, layer, columns, format, crs, date_order=date_order, stations=stations)
 
 
-def _open(
-    path: FilePath,
+def _read(
+    given: Readable,
     kind: LayerKind | None,
     layer: str | None,
     columns: Columns | None,
+    format: str | None,
+    crs: Crs,
+    *,
+    date_order: DateOrder | None = None,
+    stations: Stations = None,
     agency: str | None = None,
     magnitude_type: str | None = None,
-) -> Table:
-    request = Request(kind, layer, agency, magnitude_type, user_columns.parse(columns))
-    return open_table(Path(path).expanduser(), request)
+    amplitude_unit: AmplitudeUnit | None = None,
+) -> gpd.GeoDataFrame:
+    choices = user_columns.parse(columns)
+    request = Request(kind, layer, agency, magnitude_type, choices, format, parse_crs(crs))
+    with limits.within_memory(given if isinstance(given, str | PathLike) else type(given).__name__):
+        table = open_table(given, request)
+        match kind := kind or table.kind or kind_of(table):
+            case "picks":
+                return build_picks(table, date_order, _stations(stations, table))
+            case "readings":
+                return build_readings(table, date_order, _stations(stations, table), amplitude_unit)
+            case "mechanisms":
+                return build_mechanisms(table, date_order)
+            case "epicentres":
+                return build_epicentres(table, date_order)
+        return _UNDATED[kind](table)
 
 
 def _stations(given: Stations, table: Table) -> gpd.GeoDataFrame | None:
@@ -107,116 +130,211 @@ def _stations(given: Stations, table: Table) -> gpd.GeoDataFrame | None:
         if len(found) == 1:
             given = found[0]
             table.notes.append(f"no station list was named, so {given} is used")
-    return given if given is None or isinstance(given, gpd.GeoDataFrame) else read_stations(given)
+    return None if given is None else read_stations(given)
 
 
 def read_velocities(
-    path: FilePath, *, layer: str | None = None, columns: Columns | None = None
+    path: Readable,
+    *,
+    layer: str | None = None,
+    columns: Columns | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """GNSS velocities in mm/yr, from GLOBK, psvelo, StrainTool, MIDAS, SINEX, SSC or a table."""
-    return read_layer(path, "velocities", layer=layer, columns=columns)
+    """GNSS velocities in mm/yr, from GLOBK, GAGE, psvelo, MIDAS, SINEX, SSC or a table.
+
+    Parameters
+    ----------
+    path, layer, columns, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "velocities", layer, columns, format, crs)
 
 
 def read_epicentres(
-    path: FilePath,
+    path: Readable,
     *,
     layer: str | None = None,
     columns: Columns | None = None,
     date_order: DateOrder | None = None,
     agency: str | None = None,
     magnitude_type: str | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """A catalogue, from a table, ZMAP, EPICA JSON, a bulletin or a dated file of mechanisms.
+    """A catalogue, from a table, a bulletin, an ObsPy Catalog or a dated file of mechanisms.
 
-    Of a bulletin's several magnitudes for an event, `agency` and `magnitude_type` choose one, and
-    events without it are left out.
+    Parameters
+    ----------
+    path, layer, columns, date_order, format, crs
+        As for `read_layer`.
+    agency, magnitude_type
+        Choose one of a bulletin's several magnitudes for an event. Events without it are left out.
     """
-    table = _open(path, "epicentres", layer, columns, agency, magnitude_type)
-    return build_epicentres(table, date_order)
+    return _read(
+        path,
+        "epicentres",
+        layer,
+        columns,
+        format,
+        crs,
+        date_order=date_order,
+        agency=agency,
+        magnitude_type=magnitude_type,
+    )
 
 
 def read_readings(
-    path: FilePath,
+    path: Readable,
     *,
     layer: str | None = None,
     columns: Columns | None = None,
     stations: Stations = None,
     amplitude_unit: AmplitudeUnit | None = None,
     date_order: DateOrder | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Amplitude readings at their epicentres, from a table, ISF, Nordic or QuakeML.
+    """Amplitude readings at their epicentres, from a table, a bulletin or an ObsPy Catalog.
 
     Parameters
     ----------
+    path, layer, columns, date_order, format, crs
+        As for `read_layer`.
     stations
         Station coordinates, for distances that the file lacks and for maps.
     amplitude_unit
-        For a table whose header names none.
+        For a table whose header names none, or QuakeML amplitudes without one.
     """
-    table = _open(path, "readings", layer, columns)
-    return build_readings(table, date_order, _stations(stations, table), amplitude_unit)
+    return _read(
+        path,
+        "readings",
+        layer,
+        columns,
+        format,
+        crs,
+        stations=stations,
+        amplitude_unit=amplitude_unit,
+        date_order=date_order,
+    )
 
 
 def read_picks(
-    path: FilePath,
+    path: Readable,
     *,
     layer: str | None = None,
     columns: Columns | None = None,
     stations: Stations = None,
     date_order: DateOrder | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """P and S arrival times at their epicentres, from a table, QuakeML, ISF, Nordic or VELEST.
+    """P and S arrival times at their epicentres, from a table, a bulletin or an ObsPy Catalog.
 
     Picks at stations of unknown position, and an S that is not after its P, are left out.
 
     Parameters
     ----------
+    path, layer, columns, date_order, format, crs
+        As for `read_layer`.
     stations
         Station coordinates. Without them a .cnv file takes the only .sta file in its folder or the
         one above, and a bulletin's stations are placed by their distance and azimuth.
     """
-    return read_layer(
-        path, "picks", layer=layer, columns=columns, date_order=date_order, stations=stations
+    return _read(
+        path, "picks", layer, columns, format, crs, stations=stations, date_order=date_order
     )
 
 
 def read_stations(
-    path: FilePath, *, layer: str | None = None, columns: Columns | None = None
+    path: Readable,
+    *,
+    layer: str | None = None,
+    columns: Columns | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Station coordinates, from StationXML, the ISC's, VELEST's or ISOLA's list, or a table."""
-    return read_layer(path, "stations", layer=layer, columns=columns)
+    """Station coordinates, from StationXML, an ObsPy Inventory, a station list or a table.
+
+    Parameters
+    ----------
+    path, layer, columns, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "stations", layer, columns, format, crs)
 
 
 def read_intensities(
-    path: FilePath, *, layer: str | None = None, columns: Columns | None = None
+    path: Readable,
+    *,
+    layer: str | None = None,
+    columns: Columns | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Macroseismic intensities at their sites, or at their distances from the epicentre."""
-    return read_layer(path, "intensities", layer=layer, columns=columns)
+    """Macroseismic intensities at their sites, or at their distances from the epicentre.
+
+    Parameters
+    ----------
+    path, layer, columns, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "intensities", layer, columns, format, crs)
 
 
 def read_mechanisms(
-    path: FilePath,
+    path: Readable,
     *,
     layer: str | None = None,
     columns: Columns | None = None,
     date_order: DateOrder | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Focal mechanisms, from NDK, QuakeML, psmeca, RCMT, the World Stress Map or a table."""
-    return read_layer(path, "mechanisms", layer=layer, columns=columns, date_order=date_order)
+    """Focal mechanisms, from NDK, QuakeML, psmeca, an agency's list, an ObsPy Catalog or a table.
+
+    Parameters
+    ----------
+    path, layer, columns, date_order, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "mechanisms", layer, columns, format, crs, date_order=date_order)
 
 
 def read_zones(
-    path: FilePath, *, layer: str | None = None, columns: Columns | None = None
+    path: Readable,
+    *,
+    layer: str | None = None,
+    columns: Columns | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Zone polygons, from any vector file that GDAL reads, a table, or NRML's area sources."""
-    return read_layer(path, "zones", layer=layer, columns=columns)
+    """Zone polygons, from any vector file that GDAL reads, a table, or NRML's area sources.
+
+    Parameters
+    ----------
+    path, layer, columns, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "zones", layer, columns, format, crs)
 
 
 def read_faults(
-    path: FilePath, *, layer: str | None = None, columns: Columns | None = None
+    path: Readable,
+    *,
+    layer: str | None = None,
+    columns: Columns | None = None,
+    format: str | None = None,
+    crs: Crs = None,
 ) -> gpd.GeoDataFrame:
-    """Fault traces or planes, from a vector file, a table, GMT lines or NRML's fault sources."""
-    return read_layer(path, "faults", layer=layer, columns=columns)
+    """Fault traces or planes, from a vector file, a table, GMT lines or NRML's fault sources.
+
+    Parameters
+    ----------
+    path, layer, columns, format, crs
+        As for `read_layer`.
+    """
+    return _read(path, "faults", layer, columns, format, crs)
 
 
 def load_zones() -> gpd.GeoDataFrame:

@@ -1,10 +1,12 @@
 """The columns of each kind of layer, and the labels that travel with them."""
 
+from functools import lru_cache
 from typing import Literal
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 from numpy.typing import ArrayLike
 
@@ -63,6 +65,11 @@ COLUMNS: dict[LayerKind, tuple[str, ...]] = {
     ),
     "faults": ("name",),
 }
+_NOT_NUMBERS = {
+    *("event_id", "time", "origin_time", "time_precision", "magnitude_type"),
+    *("station", "phase", "zone", "name"),
+}
+_HOLDING_NUMBERS = ("floating", "integer", "mixed-integer-float", "empty")
 
 
 def point_layer(columns: pd.DataFrame | dict, lon: ArrayLike, lat: ArrayLike) -> gpd.GeoDataFrame:
@@ -105,14 +112,50 @@ def unit_tensors(mechanisms: pd.DataFrame) -> Floats:
 
 
 def require(layer: gpd.GeoDataFrame, kind: LayerKind) -> None:
-    """Refuse an argument that is not a layer of this kind."""
+    """Refuse an argument that is not a layer of this kind, and name the reader for it."""
     remedy = f"read it with pannon_geo.read_{kind}"
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError(f"the {kind} must be a GeoDataFrame, not {type(layer).__name__}; {remedy}")
     if missing := [name for name in COLUMNS[kind] if name not in layer]:
         raise InputError(f"the {kind} layer has no column {', '.join(missing)}; {remedy}")
-    if layer.crs is not None and not layer.crs.is_geographic:
-        raise InputError(f"the {kind} layer is in {layer.crs.name}; convert it with to_crs(4326)")
+    if layer.active_geometry_name not in layer.columns:
+        raise InputError(f"the {kind} layer has no geometry; {remedy}")
+    if problem := _wrong_places(layer, kind) or _wrong_values(layer, kind):
+        raise InputError(f"the {kind} layer {problem}; {remedy}")
+
+
+@lru_cache(maxsize=16)
+def _is_in_degrees(definition: str) -> bool:
+    crs = pyproj.CRS(definition)
+    from_greenwich = crs.prime_meridian is None or crs.prime_meridian.longitude == 0
+    return crs.is_geographic and from_greenwich and crs.axis_info[0].unit_name == "degree"
+
+
+def _wrong_places(layer: gpd.GeoDataFrame, kind: LayerKind) -> str | None:
+    wanted = "not in degrees from Greenwich"
+    if layer.crs is not None and not _is_in_degrees(layer.crs.srs):
+        return f"is in {layer.crs.name}, {wanted}, and needs to_crs(4326)"
+    shapes = np.asarray(layer.geometry.array)
+    if (np.abs(shapely.bounds(shapes[:: len(shapes) // 20 + 1])) > [720, 90.001] * 2).any():
+        return f"has coordinates that are {wanted}, and needs its CRS (crs=)"
+    if kind in ("zones", "faults", "intensities"):
+        return None
+    if (unplaced := (shapely.get_type_id(shapes) != 0) | shapely.is_empty(shapes)).any():
+        return f"has no point as the geometry of row {layer.index[unplaced][0]}"
+    return None
+
+
+def _wrong_values(layer: gpd.GeoDataFrame, kind: LayerKind) -> str | None:
+    for name, dtype in layer.dtypes.items():
+        if name not in COLUMNS[kind] or name in _NOT_NUMBERS:
+            continue
+        if dtype.kind not in "fiu":
+            if pd.api.types.infer_dtype(layer[name]) not in _HOLDING_NUMBERS:
+                return f"has text, not numbers, in its column {name}"
+        elif name == "magnitude" and (filler := np.abs(layer[name].to_numpy(float)) >= 10).any():
+            row, value = next(layer[name][filler].items())
+            return f"has a magnitude of {value:g} in row {row}"
+    return None
 
 
 def is_synthetic(*layers: pd.DataFrame | None) -> bool:

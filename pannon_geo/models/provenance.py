@@ -1,7 +1,7 @@
 """What a reader understood of a file. It travels with the layer, in `attrs["provenance"]`."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -23,6 +23,9 @@ class Provenance(TypedDict):
     notes: list[str]
     read_as: dict[str, str]  # The header that each known column was read from.
     source: str  # Where and when it was fetched, if that is on record.
+    format_name: NotRequired[str]  # The entry of the table of formats, as `format=` takes it.
+    headers: NotRequired[list[str]]  # Every column of the file.
+    units_read: NotRequired[dict[str, str]]  # The unit that a known column was taken to be in.
 
 
 def counted(count: int, noun: str) -> str:
@@ -30,12 +33,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def list_places(numbers: Sequence[int] | np.ndarray, unit: str) -> str:
-    """`lines 3, 7-9`."""
-    ordered = np.unique(numbers)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    spans = (f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-    return f"{unit}{'' if len(ordered) == 1 else 's'} {', '.join(spans)}"
+def list_places(numbers: Sequence[int] | np.ndarray, unit: str, most: int | None = None) -> str:
+    """`lines 3, 7-9`, up to the `most`-th run."""
+    ordered = np.sort(numbers)
+    gaps = np.flatnonzero(np.diff(ordered) > 1)
+    starts, ends = ordered[np.r_[0, gaps + 1][:most]], ordered[np.r_[gaps, -1][:most]]
+    runs = zip(starts.tolist(), ends.tolist(), strict=True)
+    spans = (f"{start}" if start == end else f"{start}-{end}" for start, end in runs)
+    return f"{unit}{'' if ordered[0] == ordered[-1] else 's'} {', '.join(spans)}"
 
 
 def brief(places: str, most: int = 6) -> str:

@@ -3,16 +3,17 @@
 import csv
 import io
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io.tables import cells, column_names
+from pannon_geo.io.tables import cells, column_names, headers, ragged
 from pannon_geo.io.tables.table import Table
 from pannon_geo.io.tables.user_columns import Choice
 
@@ -28,6 +29,8 @@ NO_HEADER = (
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _UNIT = r"\b(deg|degrees?|[mck]?m)\b|°"
 _LABEL = "delimited text"
+# Below this size Arrow saves no time.
+_FEW_BYTES = 50_000
 
 # A zone's outline is one long cell.
 csv.field_size_limit(2**31 - 1)
@@ -71,7 +74,7 @@ def read_unrecognised(path: Path, content: str, choices: Sequence[Choice] = ()) 
 
 def read_by_position(path: Path, content: str, least_width: int) -> Table:
     """A table whose columns the user numbered. Whatever stands above its numbers is a title."""
-    lines = data_lines("\n".join(content.split("\n", LINES_BEFORE_HEADER)[:LINES_BEFORE_HEADER]))
+    lines = data_lines("\n".join(_top_lines(content)))
     # Commas come late, and after spaces where they are decimal commas.
     is_decimal = lines.str.contains(r"\d,\d+\s+-?\d+,\d+(?:\s|$)").mean() > 0.5
     for delimiter in ("\t", ";", "|", *(" " if is_decimal else ", ")):
@@ -97,9 +100,13 @@ def _numbered(width: int) -> list[str]:
     return [f"column_{place}" for place in range(1, width + 1)]
 
 
+def _top_lines(content: str) -> list[str]:
+    return content[:5_000_000].split("\n", LINES_BEFORE_HEADER)[:LINES_BEFORE_HEADER]
+
+
 def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
-    lines = content.split("\n", LINES_BEFORE_HEADER)
-    for index, line in enumerate(lines[:LINES_BEFORE_HEADER]):
+    lines = _top_lines(content)
+    for index, line in enumerate(lines):
         title = re.sub(r"^\s*[#*%!]+\s*(\w+:\s+)?", "", line[:20_000])
         for delimiter in filter(title.__contains__, _DELIMITERS):
             # Prose can mention lon, lat and time; a header has them as its only separator.
@@ -108,7 +115,7 @@ def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
             header = _split(title, delimiter)
             if not suits(header):
                 continue
-            body = "\n".join(lines[index + 1 :])
+            body = content[sum(map(len, lines[: index + 1])) + index + 1 :]
             if delimiter != " " or _fits(body, len(header)):
                 return from_rows(path, _LABEL, header, body, delimiter, index + 2)
     return None
@@ -124,7 +131,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _fits(body: str, width: int) -> bool:
-    rows = [line.split() for line in body.split("\n", 50)[:50] if is_data(line)]
+    rows = [line.split() for line in _top_lines(body)[:50] if is_data(line)]
     return not rows or sum(len(row) == width for row in rows) * 2 >= len(rows)
 
 
@@ -134,8 +141,8 @@ def is_data(line: str) -> bool:
 
 def data_lines(content: str) -> pd.Series:
     """The lines that are neither blank nor comments, by their number."""
-    lines = pd.Series(content.split("\n"), dtype="str")
-    lines.index += 1
+    split = pc.split_pattern(pa.array([content], pa.large_string()), "\n").flatten()
+    lines = cells.from_arrow(split, pd.RangeIndex(1, len(split) + 1))
     start = lines.str.lstrip()
     return lines[(start != "") & ~start.str.startswith(COMMENT_MARKS)]
 
@@ -163,13 +170,56 @@ def from_rows(
     path: Path, label: str, header: Sequence[str], body: str, delimiter: str, first_line: int
 ) -> Table:
     """The rows of `body` under `header`. Those of another width are left out, never shifted."""
-    table = from_records(path, label, header, _records(path, body, delimiter, first_line))
+    regular, records = _split_regular(body, len(header), delimiter, first_line)
+    if records is None:
+        records = _records(path, body, delimiter, first_line)
+    table = from_records(path, label, header, records, regular=regular, delimiter=delimiter)
     number = first_line + body.count("\n")
     if _ends_inside_a_row(table, body[body.rfind("\n") + 1 :], number, delimiter):
         raise InputError(f"{path}, line {number}: the file ends inside a row; it looks cut short")
-    if len(table.cells):
-        table.cells = table.cells.apply(cells.unguard_formulas)
+    for name in table.cells:
+        table.cells[name] = cells.unguard_formulas(table.cells[name])
     return table
+
+
+def _split_regular(
+    body: str, width: int, delimiter: str, first_line: int
+) -> tuple[pd.DataFrame | None, Iterable[Row] | None]:
+    """The rows of the usual width, split by Arrow, and the others; None if it cannot be sure."""
+    if (
+        len(body) < _FEW_BYTES
+        or delimiter == " "
+        or ('"' in body and re.search(f'[{delimiter}\n] +"', body))
+    ):
+        return None, None
+    others: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        others[row.number - 1 + first_line] = row.text
+        return "skip"
+
+    usual = Counter(len(_split(line, delimiter)) for line in _top_lines(body)).most_common(1)[0][0]
+    names = list(map(str, range(max(usual, width))))
+    try:
+        found = pyarrow.csv.read_csv(
+            pa.py_buffer(body.encode()),
+            pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=2**22),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None, None
+    lines = body.count("\n") + (not body.endswith("\n"))
+    if len(found) + len(others) != lines:  # Some cell spans lines, perhaps by a stray quote.
+        return None, None
+    index = pd.RangeIndex(first_line, first_line + lines).difference(list(others))
+    frame = pd.DataFrame({at: cells.from_arrow(each, index) for at, each in enumerate(found)})
+    return frame, [(number, _split(line, delimiter)) for number, line in others.items()]
 
 
 def _ends_inside_a_row(table: Table, last: str, number: int, delimiter: str) -> bool:
@@ -188,50 +238,36 @@ def _ends_inside_a_row(table: Table, last: str, number: int, delimiter: str) -> 
     return fields > 1 or bool(re.match(r"[+-]?\d", start)) or above.startswith(start)
 
 
+def _adds_meaning(name: str, unit: str) -> bool:
+    bare, joined = headers.parse(name), headers.parse(f"{name} ({unit})")
+    is_known = bool(column_names.match_columns([name]))
+    return not bare.unit and joined != bare and (is_known or bool(joined.unit))
+
+
 def from_records(
-    path: Path, label: str, header: Sequence[str], records: Iterable[Row], place: str = "line"
+    path: Path,
+    label: str,
+    header: Sequence[str],
+    records: Iterable[Row],
+    place: str = "line",
+    *,
+    regular: pd.DataFrame | None = None,
+    delimiter: str = "",
 ) -> Table:
-    header = list(header)
-    while header and not header[-1]:
-        header.pop()
-    misfits: dict[str, list[int]] = defaultdict(list)
-    fitting = _fitting(records, header, misfits)
-    first = list(islice(fitting, 1))
+    """A table of `records`, and of the `regular` rows that are split already."""
+    header = list(cells.unguard_formulas(pd.Series(header, dtype="str")))
+    sorter = ragged.Sorter(header, delimiter)
+    frame = sorter.frame(records, regular)
+    header = header[: frame.shape[1]]
     # A second header line that holds the units.
-    if first and not re.search(r"\d", line := " ".join(first[0][1])) and re.search(_UNIT, line):
-        units = (unit.strip(" ()[]") for unit in first.pop()[1])
+    line = " ".join(frame.iloc[0]) if len(frame) else ""
+    if not re.search(r"\d", line) and re.search(_UNIT, line):
+        units, frame = (unit.strip(" ()[]") for unit in frame.iloc[0]), frame.iloc[1:]
         header = [
-            f"{name} ({unit})"
-            if re.match(_UNIT, unit) and not column_names.split_header(name)[1]
-            else name
+            f"{name} ({unit})" if _adds_meaning(name, unit) else name
             for name, unit in zip(header, units, strict=True)
         ]
-    headers = column_names.unique(name or f"column_{at}" for at, name in enumerate(header, start=1))
-    # In blocks, since a Python string for every cell would take ten times the memory.
-    blocks = [_frame(first + list(islice(fitting, 20_000)), headers)]
-    while block := list(islice(fitting, 20_000)):
-        blocks.append(_frame(block, headers))
-    table = Table(path, label, pd.concat(blocks), place)
-    for reason, places in misfits.items():
-        table.leave_out(np.array(places), reason)
+    names = [name or f"column_{at}" for at, name in enumerate(header, start=1)]
+    table = Table(path, label, frame.set_axis(names, axis=1), place)
+    sorter.report(table)
     return table
-
-
-def _frame(rows: list[Row], headers: list[str]) -> pd.DataFrame:
-    return pd.DataFrame([row for _, row in rows], [at for at, _ in rows], headers, dtype="str")
-
-
-def _fitting(
-    records: Iterable[Row], header: list[str], misfits: dict[str, list[int]]
-) -> Iterator[Row]:
-    """The rows as wide as the header, without blank ones, comments and repeats of the header."""
-    width = len(header)
-    for number, row in records:
-        if not any(map(str.strip, row)) or (row[0].startswith("#") and len(row) != width):
-            continue
-        if row[0].strip(" #") == header[0] and [cell.strip(" #") for cell in row[:width]] == header:
-            continue
-        if len(row) < width or any(map(str.strip, row[width:])):
-            misfits[f"{len(row)} fields where the header has {width}"].append(number)
-        else:
-            yield number, row[:width]

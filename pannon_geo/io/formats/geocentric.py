@@ -11,6 +11,7 @@ from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry import sphere
 from pannon_geo.io.formats.delimited import data_lines
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 from pannon_geo.models.provenance import counted
@@ -29,9 +30,8 @@ _SAME_SITE_M = 50_000
 _CUT = "the file is cut short or damaged"
 
 
-def read_sinex(path: Path, content: str) -> Table | None:
-    if not re.search(r"^\s*%=SNX", content[:2000], re.MULTILINE):
-        return None
+def read_sinex(source: Source) -> Table:
+    path, content = source.path, source.text
     blocks = _blocks(path, content)
     if "SOLUTION/ESTIMATE" not in blocks:
         raise InputError(f"{path}: the SINEX file has no SOLUTION/ESTIMATE block; {_CUT}")
@@ -104,9 +104,14 @@ def _covariances(
     return matrix
 
 
-def read_ssc(path: Path, content: str) -> Table | None:
+def is_ssc(source: Source) -> bool:
+    return source.has(_SSC_VELOCITY, 20_000)
+
+
+def read_ssc(source: Source) -> Table | None:
     """Two lines a solution: the position in m, then the velocity in m/yr, each with sigmas."""
-    if not re.search(_SSC_VELOCITY, content[:20_000], re.MULTILINE):
+    path, content = source.path, source.text
+    if not is_ssc(source):
         return None
     lines = data_lines(content)
     lines = lines[lines.str.match(r"\s*\d{5}[MS]") | (lines.index > content.count("\n"))]

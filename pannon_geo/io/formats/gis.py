@@ -1,14 +1,16 @@
 """Vector formats that GDAL reads, and GeoParquet."""
 
+import io
 import json
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pyogrio
@@ -16,20 +18,18 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldE
 from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
-from pannon_geo.core import limits, times
+from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.io.formats import xml
-from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.formats import frames, json_events, xml
+from pannon_geo.io.formats.source import Source
+from pannon_geo.io.tables import archives, column_names, text
 from pannon_geo.io.tables.table import Table
-from pannon_geo.models.layers import LayerKind
 
 GEOPACKAGE_VERSION = 1
 VERSION_KEY = "pannon_geo_format_version"
 FIELD_NAMES_SUFFIX = ".fields.json"
 
 _PARQUET = b"PAR1"
-_SIGNATURES = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"PK\x03\x04", b"fgb\x03", _PARQUET)
-_TEXT_FORMATS_BY_NAME = {".mif", ".tab", ".dxf"}
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _FAILURES = (
     DataSourceError,
@@ -42,39 +42,25 @@ _FAILURES = (
 )
 
 
-def is_binary_gis(path: Path) -> bool:
-    if path.is_dir():
-        return True
-    head = text.read_bytes(path, 200)
-    return (
-        head.startswith(_SIGNATURES)
-        or b"@VGMT" in head
-        or path.suffix.lower() in _TEXT_FORMATS_BY_NAME
-    )
+def claims(source: Source) -> bool:
+    """What is binary, GeoJSON, or XML of no other format."""
+    return source.is_gis or source.is_json or source.root is not None
 
 
-def read(
-    path: Path, kind: LayerKind | None, layer: str | None, content: str | None = None
-) -> Table:
-    """A layer of a GIS file; `content` is its decoded text, where it is JSON or XML."""
+def read(source: Source) -> Table:
+    path = source.path
+    if source.root in ("html", "HTML"):
+        raise InputError(f"{path}: a web page, not data; download the file itself")
     try:
-        if path.is_file() and text.read_bytes(path, 4) == _PARQUET:
-            frame, label = _read_parquet(path)
-        else:
-            frame, label = _read_gdal(path, kind, layer, content)
+        frame, label = _read_parquet(source) if source.head[:4] == _PARQUET else _read_gdal(source)
     except InputError:
         raise
     except (*_FAILURES, ValueError, OSError) as error:
+        if source.is_json and not source.has(r"\}\s*\n\W?\{", 10**6):
+            json_events.read(source)  # Names the place where the JSON is broken.
         cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).splitlines()[0])
         raise InputError(f"{path}: not a readable GIS layer ({cause})") from None
-    geometry = frame.geometry if isinstance(frame, gpd.GeoDataFrame) else None
-    cells = pd.DataFrame(frame if geometry is None else frame.drop(columns=geometry.name))
-    cells.attrs = {}
-    for name in cells.select_dtypes(["datetime", "datetimetz"]):
-        cells[name] = pd.array(times.iso_text(cells[name].to_numpy(times.TIME_TYPE)), dtype="str")
-    for name in cells.columns[cells.dtypes == "object"]:
-        # GDAL unpacks JSON text, which the other formats could not hold.
-        cells[name] = cells[name].map(_as_json_text)
+    cells, geometry = frames.split(frame)
     cells.columns = column_names.unique(_full_names(path, label, cells.columns))
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     if cells.index.empty:
@@ -82,19 +68,13 @@ def read(
     return Table(path, label, cells, place="feature", geometry=geometry)
 
 
-def _as_json_text(cell: object) -> object:
-    cell = cell.tolist() if isinstance(cell, np.ndarray) else cell
-    return (
-        json.dumps(cell, ensure_ascii=False, default=str) if isinstance(cell, dict | list) else cell
-    )
-
-
-def _read_parquet(path: Path) -> tuple[pd.DataFrame, str]:
-    description = pyarrow.parquet.read_metadata(path)
-    limits.check_rows(path, description.num_rows)
+def _read_parquet(source: Source) -> tuple[pd.DataFrame, str]:
+    file = source.path if source.held is None else io.BytesIO(source.held)
+    description = pyarrow.parquet.read_metadata(file)
+    limits.check_rows(source.path, description.num_rows)
     if b"geo" in (description.metadata or {}):
-        return gpd.read_parquet(path), "GeoParquet"
-    return pd.read_parquet(path), "Parquet"
+        return gpd.read_parquet(file), "GeoParquet"
+    return pd.read_parquet(file), "Parquet"
 
 
 @contextmanager
@@ -110,41 +90,96 @@ def _without_traces() -> Iterator[None]:
         pyogrio.set_gdal_config_options({"GDAL_PAM_ENABLED": before})
 
 
-def _read_gdal(
-    path: Path, kind: LayerKind | None, layer: str | None, content: str | None
-) -> tuple[pd.DataFrame, str]:
-    source: Path | bytes = path
-    if content is not None:
+class _Layer(NamedTuple):
+    dataset: str | Path | bytes
+    place: int  # A layer that is read from memory may get a new name each time.
+    shape: str
+    member: str = ""  # Its file's name in a zip.
+
+
+def _datasets(source: Source) -> dict[str, str | Path | bytes]:
+    """What GDAL is to open, by its name in a zip."""
+    path = source.path
+    if source.text:
         # These formats can make GDAL open other files or addresses.
-        if re.search(r"<!ENTITY|<OGRVRT|<OGRWFS", content, re.IGNORECASE):
+        if re.search(r"<!ENTITY|<OGRVRT|<OGRWFS", source.text, re.IGNORECASE):
             raise InputError(
                 f"{path}: XML that points to other sources is not read; export the layer"
             )
-        content = xml.without_declaration(content)
         # A GML file needs the schema beside it.
-        source = path if path.suffix.lower() == ".gml" else content.lstrip().encode()
+        is_gml = path.suffix.lower() == ".gml" and source.held is None
+        return {"": path if is_gml else xml.without_declaration(source.text).lstrip().encode()}
+    if source.head.startswith(archives.ZIP):
+        with zipfile.ZipFile(io.BytesIO(source.content())) as archive:
+            names = archives.data_files(archive.namelist())
+        found = filter(None, (re.match(r"(?i).*\.(shp|tab|mif)$|.*\.gdb(?=/)", n) for n in names))
+        return {each[0]: f"/vsizip/{{{path.resolve()}}}/{each[0]}" for each in found}
+    return {"": path if source.held is None else source.held}
+
+
+def _read_gdal(source: Source) -> tuple[pd.DataFrame, str]:
     with _without_traces():
-        listed = pyogrio.list_layers(source)
-        # By position: a layer read from memory may get a new name each time.
-        index = list(listed[:, 0]).index(_choose_layer(path, listed, kind, layer))
-        info = pyogrio.read_info(source, layer=index)
-        limits.check_rows(path, info["features"])
-        # GDAL would take GeoJSON's text for dates, and lose those before the year 0.
-        options = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
-        frame = pyogrio.read_dataframe(
-            source, layer=index, datetime_as_string=True, on_invalid="fix", **options
-        )
-    version = (info["dataset_metadata"] or {}).get(VERSION_KEY, "1")
-    if int(version) > GEOPACKAGE_VERSION:
-        raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
-    if "KML" in info["driver"]:
+        layers: dict[str, _Layer] = {}
+        for member, dataset in _datasets(source).items():
+            for place, (name, shape) in enumerate(pyogrio.list_layers(dataset)):
+                if name != "layer_styles":
+                    key = column_names.unique([*layers, str(name)])[-1]
+                    layers[key] = _Layer(dataset, place, str(shape), member)
+        chosen = _choose_layers(source, {name: each.shape for name, each in layers.items()})
+        parts = {name: _read_layer(source, layers[name]) for name in chosen}
+    frame, driver = parts[chosen[0]]
+    if len(parts) > 1:
+        filled = [part.assign(folder=name) for name, (part, _) in parts.items() if len(part)]
+        frame = pd.concat(filled or [frame], ignore_index=True)
+        source.notes.append(f"its {len(parts)} folders are read together; --layer chooses one")
+    if "KML" in driver:
         frame = frame.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
         # GDAL numbers the placemarks that it writes, as `zones.1`.
         if "id" in frame and frame["id"].astype("str").str.fullmatch(r".*\D\.\d+").all():
             frame = frame.drop(columns="id")
-    if info["driver"] == "ESRI Shapefile" and path.suffix.lower() == ".shp":
-        _check_shapefile(path)
-    return frame, info["driver"].removeprefix("LIB")
+    return frame, driver.removeprefix("LIB")
+
+
+def _read_layer(source: Source, layer: _Layer) -> tuple[pd.DataFrame, str]:
+    path, info = source.path, pyogrio.read_info(layer.dataset, layer=layer.place)
+    limits.check_rows(path, info["features"])
+    version = (info["dataset_metadata"] or {}).get(VERSION_KEY, "1")
+    if int(version) > GEOPACKAGE_VERSION:
+        raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
+    # GDAL would take GeoJSON's text for dates, and lose those before the year 0.
+    options = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
+    if info["driver"] == "ESRI Shapefile":
+        if path.suffix.lower() == ".shp":
+            _check_shapefile(path)
+        options = _unstated_encoding(source, layer.member)
+    frame = pyogrio.read_dataframe(
+        layer.dataset, layer=layer.place, datetime_as_string=True, on_invalid="fix", **options
+    )
+    return frame, info["driver"]
+
+
+def _unstated_encoding(source: Source, member: str) -> dict[str, str]:
+    """The encoding of a shapefile that names none, where GDAL would assume Latin-1."""
+
+    def beside(suffix: str) -> bytes:
+        shapes = zipfile.Path(io.BytesIO(source.content()), member) if member else source.path
+        files = (shapes.parent / (shapes.stem + end) for end in (suffix, suffix.upper()))
+        return next((file.read_bytes() for file in files if file.is_file()), b"")
+
+    table = b"" if beside(".cpg") else beside(".dbf")
+    records = table[int.from_bytes(table[8:10], "little") :]
+    # Byte 29 may name a code page; 87 only says that it is the writing machine's.
+    if table[29:30] not in (b"\0", b"\x57") or records.isascii():
+        return {}
+    try:
+        records.decode()
+    except UnicodeDecodeError:
+        page = text.code_page(records, usual="cp1252")
+        source.notes.append(
+            f"no .cpg names the encoding; read as Windows-{page[2:]}, so check accented names"
+        )
+        return {"encoding": page}
+    return {"encoding": "utf-8"}
 
 
 def _check_shapefile(path: Path) -> None:
@@ -160,8 +195,9 @@ def _check_shapefile(path: Path) -> None:
             raise InputError(f"{part}: shorter than its header says; the file is cut short")
 
 
-def _choose_layer(path: Path, listed: list, kind: LayerKind | None, wanted: str | None) -> str:
-    available = {str(name): str(shape) for name, shape in listed if name != "layer_styles"}
+def _choose_layers(source: Source, available: dict[str, str]) -> list[str]:
+    """One layer; or all the folders of a KML file, which only sort its features."""
+    path, kind, wanted = source.path, source.kind, source.layer
     if wanted is not None and wanted not in available:
         raise InputError(f"{path}: no layer {wanted!r}; {suggest(wanted, available)}")
     shape = {"zones": "Polygon", "faults": "LineString"}.get(kind or "", "Point")
@@ -172,7 +208,9 @@ def _choose_layer(path: Path, listed: list, kind: LayerKind | None, wanted: str 
         [name for name in available if kind and shape in available[name]],
     ):
         if len(candidates) == 1:
-            return candidates[0]
+            return candidates
+    if available and source.root == "kml":
+        return list(available)
     if not available:
         raise InputError(f"{path}: the file has no vector layer")
     raise InputError(

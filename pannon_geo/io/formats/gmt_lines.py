@@ -1,8 +1,5 @@
 """GMT's lines: rows of longitude and latitude, under a `>` line for each segment."""
 
-import re
-from pathlib import Path
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,15 +8,21 @@ import shapely
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats.delimited import data_lines
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
-from pannon_geo.models.layers import CRS, LayerKind
+from pannon_geo.models.layers import CRS
 
 _POINT = r"^\s*([+-]?\d[\d.eE+-]*)(?:\s*,\s*|\s+)([+-]?\d[\d.eE+-]*)(?:[\s,]+[\d.eE+-]+)?\s*$"
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Table | None:
-    if not re.search(r"^>.*\n" + _POINT, content[:20_000], re.MULTILINE):
+def claims(source: Source) -> bool:
+    return source.has(r"^>.*\n" + _POINT, 20_000)
+
+
+def read(source: Source) -> Table | None:
+    path, content, kind = source.path, source.text, source.kind
+    if not claims(source):
         return None
     titles = {
         number: line[1:].strip()

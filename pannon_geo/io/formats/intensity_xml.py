@@ -1,14 +1,22 @@
 """Intensities in XML: macroseismic QuakeML, and the station lists of "Did You Feel It?"."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from pannon_geo.io.formats import xml
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
 
 
-def read_quakeml(path: Path, content: str) -> Table:
+def claims(source: Source) -> bool:
+    is_possible = source.root == "quakeml" and source.kind in (None, "intensities")
+    return is_possible and bool(re.search(r"mdp (?<=[<:]mdp )", source.text))
+
+
+def read(source: Source) -> Table:
+    path, content = source.path, source.text
     points, places = [], {}
     for element in xml.records(path, content, "mdp", "place"):
         flat = xml.flatten(element)
@@ -31,7 +39,8 @@ def read_quakeml(path: Path, content: str) -> Table:
     return _table(path, "macroseismic QuakeML", rows)
 
 
-def read_station_list(path: Path, content: str) -> Table:
+def read_list(source: Source) -> Table:
+    path, content = source.path, source.text
     keys = {"lon": "lon", "lat": "lat", "intensity": "intensity", "place": "name"}
     stations = xml.records(path, content, "station")
     rows = [{column: station.get(key) for column, key in keys.items()} for station in stations]

@@ -1,11 +1,10 @@
 """ISF and IMS1.0 bulletins."""
 
 import re
-from pathlib import Path
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
-from pannon_geo.models.layers import LayerKind
+from pannon_geo.io.formats.source import Source
 
 _EVENT = re.compile(r"event\s+(\S+)\s*(.*)", re.IGNORECASE)
 _ORIGIN_HEADER = re.compile(r"^[ \t]*Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude", re.MULTILINE)
@@ -15,9 +14,12 @@ _NUMBER = re.compile(r"-?\d*\.?\d+(?:[eE][+-]?\d+)?")
 _STATION_MAGNITUDE = re.compile(r"([A-Za-z]\w*?)?\s*[<>]?\s*(-?\d+\.\d+)(?:\s|$)")
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
-    if not _ORIGIN_HEADER.search(content[:50_000]) or "BULLETIN GSE2" in content[:5000]:
-        return None
+def claims(source: Source) -> bool:
+    return source.has(_ORIGIN_HEADER.pattern, 50_000) and not source.has("BULLETIN GSE2")
+
+
+def read(source: Source) -> Bulletin:
+    path, content, kind = source.path, source.text, source.kind
     bulletin, block = Bulletin(path, "ISF"), ""
     lines = content.split("\n")
     has_prime = is_stopped = False

@@ -1,18 +1,15 @@
 """NDK, the five-line format of the Global CMT project."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import NM_PER_DYNE_CM, magnitude_from_moment
 from pannon_geo.geometry.moment_tensor import COMPONENTS
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 
-_CENTROID = re.compile(r"^\s*CENTROID:", re.MULTILINE)
 _DECIMAL = r"\s*(-?\d*\.\d+)"
 _THOUSANDTHS = r"\s*(-?\d*\.\d{3})"
 _ERROR = r"\s*\d*\.\d{3}"
@@ -36,9 +33,8 @@ _LINES = (
 )
 
 
-def read(path: Path, content: str) -> Table | None:
-    if not _CENTROID.search(content[:5000]):
-        return None
+def read(source: Source) -> Table:
+    path, content = source.path, source.text
     lines = pd.Series(content.split("\n"), dtype="str").str.strip()
     lines.index += 1
     lines = lines[(lines != "") & ~lines.str.startswith("#")]

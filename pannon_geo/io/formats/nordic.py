@@ -1,11 +1,10 @@
 """The Nordic format of SEISAN, with the old or the new layout of its phase lines."""
 
 import re
-from pathlib import Path
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
-from pannon_geo.models.layers import LayerKind
+from pannon_geo.io.formats.source import Source
 
 _HEADER = re.compile(r"^ [ \d]{3}\d [ \d]{4}[ F][ \d]{4} [ \d.]{4}.[LRD]", re.MULTILINE)
 _TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "mbLg", "C": "Mc"}
@@ -15,6 +14,12 @@ _EVENT_TYPES = {
     "P": "explosion",
     "I": "induced",
     "L": "landslide",
+    "X": "landslide",
+    "S": "acoustic noise",
+    "C": "ice quake",
+    "G": "ice quake",
+    "O": "other event",
+    "U": "",
     "V": "volcanic",
 }
 # A phase line of the new layout has its seconds in columns 32 to 37.
@@ -25,9 +30,8 @@ def is_nordic(content: str) -> bool:
     return bool(_HEADER.search(content[:400]))
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
-    if not is_nordic(content):
-        return None
+def read(source: Source) -> Bulletin:
+    path, content, kind = source.path, source.text, source.kind
     bulletin, in_event = Bulletin(path, "Nordic"), False
     lines = content.split("\n")
     # A compact file has header lines only, one for each event.

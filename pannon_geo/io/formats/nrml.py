@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -14,32 +13,34 @@ from lxml import etree
 from pannon_geo.core.errors import InputError
 from pannon_geo.geometry import moment_tensor
 from pannon_geo.io.formats import xml
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
-from pannon_geo.models.layers import CRS, LayerKind
+from pannon_geo.models.layers import CRS
 from pannon_geo.models.provenance import counted
 
 _FAULTS = ("simpleFault", "complexFault", "characteristicFault", "kiteFault")
 _OTHERS = ("point", "multiPoint", "nonParametricSeismic", "multiFault")
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Table:
+def read(source: Source) -> Table:
+    path, content, kind = source.path, source.text, source.kind
     as_faults = kind == "faults" or (kind is None and "areaSource" not in content)
     wanted = _FAULTS if as_faults else ("area",)
     rows, shapes, others = {}, [], defaultdict(list)
     tags = [f"{name}Source" for name in ("area", *_FAULTS, *_OTHERS)]
-    for number, source in enumerate(xml.records(path, content, *tags), start=1):
-        if (tag := xml.name_of(source)).removesuffix("Source") not in wanted:
+    for number, element in enumerate(xml.records(path, content, *tags), start=1):
+        if (tag := xml.name_of(element)).removesuffix("Source") not in wanted:
             others[tag].append(number)
             continue
         try:
-            row, shape = _fault(source) if as_faults else _zone(source)
+            row, shape = _fault(element) if as_faults else _zone(element)
         except (ValueError, TypeError, IndexError) as error:
             raise InputError(
-                f"{path}, line {source.sourceline}: source {source.get('id')!r} has a missing or "
+                f"{path}, line {element.sourceline}: source {element.get('id')!r} has a missing or "
                 f"unreadable value ({error})"
             ) from None
-        region = source.get("tectonicRegion") or source.getparent().get("tectonicRegion")
-        rows[number] = {"name": source.get("name"), **row, "tectonic_region": region}
+        region = element.get("tectonicRegion") or element.getparent().get("tectonicRegion")
+        rows[number] = {"name": element.get("name"), **row, "tectonic_region": region}
         shapes.append(shape)
     family = "fault" if as_faults else "area"
     if not rows:

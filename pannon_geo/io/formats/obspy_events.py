@@ -4,36 +4,38 @@ import io
 import re
 import tempfile
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats import quakeml, xml
 from pannon_geo.io.formats.bulletin import Bulletin
-from pannon_geo.models.layers import LayerKind
+from pannon_geo.io.formats.source import Source
 
-# By ObsPy's name for each: ours, and a line that only such a file has.
-_FORMATS = {
-    "MCHEDR": ("NEIC mchedr", r"^HY\d{8} [\d ]{6}\."),
-    "CMTSOLUTION": ("CMTSOLUTION", r"^event name:.*\n\s*time shift:"),
-    "NLLOC_HYP": ("NonLinLoc", r'^NLLOC "'),
-    "HYPODDPHA": ("hypoDD phases", r"^# *\d{4}( +\d\d?){4}( +-?\d*\.\d*){8} +\d+ *$"),
-    "GSE2": ("GSE2 bulletin", r"^DATA_TYPE BULLETIN GSE2"),
-    "FNETMT": ("F-net", r"^Origin Time\(UT\)\s+Latitude"),
-    "SCML": ("SeisComP XML", r"<seiscomp\s"),
-}
+# ObsPy takes this line by its columns, which programs that write it do not keep to.
+_CMT_HYPOCENTRE = re.compile(
+    r"^ *([A-Za-z]*) *(\d{4})" + r" +(\d\d?)" * 4 + r" +([\d.]+) *(?=.*\n\s*event name:)",
+    re.MULTILINE,
+)
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin | None:
-    for name, (label, pattern) in _FORMATS.items():
-        if re.search(pattern, content[:5000], re.MULTILINE):
-            bulletin = quakeml.read(path, _as_quakeml(path, content, name, label), kind)
-            bulletin.format, bulletin.has_lines = label, False
-            for number, event in enumerate(bulletin.events, start=1):
-                # ObsPy makes up random ids where the file has none.
-                if re.search(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-", event["event_id"]):
-                    event["event_id"] = str(number)
-            return bulletin
-    return None
+def reader(obspy_name: str, label: str) -> Callable[[Source], Bulletin]:
+    def read(source: Source) -> Bulletin:
+        content = _CMT_HYPOCENTRE.sub(_aligned, source.text)
+        converted = _as_quakeml(source.path, content, obspy_name, label)
+        bulletin = quakeml.parse(source.path, converted, source.kind)
+        bulletin.format, bulletin.has_lines = label, False
+        for number, event in enumerate(bulletin.events, start=1):
+            # ObsPy makes up random ids where the file has none.
+            if re.search(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-", event["event_id"]):
+                event["event_id"] = str(number)
+        return bulletin
+
+    return read
+
+
+def _aligned(line: re.Match) -> str:
+    return "{:5.5}{} {:>2} {:>2} {:>2} {:>2} {:>5.5}  ".format(*line.groups())
 
 
 def _as_quakeml(path: Path, content: str, name: str, label: str) -> str:

@@ -24,7 +24,8 @@ class Rows:
 
     def __init__(self, path: Path, content: str) -> None:
         self.path, self._content = path, content
-        lines = enumerate(content[:500_000].split("\n"), start=1)
+        start = len(content) - len(content.lstrip("\n"))
+        lines = enumerate(content[start : start + 500_000].split("\n"), start=start + 1)
         rows = ((number, line.split()) for number, line in lines if is_data(line))
         below_title = dropwhile(lambda row: _shape(row[1]).count("n") < 4, rows)
         self._sample = dict(islice(below_title, _SAMPLE_ROWS))
@@ -78,6 +79,18 @@ class Rows:
             if len(others) >= fewest_rows and len(sizes) == 1 and measure(last) < sizes.pop():
                 return True
         return False
+
+
+def listing(path: Path, content: str, label: str, start: str, row: str, skip: int = 0) -> Table:
+    """The lines that begin like `start`, as the named groups of `row`. The rest is prose."""
+    lines = data_lines(content).loc[content.count("\n", 0, skip) + 1 :].str.strip()
+    lines = lines[lines.str.match(start)]
+    table = Table(path, label, cells.extract(lines, row))
+    broken = (table.cells.iloc[:, 0] == "").to_numpy()
+    if len(lines) and broken[-1] and lines.index[-1] == content.count("\n") + 1:
+        table.fail("the file ends inside a row; it looks cut short", lines.index == lines.index[-1])
+    table.drop(broken, f"not a row of {label}", lines)
+    return table
 
 
 def _shape(row: list[str]) -> str:

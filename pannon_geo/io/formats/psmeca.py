@@ -4,8 +4,10 @@ import numpy as np
 
 from pannon_geo.core.units import NM_PER_DYNE_CM, magnitude_from_moment
 from pannon_geo.geometry import moment_tensor as mt
+from pannon_geo.io.formats import hypodd, zmap
 from pannon_geo.io.formats.positional import Rows
-from pannon_geo.io.tables import cells
+from pannon_geo.io.formats.source import Source
+from pannon_geo.io.tables import cells, headers
 from pannon_geo.io.tables.table import Table
 from pannon_geo.models.layers import LayerKind
 
@@ -17,8 +19,21 @@ _PLACES = (["lon", "lat", "depth_km"], ["lon", "lat"])
 _PLOT_POSITION = r"^(?:[-+]?[\d.]+\s+[-+]?[\d.]+|X\s+Y)(?:\s+|$)"
 
 
-def read(rows: Rows, kind: LayerKind | None) -> Table | None:
-    if kind == "velocities" or not rows.fit("n{7}.*") or not (layout := _layout(rows, kind)):
+def claims(source: Source) -> bool:
+    if table := source.table:
+        # Its labels may have spaces, and then its rows are wider than their header.
+        names = [headers.parse(header).name for header in table.cells]
+        if not (table.left_out and names[:2] == ["lon", "lat"] and table.has("exponent")):
+            return False
+    rows, kind = source.rows, source.kind
+    is_other = kind == "velocities" or zmap.claims(source) or hypodd.claims(source)
+    return not is_other and rows.fit("n{7}.*") and _layout(rows, kind) is not None
+
+
+def read(source: Source) -> Table | None:
+    rows = source.rows
+    kind = "mechanisms" if source.request.format else source.kind
+    if not rows.fit("n{7}.*") or not (layout := _layout(rows, kind)):
         return None
     option, columns = layout
     table = rows.table("GMT psmeca", columns, rest="event_id")
@@ -45,6 +60,7 @@ def read(rows: Rows, kind: LayerKind | None) -> Table | None:
             value[:, None] * _dyad(mt.axis_vector(azimuth, plunge))
             for value, azimuth, plunge in axes
         )
+    table.set_headers(list(frame.columns))
     return table
 
 

@@ -8,12 +8,14 @@ from lxml import etree
 from pannon_geo.geometry.moment_tensor import COMPONENTS
 from pannon_geo.io.formats import xml
 from pannon_geo.io.formats.bulletin import Bulletin, Record
+from pannon_geo.io.formats.source import Source
 from pannon_geo.models.layers import LayerKind
 from pannon_geo.models.scales import NM_PER_UNIT
 
 Flat = dict[str, str]
 
-# The standard has metres. SeisComP writes nm, and mm for Wood-Anderson traces.
+# The standard has metres. SeisComP writes nm, and mm for Wood-Anderson traces. Other habits show
+# only against the magnitudes, and `layers.amplitudes` finds them.
 _NM_PER_UNIT = {
     "": 1e9,
     "m": 1e9,
@@ -40,7 +42,11 @@ _MECHANISM = {name: f"momentTensor/tensor/{name.capitalize()}/value" for name in
 }
 
 
-def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
+def read(source: Source) -> Bulletin:
+    return parse(source.path, source.text, source.kind)
+
+
+def parse(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
     bulletin = Bulletin(path, "QuakeML")
     for element in xml.records(path, content, "event"):
         own, parts = _parts(element, _OBSERVATIONS.get(kind or "", ()))
@@ -55,7 +61,11 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
             | _origin(origin)
             | _mechanism(mechanism)
         )
-        preferred = _preferred(parts["magnitude"], own.get("preferredMagnitudeID"))
+        # Where none is named, the origin's own agency goes first, as in other bulletins.
+        named = own.get("preferredMagnitudeID", "")
+        preferred = [each for each in parts["magnitude"] if each.get("@publicID") == named] or [
+            each for each in parts["magnitude"] if _agency(each) == _agency(origin)
+        ]
         for magnitude in parts["magnitude"]:
             value, scale = magnitude.get("mag/value"), magnitude.get("type", "")
             bulletin.add_magnitude(
@@ -63,7 +73,7 @@ def read(path: Path, content: str, kind: LayerKind | None) -> Bulletin:
                 value,
                 scale,
                 _agency(magnitude),
-                is_preferred=magnitude is preferred,
+                is_preferred=any(magnitude is each for each in preferred),
                 sigma=magnitude.get("mag/uncertainty"),
             )
         (_add_picks if kind == "picks" else _add_amplitudes)(bulletin, parts, origin)
@@ -175,6 +185,7 @@ def _add_amplitudes(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Fl
             or amplitude.get("magnitudeHint")
             or (kind if kind[:1] in "mM" else ""),
             reported_magnitude=magnitude.get("mag/value"),
+            stated_unit=unit,
             is_velocity=unit.endswith("/s"),
             is_untyped=not (kind or "magnitudeHint" in amplitude or "type" in magnitude),
         )

@@ -1,10 +1,10 @@
 """The European-Mediterranean RCMT catalogue of INGV, as CSV with or without its header."""
 
 import re
-from pathlib import Path
 
-from pannon_geo.io.formats import delimited
-from pannon_geo.io.tables import column_names
+from pannon_geo.io.formats import agencies, delimited
+from pannon_geo.io.formats.source import Source
+from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 
 _HEADER = [
@@ -23,23 +23,30 @@ _HEADER = [
 _ROW_START = re.compile(r'^[ "]*[A-Z]\d{6,12}[A-Z]?[ "]*([,;\t|])[ "]*\d+[-./]\d', re.MULTILINE)
 
 
-def read_headerless(path: Path, content: str) -> Table | None:
+def _first_row(content: str) -> re.Match | None:
     start = _ROW_START.search(content[:5000])
-    if start is None:
-        return None
-    body, line = content[start.start() :], content.count("\n", 0, start.start()) + 1
-    if body.partition("\n")[0].count(start[1]) < len(_HEADER) - 1:
-        return None
-    return delimited.from_rows(path, "RCMT", _HEADER, body, start[1], line)
+    row = content[start.start() : 10_000].partition("\n")[0] if start else ""
+    return start if start and row.count(start[1]) >= len(_HEADER) - 1 else None
 
 
-def refine(table: Table) -> Table:
-    """Join the tenths of a second, which RCMT keeps in a column of their own, to the time."""
-    headers = {column_names.split_header(header)[0]: header for header in table.cells}
-    if {"timeorig", "timeorigdecimals"} <= set(headers):
-        tenths = table.cells.pop(headers["timeorigdecimals"]).str.extract(r"(\d+)")[0]
-        clock = table.cells[headers["timeorig"]].str.strip()
-        joins = tenths.notna() & clock.str.fullmatch(r"\d+:\s?\d+:\s?\d+")
-        table.cells[headers["timeorig"]] = clock.mask(joins, clock + "." + tenths)
-        table.format = "RCMT"
+def claims(source: Source) -> bool:
+    if source.table:
+        return agencies.headed("timeorig timeorigdecimals")(source)
+    return _first_row(source.text) is not None
+
+
+def read(source: Source) -> Table | None:
+    table, content = source.table, source.text
+    if table is None and (start := _first_row(content)):
+        body, line = content[start.start() :], content.count("\n", 0, start.start()) + 1
+        table = delimited.from_rows(source.path, "RCMT", _HEADER, body, start[1], line)
+    if table is None or not {"timeorig", "timeorigdecimals"} <= set(agencies.by_spelling(table)):
+        return None
+    # The tenths of a second have a column of their own.
+    headers = agencies.by_spelling(table)
+    tenths = cells.as_text(table.cells.pop(headers["timeorigdecimals"])).str.extract(r"(\d+)")[0]
+    clock = cells.as_text(table.cells[headers["timeorig"]])
+    joins = tenths.notna() & clock.str.fullmatch(r"\d+:\s?\d+:\s?\d+")
+    table.cells[headers["timeorig"]] = clock.mask(joins, clock + "." + tenths)
+    table.format = "RCMT"
     return table

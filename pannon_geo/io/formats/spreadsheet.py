@@ -4,7 +4,6 @@ import datetime as dt
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,24 +14,22 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.io.formats import delimited
-from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.tables import archives, column_names
 from pannon_geo.io.tables.table import Request, Table
 
 Sheet = list[list[str]]
 
-_XLS = b"\xd0\xcf\x11\xe0"
+XLS = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d{1,10})"[^>]*(?<!/)>')
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
-def format_of(path: Path) -> str | None:
-    """The kind of workbook, if the file is one. Any archive's unpacked size is checked here."""
-    head = text.read_bytes(path, 4) if path.is_file() else b""
-    if head != b"PK\x03\x04":
-        return "xls" if head == _XLS else None
+def format_of(path: Path, content: bytes) -> str | None:
+    """The kind of workbook, if the content is one."""
+    if not content.startswith(archives.ZIP):
+        return "xls" if content.startswith(XLS) else None
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
             limits.check_size(f"{path}, unpacked", sum(e.file_size for e in archive.infolist()))
             members = archive.namelist()
             if "content.xml" in members:
@@ -44,7 +41,7 @@ def format_of(path: Path) -> str | None:
             return "xlsx" if any(member.startswith("xl/workbook.") for member in members) else None
     except InputError:
         raise
-    except (*_BROKEN_ZIP, etree.XMLSyntaxError):
+    except (*archives.BROKEN, etree.XMLSyntaxError):
         raise InputError(f"{path}: a broken workbook or archive; it may be cut short") from None
 
 
@@ -82,9 +79,11 @@ def _ods_extent(archive: zipfile.ZipFile) -> tuple[int, int]:
     return rows, columns
 
 
-def read(path: Path, label: str, request: Request) -> Table | str:
+def read(
+    path: Path, content: bytes, label: str, request: Request, wanted: str | None
+) -> Table | str:
     """The sheet that holds the layer; or its text, if it has no header or only one column."""
-    sheets = {name: rows for name, rows in _sheets(path, request.layer) if rows}
+    sheets = {name: rows for name, rows in _sheets(path, content, wanted) if rows}
     if not sheets:
         raise InputError(f"{path}: the file is empty")
     tests = delimited.partial_header_tests(request.columns)
@@ -127,10 +126,10 @@ def _choose(path: Path, headers: dict[str, Sequence[str]], request: Request) -> 
     )
 
 
-def _sheets(path: Path, wanted: str | None) -> Iterator[tuple[str, Sheet]]:
+def _sheets(path: Path, content: bytes, wanted: str | None) -> Iterator[tuple[str, Sheet]]:
     try:
         # From memory, so that the content and not the extension tells the format.
-        with CalamineWorkbook.from_filelike(io.BytesIO(text.read_bytes(path))) as book:
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             if wanted is not None and wanted not in book.sheet_names:
                 raise InputError(
                     f"{path}: no sheet {wanted!r}; {suggest(wanted, book.sheet_names)}"

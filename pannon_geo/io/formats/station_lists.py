@@ -1,11 +1,11 @@
 """Station coordinates: StationXML, and the lists of the ISC and ISOLA, which have no header."""
 
 import re
-from pathlib import Path
 
 import pandas as pd
 
 from pannon_geo.io.formats import delimited, xml
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
 
 _REGISTRY_ROW = re.compile(
@@ -18,7 +18,8 @@ _ISOLA_ROW = (
 )
 
 
-def read_stationxml(path: Path, content: str) -> Table:
+def read_stationxml(source: Source) -> Table:
+    path, content = source.path, source.text
     rows = [
         {
             "station": station.get("code"),
@@ -34,8 +35,13 @@ def read_stationxml(path: Path, content: str) -> Table:
     return Table(path, "StationXML", frame, place="station")
 
 
-def read_registry(path: Path, content: str) -> Table | None:
+def is_registry(source: Source) -> bool:
+    return source.has(_REGISTRY_ROW.pattern, 1000)
+
+
+def read_registry(source: Source) -> Table | None:
     """Rows of code, alternative code, latitude, longitude and elevation in metres."""
+    path, content = source.path, source.text
     if not (start := _REGISTRY_ROW.search(content[:1000])):
         return None
     header = ["station", "alternative_code", "lat", "lon", "elevation_m"]
@@ -49,11 +55,16 @@ def read_registry(path: Path, content: str) -> Table | None:
     )
 
 
-def read_isola(path: Path, content: str) -> Table | None:
-    """Rows of NET:CODE:LOCATION:BAND, latitude, longitude and perhaps the elevation in metres."""
-    first = re.search(_ISOLA_ROW, content[:1000], re.MULTILINE)
+def is_isola(source: Source) -> bool:
+    first = re.search(_ISOLA_ROW, source.text[:1000], re.MULTILINE)
     # With bare codes, only the file's name says that the latitude comes first.
-    if not first or not (first["stream"] or path.suffix.lower() == ".stn"):
+    return bool(first and (first["stream"] or source.path.suffix.lower() == ".stn"))
+
+
+def read_isola(source: Source) -> Table | None:
+    """Rows of NET:CODE:LOCATION:BAND, latitude, longitude and perhaps the elevation in metres."""
+    path, content = source.path, source.text
+    if not (first := re.search(_ISOLA_ROW, content[:1000], re.MULTILINE)):
         return None
     lines = delimited.data_lines(content).loc[content.count("\n", 0, first.start()) + 1 :]
     frame = lines.str.extract(_ISOLA_ROW).drop(columns="stream")

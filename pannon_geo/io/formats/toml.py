@@ -1,16 +1,20 @@
 """Versioned TOML files."""
 
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
-from pannon_geo.core.errors import InputError
+from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.io.tables.text import read_text
 
 
 def read_toml(path: Path, latest_version: int) -> dict[str, Any]:
+    content, notes = read_text(path)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", PannonGeoWarning, stacklevel=2)
     try:
-        given = tomllib.loads(read_text(path)[0])
+        given = tomllib.loads(content)
     except tomllib.TOMLDecodeError as error:
         hint = (
             "; write paths with forward slashes"

@@ -1,12 +1,12 @@
 """VELEST's files: events with their travel times (.cnv), and the station list (.sta)."""
 
 import re
-from pathlib import Path
 
 import pandas as pd
 
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats.bulletin import Bulletin, Record
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
 
 _PLACE = r" *(?P<lat>\d*\.\d+ ?[NS]) *(?P<lon>\d*\.\d+ ?[EW])"
@@ -22,7 +22,16 @@ _STATION_FORMAT = re.compile(r"^\s*\(a(\d+),.*f\d+\.\d+,\s*a1", re.IGNORECASE | 
 _FIRST_TWO_DIGIT_YEAR = 1960
 
 
-def read_events(path: Path, content: str) -> Bulletin | None:
+def has_events(source: Source) -> bool:
+    return source.has(_EVENT.pattern, 2000)
+
+
+def has_stations(source: Source) -> bool:
+    return bool(_STATION_FORMAT.search(source.text[:1000]))
+
+
+def read_events(source: Source) -> Bulletin | None:
+    path, content = source.path, source.text
     if not (start := _EVENT.search(content[:2000])):
         return None
     bulletin = Bulletin(path, "VELEST", usual_kind="picks")
@@ -79,8 +88,9 @@ def _add_picks(bulletin: Bulletin, line: str, number: int) -> None:
         position = pick.end()
 
 
-def read_stations(path: Path, content: str) -> Table | None:
+def read_stations(source: Source) -> Table | None:
     """The list's first line is its Fortran format, which gives the width of the codes."""
+    path, content = source.path, source.text
     if not (header := _STATION_FORMAT.search(content[:1000])):
         return None
     lines = pd.Series(content.split("\n"), dtype="str")

@@ -1,8 +1,13 @@
 """Velocity files whose columns go by position: GLOBK, GMT psvelo, StrainTool and MIDAS."""
 
+import re
+from collections.abc import Callable
+
 import numpy as np
 
+from pannon_geo.io.formats import agencies, psmeca, zmap
 from pannon_geo.io.formats.positional import Rows
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 
@@ -28,14 +33,52 @@ _LAYOUTS = (
     (r"tn{8}", "StrainTool", ["station", *_PSVELO, "span_yr"]),
     (r".tn{25}", "MIDAS", _MIDAS),
 )
+_SUMMARY = re.compile(r"^ *SUMMARY VELOCITY ESTIMATES.*\n((?:.*\S.*(?:\n|\Z))*)", re.MULTILINE)
 
 
-def read(rows: Rows) -> Table | None:
+def reader(label: str) -> Callable[[Source], Table | None]:
+    return lambda source: _read(source.rows, label, is_sure=bool(source.request.format))
+
+
+def _read(rows: Rows, wanted: str, *, is_sure: bool) -> Table | None:
     for pattern, label, columns in _LAYOUTS:
-        if rows.fit(pattern):
+        if label == wanted and rows.fit(pattern):
             table = rows.table(label, columns, len(columns) - (columns[-1] == "station"))
             table.kind = "velocities"
             # Other tables have these widths too, but not sigmas and a correlation in these places.
             se, sn, corr = (cells.to_numbers(table.peek(name)) for name in ("se", "sn", "corr"))
-            return table if np.mean((se < 0) | (sn < 0) | (np.abs(corr) > 1)) < 0.2 else None
+            is_likely = np.mean((se < 0) | (sn < 0) | (np.abs(corr) > 1)) < 0.2
+            return table if is_sure or is_likely else None
     return None
+
+
+_is_headed = agencies.headed("evel nvel eadj nadj")
+
+
+def is_globk(source: Source) -> bool:
+    if source.table:
+        return _is_headed(source)
+    is_other = zmap.claims(source) or psmeca.claims(source)
+    return not is_other and reader("GLOBK")(source) is not None
+
+
+def read_globk(source: Source) -> Table | None:
+    return (agencies.reader if _is_headed(source) else reader)("GLOBK")(source)
+
+
+def is_org(source: Source) -> bool:
+    is_solution = source.has(r"^ *(GLORG|GLOBK) Ver|^ *SUMMARY VELOCITY", 50_000)
+    return is_solution and bool(_SUMMARY.search(source.text))
+
+
+def read_org(source: Source) -> Table | None:
+    """The summary of velocities in a whole solution. That of positions has rows much like it."""
+    if not (summaries := list(_SUMMARY.finditer(source.text))):
+        return None
+    if len(summaries) > 1:
+        source.notes.append(f"of its {len(summaries)} summaries of velocities, the last is read")
+    above = "\n" * source.text.count("\n", 0, summaries[-1].start(1))
+    block = re.split(r"(?m)^ *(?:VEL STATISTICS|SUMMARY)", summaries[-1][1])[0]
+    # A star marks the stations that define the frame.
+    rows = Rows(source.path, above + re.sub(r"(?m)\* *$", " ", block))
+    return _read(rows, "GLOBK", is_sure=True)

@@ -15,13 +15,17 @@ _PARSING = {"resolve_entities": False, "no_network": True} | dict.fromkeys(
 )
 
 
-def root_name(path: Path, content: str) -> str:
+def refuse_entities(path: Path, content: str) -> None:
     # An entity that an outside DTD defines would silently drop out of the text.
     uses_outside = re.search(r"<!DOCTYPE (?!html)", content[:20_000], re.IGNORECASE) and re.search(
         r"&(?!(?:lt|gt|amp|quot|apos);)\w+;", content
     )
     if "<!ENTITY" in content or uses_outside:
         raise InputError(f"{path}: XML with entity definitions is not read; save it without them")
+
+
+def root_name(path: Path, content: str) -> str:
+    refuse_entities(path, content)
     start = re.search(
         r"<(?:[\w.-]+:)?([\w.-]+)[\s/>]",
         re.sub(r"<!--.*?-->", "", content[:20_000], flags=re.DOTALL),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pannon_geo.io.formats.positional import Rows
+from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 
@@ -10,14 +10,19 @@ _COLUMNS = ["lon", "lat", "year", "month", "day", "magnitude", "depth_km", "hour
 _ERRORS = ["horizontal_sigma_km", "depth_sigma_km", "magnitude_sigma"]
 
 
-def read(rows: Rows) -> Table | None:
-    if not (
+def claims(source: Source) -> bool:
+    rows = source.rows
+    return (
         rows.fit(r"n{9,}")
         and rows.within(2, 100, 2200)
         and rows.within(3, 0, 12, whole=True)
         and rows.within(4, 0, 31, whole=True)
         and rows.within(5, -10, 10)
-    ):
+    )
+
+
+def read(source: Source) -> Table | None:
+    if not (rows := source.rows).fit(r"n{9,}"):
         return None
     columns = _COLUMNS + ["second"] * rows.fit(r"n{10,}") + _ERRORS * rows.fit(r"n{13}")
     table = rows.table("ZMAP", columns)

@@ -1,5 +1,6 @@
 """What was understood of a file, for a person or a script to check."""
 
+import textwrap
 from typing import Any
 
 import geopandas as gpd
@@ -18,6 +19,14 @@ _UNITS = {
     "ve": "mm/yr",
     "se": "mm/yr",
 }
+_USUAL_UNITS = {
+    "depth_km": "km",
+    "period_s": "s",
+    "elevation_m": "m",
+    "time": "UTC",
+} | dict.fromkeys(
+    ("lon", "lat", "station_lon", "station_lat", "strike", "dip", "rake", "azimuth_deg"), "degrees"
+)
 _SHARING_UNITS = {"mrr": "mrr … mtp", "strike": "strike, dip, rake", "ve": "ve, vn", "se": "se, sn"}
 
 
@@ -41,8 +50,23 @@ def describe(layer: gpd.GeoDataFrame) -> dict[str, Any]:
             _SHARING_UNITS.get(name, name): unit for name, unit in _UNITS.items() if name in own
         },
         "columns": [name for name in layer if name != "geometry"],
+        "file_columns": _file_columns(record),
     }
     return as_record(record)
+
+
+def _file_columns(record: dict[str, Any]) -> list[dict[str, str | None]]:
+    """Each column of the file, with its role and unit; an unused one has neither."""
+    roles: dict[str, list[str]] = {}
+    for role, header in record["read_as"].items():
+        roles.setdefault(header, []).append(role)
+    found = []
+    for header in record.pop("headers", ()):
+        role = next(iter(roles.get(header, ())), None)
+        unit = record["units_read"].get(role) or _USUAL_UNITS.get(role or "")
+        found.append({"header": header, "role": role, "unit": "degrees" if unit == "deg" else unit})
+    record.pop("units_read", None)
+    return found
 
 
 def as_lines(description: dict[str, Any]) -> list[str]:
@@ -50,10 +74,20 @@ def as_lines(description: dict[str, Any]) -> list[str]:
         return value if isinstance(value, str) else f"{value:g}"
 
     kind = ("synthetic " if description["synthetic"] else "") + description["layer"]
+    entry = description.get("format_name", description["format"])
+    used = [
+        f"{each['header']} → {each['role']}" + (f" in {each['unit']}" if each["unit"] else "")
+        for each in description["file_columns"]
+        if each["role"]
+    ]
+    unused = [each["header"] for each in description["file_columns"] if not each["role"]]
     rows = [
         ("File", description["file"]),
         ("Layer", f"{kind}, {counted(description['rows'], 'row')}"),
-        ("Format", description["format"]),
+        (
+            "Format",
+            description["format"] + ("" if entry == description["format"] else f" ({entry})"),
+        ),
         ("Source", description["source"]),
         (
             "Extent",
@@ -65,14 +99,8 @@ def as_lines(description: dict[str, Any]) -> list[str]:
         ),
         *((name, " to ".join(map(shown, ends))) for name, ends in description["ranges"].items()),
         ("Units", "; ".join(f"{names} in {unit}" for names, unit in description["units"].items())),
-        (
-            "Read as",
-            ", ".join(
-                f"{header} → {name}"
-                for name, header in description["read_as"].items()
-                if name not in (header, "fault")
-            ),
-        ),
+        ("Read as", f"\n{'':11}".join(used)),
+        ("Unused", f"\n{'':11}".join(textwrap.wrap(", ".join(unused), 88))),
         ("Columns", brief(", ".join(description["columns"]), 24)),
         *(
             ("Left out", f"{counted(e['count'], 'row')}: {e['reason']}; {brief(e['where'])}")

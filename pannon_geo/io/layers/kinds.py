@@ -32,7 +32,7 @@ def kind_of(table: Table) -> LayerKind:
     kind = column_names.layer_kind(table.columns)
     if kind == "mechanisms":
         # Some catalogues have tensor columns that only their larger events fill.
-        telling = (*COMPONENTS, "dip", "rake", "p_azimuth", "t_azimuth")
+        telling = (*COMPONENTS, "mxx", "mxy", "dip", "rake", "p_azimuth", "t_azimuth")
         filled = np.any([np.abs(to_numbers(table.peek(column))) > 0 for column in telling], axis=0)
         is_dated = any(map(table.has, ("time", "date", "year", "decimal_year")))
         if is_dated and (~filled & table.kept).sum() > max(1, 0.2 * table.kept.sum()):

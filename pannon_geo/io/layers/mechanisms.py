@@ -4,7 +4,6 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core.units import (
-    NM_PER_DYNE_CM,
     Floats,
     magnitude_from_moment,
     moment_from_magnitude,
@@ -13,14 +12,14 @@ from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.geometry.sphere import wrap_azimuth
 from pannon_geo.io.layers.epicentres import event_columns
 from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.layers.tensors import CARTESIAN, read_tensors
 from pannon_geo.io.tables.dates import DateOrder
 from pannon_geo.io.tables.table import Table
+from pannon_geo.models.provenance import brief
 from pannon_geo.models.zones import MAX_AXES_SKEW_DEG
 
 _PLANE = ("strike", "dip", "rake")
 _AXES = ("p_azimuth", "p_plunge", "t_azimuth", "t_plunge")
-# A typical event above this would be Mw 7.6 in N·m, and is Mw 2.9 in dyne·cm.
-_LIKELY_DYNE_CM = 3e20
 
 
 def build_mechanisms(table: Table, date_order: DateOrder | None) -> gpd.GeoDataFrame:
@@ -28,16 +27,17 @@ def build_mechanisms(table: Table, date_order: DateOrder | None) -> gpd.GeoDataF
 
     A mechanism without a moment or a magnitude keeps its plane, and its tensor is NaN.
     """
-    if not any(table.has(*form) for form in (mt.COMPONENTS, _PLANE, _AXES)):
+    if not any(table.has(*form) for form in (mt.COMPONENTS, CARTESIAN, _PLANE, _AXES)):
         table.fail(
             f"no mechanism: it needs the columns {', '.join(mt.COMPONENTS)}, "
-            f"or {', '.join(_PLANE)}, or {', '.join(_AXES)}"
+            f"or {', '.join(_PLANE)}, or {', '.join(_AXES)}, "
+            f"and has {brief(', '.join(table.cells), 14)}; --columns names them"
         )
     points = read_points(table)
     columns = event_columns(table, date_order)
-    tensor = _tensors(table, columns["magnitude"])
     plane = _numbers(table, _PLANE)
     plane[(np.abs(plane) > [360, 90, 360]).any(axis=1) | (plane[:, 1] < 0)] = np.nan
+    tensor = read_tensors(table, plane, columns["magnitude"], columns["magnitude_type"])
     has_tensor, has_plane = _complete(tensor), _complete(plane)
 
     shape = np.where(has_plane[:, None], mt.from_plane(*plane.T), np.nan)
@@ -66,36 +66,6 @@ def _numbers(table: Table, columns: tuple[str, ...]) -> Floats:
 
 def _complete(values: Floats) -> np.ndarray:
     return np.isfinite(values.sum(axis=1))
-
-
-def _tensors(table: Table, magnitude: Floats) -> Floats:
-    """Tensors in N·m, whatever unit the file has them in; NaN where there is none."""
-    tensor = _numbers(table, mt.COMPONENTS).clip(-1e100, 1e100)
-    if table.has("exponent"):
-        exponent = table.numbers("exponent")
-        tensor *= 10.0 ** np.where(np.abs(exponent) < 40, exponent, np.nan)[:, None]
-    tensor[(np.abs(tensor) > 1e40).any(axis=1)] = np.nan
-    tensor[~(mt.scalar_moment(tensor) > 0)] = np.nan
-    moment = mt.scalar_moment(tensor)
-    if np.isnan(moment).all():
-        return tensor
-    if stated := {table.unit(name) for name in mt.COMPONENTS} & {"nm", "dyne cm"}:
-        return tensor * (NM_PER_DYNE_CM if "dyne cm" in stated else 1)
-    excess = np.log10(moment / moment_from_magnitude(magnitude))
-    if np.isnan(excess).all():
-        in_dyne_cm = table.has("exponent") or np.nanmedian(moment) > _LIKELY_DYNE_CM
-    else:
-        in_dyne_cm = abs(np.nanmedian(excess) - 7) < 2
-        if not in_dyne_cm and abs(np.nanmedian(excess)) > 2:
-            table.notes.append(
-                "the tensors' size does not fit the magnitudes; scaled to match them"
-            )
-            return (
-                tensor / 10.0 ** np.where(np.isnan(excess), np.nanmedian(excess), excess)[:, None]
-            )
-    if in_dyne_cm and not table.has("exponent"):
-        table.notes.append("by their size the tensors are in dyne·cm; converted to N·m")
-    return tensor * NM_PER_DYNE_CM if in_dyne_cm else tensor
 
 
 def _from_axes(table: Table, wanted: np.ndarray) -> Floats:

@@ -6,7 +6,8 @@ import pandas as pd
 import shapely
 
 from pannon_geo.core import limits
-from pannon_geo.io.layers.points import check_axes
+from pannon_geo.io.layers import projections
+from pannon_geo.io.layers.points import check_axes, from_wkt
 from pannon_geo.io.tables.table import Table
 from pannon_geo.models.layers import CRS
 
@@ -18,13 +19,11 @@ def with_geometry(table: Table, label: str, *, closed: bool) -> Table:
     if table.geometry is not None:
         return table
     if table.has("wkt"):
-        text = table.text("wkt").to_numpy(dtype=object)
-        with np.errstate(all="ignore"):
-            table.geometry = gpd.GeoSeries(shapely.from_wkt(text, on_invalid="ignore"), crs=CRS)
+        table.geometry = from_wkt(table)
         return table
-    table.need(label, "lon", "lat")
+    table.need(label)
     limits.check_vertices(table.path, len(table.cells))
-    vertices = np.column_stack([table.numbers(axis, required=True) for axis in ("lon", "lat")])
+    vertices = np.column_stack(projections.read_pair(table, "lon", "lat", required=True))
     if table.left_out:
         first = table.left_out[0]
         table.fail(f"{first['where']}: {first['reason']}; a lost corner would change the outline")
@@ -34,18 +33,19 @@ def with_geometry(table: Table, label: str, *, closed: bool) -> Table:
     parts = np.split(vertices[np.argsort(groups, kind="stable")], np.cumsum(counts))[:-1]
     build, least = (shapely.Polygon, 3) if closed else (shapely.LineString, 2)
     geometry = gpd.GeoSeries([build(p) if len(p) >= least else None for p in parts], crs=CRS)
-    cells = table.cells.iloc[first_rows].drop(columns=[table.columns["lon"], table.columns["lat"]])
-    return Table(table.path, table.format, cells, table.place, geometry, table.notes)
+    if table.crs is not None:
+        # The edges are straight in the table's own coordinates.
+        geometry = geometry.to_crs(table.crs)
+    table.keep_only(first_rows)
+    table.geometry, table.crs = geometry, None
+    return table
 
 
 def in_degrees(table: Table) -> np.ndarray:
     """Each row's geometry in longitude and latitude. Rows without one are dropped."""
-    geometry = table.geometry
-    assert geometry is not None
+    geometry = projections.with_crs(table)
     limits.check_vertices(table.path, geometry.count_coordinates().sum())
-    if geometry.crs is None:
-        table.notes.append("no CRS is given; coordinates read as WGS84 degrees")
-    else:
+    if geometry.crs is not None:
         if geometry.crs.is_projected:
             # Edges that are straight in the file's projection are curves in degrees.
             step = _EDGE_STEP_M / geometry.crs.axis_info[0].unit_conversion_factor
@@ -59,7 +59,7 @@ def in_degrees(table: Table) -> np.ndarray:
     if off_earth.any():
         table.fail(
             "the coordinates are not longitude and latitude; give the file its CRS "
-            "(a shapefile needs its .prj), or check that the two are not swapped",
+            "(--crs, or a shapefile's .prj), or check that the two are not swapped",
             off_earth,
         )
     check_axes(table, *vertices.T)

@@ -3,12 +3,12 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from pannon_geo.core import times
 from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats
 from pannon_geo.geometry import sphere
-from pannon_geo.io.layers.epicentres import read_depths
+from pannon_geo.io.layers import paths
+from pannon_geo.io.layers.depths import find_depths, read_depths
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
 from pannon_geo.io.tables import cells
@@ -33,8 +33,12 @@ def build_picks(
     event_id = event_ids(table, points, origin_time)
 
     place = station_places(table, station, stations)
+    if table.unit("distance") in ("km", "deg"):
+        stated = cells.to_numbers(table.peek("distance"))
+        stated *= KM_PER_DEGREE if table.unit("distance") == "deg" else 1
+        paths.checked_distances(table, stated, paths.distances_km(points, place[:, :2]), station)
     if stations is None:
-        _place_by_distance(table, place, shapely.get_coordinates(points), [event_id, station])
+        _place_by_distance(table, place, points, [event_id, station])
     unknown = np.isnan(place[:, 0] + place[:, 1])
     if stations is None and table.kept.any() and unknown[table.kept].all():
         table.fail("no station positions; name a station list with --stations (stations=)")
@@ -47,6 +51,9 @@ def build_picks(
     table.drop(is_direct & ~is_p & (time <= first_p.to_numpy()), "S is not after P", station)
 
     table.note(time < origin_time, "the arrival is before the origin time")
+    find_depths(table, use=False)
+    depth, seconds = read_depths(table), (time - origin_time) / np.timedelta64(1, "s")
+    paths.check_travel_times(table, seconds, paths.distances_km(points, place[:, :2]), depth, phase)
     table.text("source_line")  # That of an earlier file.
     columns = {
         "event_id": event_id,
@@ -54,7 +61,7 @@ def build_picks(
         "phase": phase,
         "time": time,
         "origin_time": origin_time,
-        "depth_km": read_depths(table),
+        "depth_km": depth,
         "station_lon": place[:, 0],
         "station_lat": place[:, 1],
         "station_elevation_m": place[:, 2],
@@ -108,10 +115,6 @@ def _column_times(table: Table, column: str, date_order: DateOrder | None) -> ti
         return np.full(len(table.cells), "NaT", dtype=times.TIME_TYPE)
     header = table.columns[column]
     numbers = cells.to_numbers(written)
-    if 2 * ((numbers > 1e8) & (numbers < 1e10)).sum() > len(numbers):
-        table.notes.append(f"{header} is read as seconds since 1970")
-        seconds = np.where(np.abs(numbers) < 1e10, numbers, np.nan)
-        return _EPOCH + np.round(seconds * 1e6).astype("timedelta64[us]")
     dated = {part: table.columns[part] for part in _DATE_PARTS if table.has(part)}
     if not dated and 2 * (np.abs(numbers) < 9999).sum() > len(numbers):
         table.fail(
@@ -120,16 +123,16 @@ def _column_times(table: Table, column: str, date_order: DateOrder | None) -> ti
         )
     with table.seen_as(dated | {"time": header}):
         time, precision = read_times(table, date_order)
-    return np.where(np.isin(precision, ["minute", "second"]), time, np.datetime64("NaT", "us"))
+    return np.where(precision.isin(["minute", "second"]), time, np.datetime64("NaT", "us"))
 
 
 def _place_by_distance(table: Table, place: Floats, epicentres: Floats, keys: list) -> None:
     """Fill in the stations that a bulletin gives only by distance and azimuth."""
     if not table.has(*_PATH) or table.unit("distance") not in ("km", "deg"):
         return
-    paths = pd.DataFrame({key: cells.to_numbers(table.peek(key)) for key in _PATH})
+    given = pd.DataFrame({key: cells.to_numbers(table.peek(key)) for key in _PATH})
     # Often only a station's first phase has them.
-    distance, azimuth = paths.groupby([key.to_numpy() for key in keys]).transform("first").T.values
+    distance, azimuth = given.groupby([key.to_numpy() for key in keys]).transform("first").T.values
     km = distance * (KM_PER_DEGREE if table.unit("distance") == "deg" else 1)
     outward = (sphere.heading(azimuth)[:, None] @ sphere.east_north(*epicentres.T))[:, 0]
     angle = km[:, None] / EARTH_RADIUS_KM

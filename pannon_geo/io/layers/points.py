@@ -1,31 +1,35 @@
 """The positions of a point layer."""
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry.sphere import wrap_longitude
-from pannon_geo.io.tables.table import SWAPPED, Table
+from pannon_geo.io.layers import projections
+from pannon_geo.io.tables.angles import SWAPPED
+from pannon_geo.io.tables.table import Table
 from pannon_geo.models.layers import CRS
 
 
-def read_points(table: Table) -> np.ndarray:
-    """One point per row. Rows without a position on Earth are dropped."""
+def read_points(table: Table) -> Floats:
+    """Each row's longitude and latitude, shape (n, 2). Rows that are not on Earth are dropped."""
+    if table.geometry is None and table.has("wkt") and not table.has("lon", "lat"):
+        table.geometry = from_wkt(table)
     if table.geometry is None:
-        table.need("lon", "lat")
-        lon, lat = table.numbers("lon", required=True), table.numbers("lat", required=True)
+        lon, lat = projections.read_pair(table, "lon", "lat", required=True)
     else:
-        geometry = table.geometry if table.geometry.crs is None else table.geometry.to_crs(CRS)
-        parts = shapely.get_geometry(geometry.to_numpy(), 0)
-        single = shapely.get_num_geometries(geometry.to_numpy()) == 1
-        parts = np.where(single & ~shapely.is_empty(parts), parts, None)
+        geometry = projections.with_crs(table)
+        shapes = (geometry if geometry.crs is None else geometry.to_crs(CRS)).to_numpy()
+        parts = np.where(shapely.get_num_geometries(shapes) == 1, shapes, None)
+        if (shapely.get_type_id(parts) > 0).any():
+            parts = shapely.get_geometry(parts, 0)
+        parts = np.where(shapely.is_empty(parts), None, parts)
         lon, lat = shapely.get_x(parts), shapely.get_y(parts)
-        table.drop(~np.isfinite(lon + lat), "the geometry is not a point")
-        if table.geometry.crs is None:
-            table.notes.append("no CRS is given; coordinates read as WGS84 degrees")
+        table.drop(~np.isfinite(lon) | ~np.isfinite(lat), "the geometry is not a point")
     in_metres = (np.abs(lon) > 1000) & (np.abs(lat) > 1000)
     if 2 * in_metres.sum() > len(lon):
-        table.fail("the coordinates look projected; save the layer with its CRS, or in degrees")
+        table.fail(f"the coordinates look projected; {projections.REMEDY}")
     beyond_pole = np.abs(lat) > 90
     fits_swapped = not (np.abs(lon) > 90).any() and not (np.abs(lat) > 360).any()
     if fits_swapped and beyond_pole.sum() > max(1, 0.1 * len(lat)):
@@ -33,8 +37,14 @@ def read_points(table: Table) -> np.ndarray:
     table.drop(beyond_pole, "latitude is beyond ±90°")
     table.drop(np.abs(lon) > 360, "longitude is beyond ±360°")
     check_axes(table, lon[table.kept], lat[table.kept])
-    lon, lat = np.where(table.kept, [lon, lat], 0.0)
-    return shapely.points(wrap_longitude(lon), lat)
+    lon, lat = np.where(table.kept, lon, 0.0), np.where(table.kept, lat, 0.0)
+    return np.column_stack([wrap_longitude(lon), lat])
+
+
+def from_wkt(table: Table) -> gpd.GeoSeries:
+    with np.errstate(all="ignore"):
+        shapes = shapely.from_wkt(table.text("wkt").to_numpy(dtype=object), on_invalid="ignore")
+    return gpd.GeoSeries(shapes, crs=table.crs or CRS)
 
 
 def check_axes(table: Table, lon: Floats, lat: Floats) -> None:

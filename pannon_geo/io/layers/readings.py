@@ -5,21 +5,21 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from pannon_geo.core import times
-from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
 from pannon_geo.geometry import sphere
-from pannon_geo.io.layers.epicentres import read_depths, read_magnitudes
+from pannon_geo.io.layers import amplitudes
+from pannon_geo.io.layers.depths import find_depths, read_depths
+from pannon_geo.io.layers.magnitudes import read_magnitudes
+from pannon_geo.io.layers.paths import checked_distances, distances_km
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
 from pannon_geo.io.tables import column_names
-from pannon_geo.io.tables.dates import DateOrder, read_times
+from pannon_geo.io.tables.dates import DateOrder, find_time_columns, read_times
 from pannon_geo.io.tables.table import Table
-from pannon_geo.models.scales import NM_PER_UNIT, AmplitudeUnit
+from pannon_geo.models.scales import AmplitudeUnit
 
-_UNIT_OF_SPELLING = {"amplitudewa": "wood_anderson_mm", "halfamph": "wood_anderson_mm"}
 _KILOMETRE_SPELLINGS = ("repi", "depi")
 
 
@@ -31,17 +31,19 @@ def build_readings(
 ) -> gpd.GeoDataFrame:
     points = read_points(table)
     table.need("station")
+    find_depths(table, use=False)
     station, depth = station_codes(table), read_depths(table)
     dated: dict[str, Any] = {}
     if any(map(table.has, ("time", "date", "year", "decimal_year"))):
+        find_time_columns(table)
         time, _ = read_times(table, date_order)
         table.text("decimal_year")
         dated = {"time": time, "decimal_year": times.decimal_year(time)}
     event_id = event_ids(table, points, dated.get("time"))
 
-    sizes = _sizes(table, amplitude_unit)
+    sizes = amplitudes.read_sizes(table, amplitude_unit)
     period = table.numbers("period_s")
-    paths = _paths(table, shapely.get_coordinates(points), depth, station, stations)
+    paths = _paths(table, points, depth, station, stations)
     columns = {
         "event_id": event_id,
         "station": station,
@@ -58,32 +60,9 @@ def build_readings(
         },
         "source_row": table.cells.index.to_numpy(),
     }
+    is_stated = amplitude_unit is not None
+    columns["amplitude_nm"] = amplitudes.checked(table, columns, is_stated=is_stated)
     return table.finish("readings", columns, points)
-
-
-def _sizes(table: Table, stated: AmplitudeUnit | None) -> dict[str, Floats]:
-    """The amplitude in nm, and the scalar moment if there is one."""
-    sizes = {"moment_nm": table.numbers("moment")} if table.has("moment") else {}
-    if sizes and table.peek("amplitude").eq("").all():
-        table.drop(~(sizes["moment_nm"] > 0), "the moment is missing, zero or negative")
-        return sizes | {"amplitude_nm": table.numbers("amplitude")}
-    table.need("amplitude")
-    header = table.columns["amplitude"]
-    if stated is not None:
-        check_choice("amplitude unit", stated, AmplitudeUnit)
-    unit = (
-        stated
-        or _UNIT_OF_SPELLING.get(column_names.split_header(header)[0])
-        or table.unit("amplitude")
-    )
-    if unit not in NM_PER_UNIT:
-        table.fail(
-            f"the column {header!r} names no unit; call it amplitude_nm, amplitude_um or "
-            "amplitude_wa_mm, or give --amplitude-unit"
-        )
-    amplitude = table.numbers("amplitude", required=True)
-    table.drop(amplitude <= 0, "the amplitude is zero or negative")
-    return sizes | {"amplitude_nm": amplitude * NM_PER_UNIT[unit]}
 
 
 def _paths(
@@ -97,7 +76,7 @@ def _paths(
     place = station_places(table, station, stations)[:, :2]
     if table.has("elevation_m"):
         table.pass_through("elevation_m")
-    computed = sphere.distance_km(sphere.unit_vectors(*epicentres.T), sphere.unit_vectors(*place.T))
+    computed = distances_km(epicentres, place)
 
     distance = table.numbers("distance")
     if table.has("distance"):
@@ -109,6 +88,9 @@ def _paths(
                 f"the column {table.columns['distance']!r} names no unit; "
                 "call it distance_deg or distance_km"
             )
+        in_km = distance * KM_PER_DEGREE
+        if (mended := checked_distances(table, in_km, computed, station)) is not in_km:
+            distance = mended / KM_PER_DEGREE
     with np.errstate(invalid="ignore"):
         level = np.sqrt(table.numbers("hypocentral") ** 2 - depth**2)
     for fallback_km in (level, computed):

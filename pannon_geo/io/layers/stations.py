@@ -3,12 +3,12 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from pannon_geo.core import times
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry import sphere
 from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.layers.projections import read_pair
 from pannon_geo.io.tables.table import Table
 from pannon_geo.models import layers
 
@@ -36,7 +36,7 @@ def _elevations(table: Table) -> Floats:
 
 def station_places(table: Table, station: pd.Series, stations: gpd.GeoDataFrame | None) -> Floats:
     """Longitude, latitude and elevation of each row's station; the file's own values come first."""
-    lon, lat = table.numbers("station_lon"), table.numbers("station_lat")
+    lon, lat = read_pair(table, "station_lon", "station_lat")
     place = np.column_stack([lon, lat, _elevations(table)])
     if stations is not None:
         layers.require(stations, "stations")
@@ -49,12 +49,12 @@ def station_places(table: Table, station: pd.Series, stations: gpd.GeoDataFrame 
     return place
 
 
-def event_ids(table: Table, points: np.ndarray, time: times.Times | None) -> pd.Series:
+def event_ids(table: Table, points: Floats, time: times.Times | None) -> pd.Series:
     """Each row's event, by its id or else by its epicentre and time."""
     event_id = table.identifier("event_id")
     if not table.has("event_id"):
         table.notes.append("no event ids; rows with the same epicentre and time are one event")
-        keys = [*shapely.get_coordinates(points).T, *([] if time is None else [time])]
+        keys = [*points.T, *([] if time is None else [time])]
         numbers = pd.MultiIndex.from_arrays(keys).factorize()[0] + 1
         event_id = pd.Series(numbers, index=event_id.index).astype("str")
     table.drop((event_id == "").to_numpy(), "no event id")

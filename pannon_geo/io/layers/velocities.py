@@ -2,10 +2,10 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from pannon_geo.core.units import Floats
 from pannon_geo.io.layers.points import read_points
+from pannon_geo.io.tables import cells, lookalikes
 from pannon_geo.io.tables.table import Table
 
 _RATES = ("ve", "vn", "se", "sn")
@@ -22,6 +22,7 @@ def build_velocities(table: Table) -> gpd.GeoDataFrame:
     table.note(rates[:, 2:].min(axis=1) == 0, "a sigma is zero, so only the sigma floor applies")
     rates[table.kept] *= _mm_per_unit(table, rates[table.kept])
 
+    _find_correlation(table)
     corr = np.nan_to_num(table.numbers("corr"))
     table.drop(np.abs(corr) > 1, "the correlation is beyond ±1", table.peek("corr"))
     table.note(np.abs(corr) == 1, "a correlation of ±1 is a filler and read as 0")
@@ -29,13 +30,24 @@ def build_velocities(table: Table) -> gpd.GeoDataFrame:
     repeated = station.where(table.kept & (station != "")).dropna().duplicated()
     remark = "the station's name is repeated, and each row is kept"
     table.note(station.index.isin(repeated.index[repeated]), remark, station)
-    numbered = "station-" + pd.RangeIndex(1, len(station) + 1).astype("str")
+    numbered = cells.numbered("station-", station.index)
     columns = {
-        "station": station.where(station != "", numbered.to_numpy()),
+        "station": station.where(station != "", numbered),
         **dict(zip(_RATES, rates.T, strict=True)),
         "corr": np.where(np.abs(corr) < 1, corr, 0.0),
     }
     return table.finish("velocities", columns, points)
+
+
+def _find_correlation(table: Table) -> None:
+    if not table.has("corr"):
+        found = lookalikes.find(
+            table, "^(cor|korr|rho)|^[cr](en|ne)?$", lookalikes.between(-1, 1), "u"
+        )
+        lookalikes.adopt(table, "corr", "the correlation of east and north", found)
+    found = lookalikes.find(table, "^cov", lookalikes.between(-1e6, 1e6), "u")
+    if found and not table.has("corr"):
+        table.notes.append(f"{found[0]!r} may be a covariance; only a correlation is read")
 
 
 def _mm_per_unit(table: Table, rates: Floats) -> Floats:
@@ -48,4 +60,7 @@ def _mm_per_unit(table: Table, rates: Floats) -> Floats:
         if in_metres:
             table.notes.append("by their size the velocities are in m/yr; converted to mm/yr")
         default = 1000.0 if in_metres else 1.0
-    return np.array([factor or default for factor in stated])
+    factors = [factor or default for factor in stated]
+    names = {factor: f"{unit}/yr" for unit, factor in _MM_PER_UNIT.items()}
+    table.units |= {column: names[factor] for column, factor in zip(_RATES, factors, strict=True)}
+    return np.array(factors)

@@ -2,11 +2,11 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from pannon_geo.geometry import polygons
 from pannon_geo.io.layers.outlines import in_degrees, with_geometry
+from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.column_names import split_header
 from pannon_geo.io.tables.table import Table
 from pannon_geo.io.tables.user_columns import ZONE_PARAMETERS
@@ -25,12 +25,12 @@ def build_zones(table: Table) -> gpd.GeoDataFrame:
     outlines = _outlines(table)
 
     name = table.label("name")
-    numbered = "Z" + pd.RangeIndex(1, len(name) + 1).astype("str")
+    numbered = cells.numbered("Z", name.index)
     zone = table.identifier("zone")
     if (zone == "").all():
         zone = name
         table.notes.append(f"no zone ids; zones go by their {'name' if name.any() else 'order'}")
-    zone = zone.where(zone != "", numbered.to_numpy())
+    zone = zone.where(zone != "", numbered)
     if (repeated := zone.where(table.kept).duplicated().to_numpy() & table.kept).any():
         table.fail(f"zone {zone[repeated].iloc[0]!r} appears twice; give each its own id", repeated)
 

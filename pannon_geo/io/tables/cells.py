@@ -1,10 +1,14 @@
 """Text cells to values, and values to cells that a spreadsheet will not run."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from pannon_geo.core import times
 from pannon_geo.core.units import Floats, Mask
 
 _MISSING = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "none", "null"]
@@ -18,24 +22,80 @@ _ANGLE = (
 _FORMULA = r"'*(?:[=@\t\r]|[+-](?![\d.:T-]*$))"
 
 
+def from_arrow(values: pa.Array | pa.ChunkedArray, index: pd.Index) -> pd.Series:
+    return pd.Series(pd.array(values.cast(pa.large_string()), dtype="str"), index, copy=False)
+
+
+def pick(choices: Sequence[str | None], codes: np.ndarray, index: pd.Index) -> pd.Series:
+    """The choice that each code numbers, without a Python string for every row."""
+    return from_arrow(pa.array(choices, pa.large_string()).take(codes), index)
+
+
+def numbered(prefix: str, index: pd.Index) -> pd.Series:
+    """`Z1`, `Z2` and so on."""
+    return prefix + from_arrow(pa.array(np.arange(1, len(index) + 1)), index)
+
+
+def cut(text: pd.Series, start: int, end: int = 2**31) -> pd.Series:
+    """A slice of text that is ASCII up to the place of the cut."""
+    return from_arrow(
+        pc.binary_slice(pa.array(text).cast(pa.large_binary()), start, end), text.index
+    )
+
+
+def extract(text: pd.Series, pattern: str) -> pd.DataFrame:
+    """The named groups of a pattern, empty where it does not match. Far quicker than pandas'."""
+    found = pc.extract_regex(pa.array(text), pattern)
+    return pd.DataFrame(
+        {
+            field.name: from_arrow(pc.struct_field(found, field.name).fill_null(""), text.index)
+            for field in found.type
+        }
+    )
+
+
 def as_text(column: pd.Series) -> pd.Series:
     """Trimmed text, empty where the value is missing."""
-    return column.astype("str").fillna("").str.strip()
+    if column.dtype.kind == "M":
+        column = pd.Series(times.iso_text(column.to_numpy(times.TIME_TYPE)), column.index)
+    text = column.astype("str")
+    return (text.fillna("") if text.hasnans else text).str.strip()
 
 
 def is_missing(text: pd.Series) -> Mask:
-    return text.str.lower().isin(_MISSING).to_numpy()
+    return np.asarray(pc.is_in(pc.ascii_lower(pa.array(text.astype("str"))), pa.array(_MISSING)))
+
+
+def present(column: pd.Series) -> pd.Series:
+    """Trimmed text, empty too where a cell says that it has no value."""
+    text = as_text(column)
+    missing = is_missing(text) & (text != "").to_numpy()
+    return text.mask(missing, "") if missing.any() else text
+
+
+def plain_numbers(text: pd.Series) -> Floats | None:
+    """The numbers of a clean column, NaN where it is blank; None if any cell is something else."""
+    values = pa.array(text.astype("str"))
+    try:
+        values[:20].filter(pc.not_equal(values[:20], "")).cast(pa.float64())
+        if pc.any(blank := pc.equal(values, "")).as_py():
+            values = pc.if_else(blank, None, values)
+        numbers = np.array(values.cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return None
+    numbers[~np.isfinite(numbers)] = np.nan
+    return numbers
 
 
 def to_numbers(text: pd.Series) -> Floats:
     """Numbers with a decimal point or comma; NaN for anything else."""
-    try:
-        numbers = text.astype("float64[pyarrow]")  # Most columns are clean, and this is quick.
-    except ValueError:
-        plain = _plain(text)
-        numbers = plain.where(plain.str.fullmatch(_NUMBER)).astype("float64[pyarrow]")
-    values = numbers.to_numpy(dtype=float, na_value=np.nan)
-    return np.where(np.isfinite(values), values, np.nan)
+    if (numbers := plain_numbers(text)) is not None:
+        return numbers
+    numbers = np.full(len(text), np.nan)
+    if (likely := text.str.fullmatch(r"'*[+−–-]?[\d.,]+(?:[eE][+−–-]?\d+)?").to_numpy(bool)).any():
+        plain = _plain(text[likely])
+        numbers[likely] = plain_numbers(plain.where(plain.str.fullmatch(_NUMBER), ""))
+    return numbers
 
 
 def without_grouping(text: pd.Series, decimal_mark: str) -> pd.Series:
@@ -66,7 +126,7 @@ def to_degrees(text: pd.Series) -> Floats:
 
 
 def _plain(text: pd.Series) -> pd.Series:
-    return text.str.replace(",", ".").str.replace("[−–]", "-", regex=True).str.lstrip("'")
+    return text.str.replace(",", ".").str.replace("−", "-").str.replace("–", "-").str.lstrip("'")
 
 
 def typed(column: pd.Series) -> pd.Series:
@@ -75,15 +135,19 @@ def typed(column: pd.Series) -> pd.Series:
         return column
     text = as_text(column)
     missing = is_missing(text)
-    present, numbers = text[~missing], to_numbers(text)
-    if len(present) and present.str.lower().isin(["true", "false"]).all() and not missing.any():
-        return text.str.lower() == "true"
-    # Leading zeros and long runs of digits mark identifiers.
-    is_code = present.str.match(r"[+-]?(?:0\d|\d{16})").any()
-    if present.empty or is_code or np.isnan(numbers[~missing]).any():
-        return text.where(text != "")
-    whole = not missing.any() and present.str.fullmatch(r"[+-]?\d+").all()
-    return pd.Series(numbers.astype("int64") if whole else numbers, index=column.index)
+    given = text[~missing] if missing.any() else text
+    if len(given) and not missing.any() and given.iloc[0].lower() in ("true", "false"):
+        if (lower := text.str.lower()).isin(["true", "false"]).all():
+            return lower == "true"
+    elif len(given) and not np.isnan(to_numbers(given.iloc[:1])[0]):
+        numbers = to_numbers(text)
+        # Leading zeros and long runs of digits mark identifiers.
+        is_code = given.str.match(r"[+-]?(?:0\d|\d{16})").any()
+        if not (is_code or np.isnan(numbers[~missing]).any()):
+            whole = not (missing.any() or (numbers % 1).any())
+            whole = whole and given.str.fullmatch(r"[+-]?\d+").all()
+            return pd.Series(numbers.astype("int64") if whole else numbers, index=column.index)
+    return text.where(text != "")
 
 
 def guard_formulas(text: pd.Series) -> pd.Series:
@@ -94,7 +158,9 @@ def guard_formulas(text: pd.Series) -> pd.Series:
 
 def unguard_formulas(text: pd.Series) -> pd.Series:
     """The inverse of `guard_formulas`."""
-    quoted = text[text.str.startswith("'")].astype(object)
+    if not (is_quoted := text.str.startswith("'")).any():
+        return text
+    quoted = text[is_quoted].astype(object)
     guarded = quoted[quoted.str[1:].str.match(_FORMULA).astype(bool)]
     return text.mask(text.index.isin(guarded.index), text.str[1:]) if len(guarded) else text
 

@@ -1,40 +1,44 @@
 """The names that people and programs give to columns."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 
+from pannon_geo.io.tables import headers
 from pannon_geo.models.layers import LayerKind
 
 # Spellings without case, accents, units and punctuation; the first one that a file has wins.
 _SPELLINGS = {
-    "lon": "lon longitude long lng longorig eqlon eventlon eventlongitude evlo "
-    "hosszusag lange laenge londeg "
-    "foldrajzihosszusag geographischelange x",
-    "lat": "lat latitude latorig eqlat eventlat eventlatitude evla szelesseg breite latdeg "
-    "foldrajziszelesseg geographischebreite y",
-    "lon_minutes": "lonmin longmin lonminutes longitudemin longitudeminutes",
-    "lat_minutes": "latmin latminutes latitudemin latitudeminutes",
-    "lon_seconds": "lonsec longsec lonseconds longitudesec longitudeseconds",
-    "lat_seconds": "latsec latseconds latitudesec latitudeseconds",
+    "lon": "lon longitude long lng longorig eqlon eventlon eventlongitude evlo londef refelong "
+    "hosszusag lange laenge londeg longitudine longitud foldrajzihosszusag geographischelange "
+    "easting rechtswert eovy utmx utme x",
+    "lat": "lat latitude latorig eqlat eventlat eventlatitude evla latdef refnlat szelesseg breite "
+    "latdeg latitudine latitud foldrajziszelesseg geographischebreite "
+    "northing hochwert eovx utmy utmn y",
+    **{
+        f"{axis}_{part}": " ".join(name + end for name in names.split() for end in ends.split())
+        for axis, names in {
+            "lon": "lon long longitude hosszusag lange laenge",
+            "lat": "lat latitude szelesseg breite",
+        }.items()
+        for part, ends in {"minutes": "min minutes perc", "seconds": "sec seconds sek mp"}.items()
+    },
     "lon_hemisphere": "ew lonhemisphere",
     "lat_hemisphere": "ns lathemisphere",
     "wkt": "wkt geometry geom",
-    "event_id": "eventid evid eqid event id azonosito",
-    "date": "date origindate eventdate datum",
+    "event_id": "eventid evid eqid event publicid id unid azonosito",
+    "date": "date origindate eventdate datum fecha",
     "time": "time origintime datetime timestring timeorig eventtime timestamp ido idopont zeit "
-    "uhrzeit",
+    "uhrzeit herdzeit kipattanasiido utctime timeutc datetimeutc utc gmt",
     "decimal_year": "decimalyear decyear decimalye",
     "time_precision": "timeprecision timepreci",
-    "year": "year yr yyyy ev jahr",
+    "year": "year yr yyyy ev jahr anno annee ano rok godina leto",
     "month": "month mon mo ho honap monat",
     "day": "day dy da nap tag",
     "hour": "hour hr ora stunde",
     "minute": "minute min mi mn perc",
     "second": "second sec seconds masodperc sekunde",
-    "depth_km": "depth dep focaldepth eqdep eventdepth evdp melyseg tiefe",
-    "magnitude": "magnitude mag eqmag eqprimary magnitudo m",
+    "depth_km": "depth dep focaldepth eqdep eventdepth evdp depdef melyseg feszekmelyseg "
+    "tiefe herdtiefe profondita profondeur profundidad adancime dubina globina hlbka hloubka",
+    "magnitude": "magnitude mag eqmag eqprimary magnitudo magnitud magnitudine magnituda m",
     "magnitude_type": "magnitudetype magtype",
     "mw": "mw eqmagmw",
     "ms": "ms eqmagms",
@@ -56,20 +60,24 @@ _SPELLINGS = {
     "mrt": "mrt mrs mtr",
     "mrp": "mrp mre mrf mpr",
     "mtp": "mtp mse mtf mpt",
+    **{name: name for name in ("mxx", "myy", "mzz")},
+    "mxy": "mxy myx",
+    "mxz": "mxz mzx",
+    "myz": "myz mzy",
     "exponent": "exponent exp iexp",
     "strike": "strike strike1 str1 strk",
     "dip": "dip dip1",
     "rake": "rake rake1",
-    "p_azimuth": "pazimuth paz pazi ptrend paxisazimuth strikep s1az",
+    "p_azimuth": "pazimuth paz pazi pazm ptrend paxisazimuth strikep s1az",
     "p_plunge": "pplunge ppl paxisplunge plungep s1pl",
-    "t_azimuth": "tazimuth taz tazi ttrend taxisazimuth striket s3az",
+    "t_azimuth": "tazimuth taz tazi tazm ttrend taxisazimuth striket s3az",
     "t_plunge": "tplunge tpl taxisplunge plunget s3pl",
     "station": "station stat site sta code stationid stationname siteid name id allomas",
-    "ve": "ve evel veast vele eastvelocity eastvel velocityeast erate east",
-    "vn": "vn nvel vnorth veln northvelocity northvel velocitynorth nrate north",
-    "se": "se esig sve sige sigmae sigmave sigmaeast esigma eastsigma stde",
-    "sn": "sn nsig svn sign sigman sigmavn sigmanorth nsigma northsigma stdn",
-    "corr": "corr correlation rho corren rhoen sne sen",
+    "ve": "ve evel veast vele eastvelocity eastvel velocityeast erate dedt vk vo east",
+    "vn": "vn nvel vnorth veln northvelocity northvel velocitynorth nrate dndt north",
+    "se": "se esig sve sige sigmae sigmave sigmaeast esigma eastsigma stde sed sk svk so",
+    "sn": "sn nsig svn sign sigman sigmavn sigmanorth nsigma northsigma stdn snd",
+    "corr": "corr correlation rho corren corrne rhoen rhone ren rne sne sen",
     "zone": "zone zoneid zona id code",
     "name": "name zonename nev",
     "fault": "name faultname fault fzname nev idfs faultid id",
@@ -82,6 +90,8 @@ _SPELLINGS = {
     "farthest": "farthest rmax",
     "reference_magnitude": "referencemagnitude refmag mref eqml magnitude mag",
     "reference_agency": "referenceagency agency",
+    "reported_magnitude": "reportedmagnitude",
+    "stated_unit": "statedunit",
     "amplitude_type": "amplitudetype",
     "network": "network net",
     "station_lon": "stationlon stationlongitude slon stlo",
@@ -101,35 +111,34 @@ _SPELLINGS = {
 }
 ALIASES = {column: spellings.split() for column, spellings in _SPELLINGS.items()}
 
-_UNIT = re.compile(
-    r"[\s_/(\[]+(?P<unit>dyne?[\s*_.-]*cm|n[\s*_.]m|(?:mm|cm|m)[\s_/]*(?:per[\s_]*)?(?:yr|year|y|a|ev)"
-    r"|mm|km|nm|um|m|deg(?:rees?)?|utc|gmt)[)\]]?$"
-)
-_BRACKETS = re.compile(r"\s*[(\[].*[)\]]$")
 
-
-@lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str]:
     """A header's plain spelling and its unit: `Depth (km)` gives `depth` and `km`."""
-    header = re.sub("[µμ]", "u", header).replace("°", "deg")
-    text = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode().lower().strip()
-    unit = _UNIT.search(text)
-    name = text[: unit.start()] if unit else _BRACKETS.sub("", text)
-    plain = re.sub(r"^dyn.*", "dyne cm", re.sub(r"^n.m$", "nm", unit["unit"])) if unit else ""
-    length = re.match(r"dyne cm|mm|cm|km|nm|um|m|deg", plain)
-    return re.sub(r"[^a-z0-9]", "", name), length[0] if length else ""
+    said = headers.parse(header)
+    return said.name, said.unit
 
 
-def match_columns(headers: Iterable[str]) -> dict[str, str]:
+def candidates(names: Iterable[str]) -> dict[str, list[int]]:
+    """For each known column, the places of the headers that have its best spelling."""
+    by_spelling: dict[str, list[int]] = {}
+    local: dict[str, list[int]] = {}
+    for place, said in enumerate(map(headers.parse, names)):
+        (local if said.zone == headers.LOCAL else by_spelling).setdefault(said.name, []).append(
+            place
+        )
+    found: dict[str, list[int]] = {}
+    # Local time serves only where the file has no other.
+    for group in (by_spelling, local):
+        for column, spellings in ALIASES.items() if group and "hour" not in found else ():
+            if best := next((name for name in spellings if name in group), None):
+                found.setdefault(column, group[best])
+    return found
+
+
+def match_columns(names: Iterable[str]) -> dict[str, str]:
     """The header that stands for each known column."""
-    by_spelling: dict[str, str] = {}
-    for header in headers:
-        by_spelling.setdefault(split_header(header)[0], header)
-    found = {
-        column: next((by_spelling[name] for name in spellings if name in by_spelling), None)
-        for column, spellings in ALIASES.items()
-    }
-    return {column: header for column, header in found.items() if header is not None}
+    names = list(names)
+    return {column: names[places[0]] for column, places in candidates(names).items()}
 
 
 def layer_kind(columns: Iterable[str]) -> LayerKind | None:
@@ -141,8 +150,8 @@ def layer_kind(columns: Iterable[str]) -> LayerKind | None:
         return "readings"
     if {"station", "phase"} <= have and have & {"arrival_time", "travel_time_s"}:
         return "picks"
-    mechanism_forms = ({"mrr", "mtp"}, {"strike", "dip", "rake"}, {"p_azimuth", "t_azimuth"})
-    if any(form <= have for form in mechanism_forms):
+    mechanism_forms = ("mrr mtp", "mxx myz", "strike dip rake", "p_azimuth t_azimuth")
+    if any(set(form.split()) <= have for form in mechanism_forms):
         return "mechanisms"
     if have & {"date", "time", "year", "decimal_year"}:
         return "epicentres"

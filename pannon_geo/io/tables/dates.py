@@ -1,189 +1,249 @@
-"""Dates as catalogues write them: whole, partial, split into columns, medieval or older."""
+"""Each row's time, from whichever columns hold it: whole, partial, or split from year to second."""
 
+import datetime as dt
+import re
+from itertools import pairwise
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pannon_geo.core import times
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import Floats, Mask
-from pannon_geo.io.tables import cells
+from pannon_geo.io.tables import cells, date_text, headers, lookalikes
 from pannon_geo.io.tables.table import Table
 
 DateOrder = Literal["dmy", "mdy"]
 
 _PARTS = tuple(times.PRECISION_UNITS)
-_CLOCK_AFTER = r"\.?(?:(?:T|,?\s+|_)(?P<clock>.+))?$"
-_YEAR_FIRST = (
-    r"^(?P<year>[+-]?\d{3,4}|-\d{1,2}|\d{1,2}$)"
-    r"(?:[-/.]\s*(?P<month>\d{1,2})(?:[-/.]\s*(?P<day>\d{1,2}))?)?" + _CLOCK_AFTER
-)
-_YEAR_LAST = (
-    r"^(?P<first>\d{1,2})(?P<mark>[-/.])\s*(?P<second>\d{1,2})[-/.]\s*(?P<year>\d{3,4})"
-    + _CLOCK_AFTER
-)
-_CLOCK = (
-    r"^(?P<hour>\d{1,2})(?::\s?(?P<minute>\d{1,2})(?::\s?(?P<second>\d{1,2}(?:\.\d*)?))?)?"
-    r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
-)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# Short names that mean a part of the date only beside the part before it, and that part's range.
+_SHORT_NAMES = {
+    "month": ("m|mm|me|mese?|mois|luna|mes[ie]+c|mjesec|ay", 12),
+    "day": ("d|dd|gi|giorno|jour|dia|zi|ziua|d[ae]n|gun", 31),
+    "hour": ("h|hh|ho|hrs|or|ore|st|std|heure|hora|saat", 24),
+    "minute": ("m|mm|mins|minut[aoie]?|minutes|minuten|dakika", 60),
+    "second": ("s|ss|se|sc|secs|sek|mp|second[aoie]|sekunden?|saniye", 61),
+}
+_CLOCK = r"\d\d?:\s?\d\d?(:\s?\d\d?([.,]\d*)?)?\s*([AP]M|Z|UTC)?"
 # Greece, the last country in Europe to leave the Julian calendar, did so in this year.
 _LAST_JULIAN_YEAR = 1923
+_LAST_DAY_COUNT = 80_000
 
 
-def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times, NDArray]:
-    """Each row's time and its precision. A row with an impossible date is dropped.
+def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times, pd.Series]:
+    """Each row's time in UTC and its precision. A row with an impossible date is dropped.
 
     A partial date becomes the start of its year, month or day. A row with no date gets NaT.
     """
     if date_order is not None:
         check_choice("date order", date_order, DateOrder)
-    parts = np.full((len(table.cells), 6), np.nan)
-    offset_minutes: Floats = np.zeros(len(parts))
     column = _date_column(table)
     written = table.text(column)
-    years = cells.to_numbers(written)
-    if column in ("date", "time") and 2 * ((years > 9999) & (years < 80_000)).sum() > len(years):
-        written, years = _from_serial_days(table, written, years), np.full_like(years, np.nan)
-    is_number = ~np.isnan(years) | (written == "").to_numpy()
+    for role in ("date", "time"):
+        table.check_header(role)
+    numbers = cells.to_numbers(written)
+    if column in ("date", "time"):
+        if (time := _since_1970(table, column, written, numbers)) is not None:
+            return _checked(table, time, 6 * ~np.isnat(time), written)
+        written, numbers = _from_day_counts(table, written, numbers)
+    is_number = ~np.isnan(numbers) | (written == "").to_numpy()
     in_parts = column == "year" and table.has("month")
-    if is_number.all() and (years % 1 > 0).any() and not in_parts:
-        table.drop(np.abs(years) > 9999, "the date is a number but no year", written)
-        time = times.from_decimal_year(np.where(table.kept, years, np.nan))
-        return time, _stated_precision(table, np.where(np.isnat(time), None, "day"))  # type: ignore[call-overload]
+    is_compact = column != "decimal_year" and (numbers > 1e7).any()
+    if is_number.all() and (numbers % 1 > 0).any() and not (in_parts or is_compact):
+        table.drop(np.abs(numbers) > 9999, "the date is a number but no year", written)
+        time = times.from_decimal_year(np.where(table.kept, numbers, np.nan))
+        return _checked(table, time, 3 * ~np.isnat(time), written)
 
+    parts = np.full((6, len(written)), np.nan)
     if column == "year":
-        parts[:, 0] = np.floor(years)
-        parts[:, 1:3] = np.column_stack([table.numbers("month"), table.numbers("day")])
+        parts[:3] = np.floor(numbers), date_text.read_months(table), table.numbers("day")
         clock = table.peek("")
     else:
-        parts[:, :3], clock = _split_dates(table, written, date_order)
-    unreadable = np.isnan(parts[:, 0]) & (written != "").to_numpy()
+        order = date_order or table.header(column).date_order or None
+        clock = date_text.split_dates(table, written, order, parts[:3])
+    unreadable = np.isnan(parts[0]) & (written != "").to_numpy()
     table.drop(unreadable, "the date is not like 1763-06-28, with the year in full", written)
 
     if column != "time" and table.has("time"):
         clock = table.text("time").where(clock == "", clock)
+    elif table.has("hour") and table.peek("hour").str.contains(":").any():
+        clock = table.text("hour").where(clock == "", clock)
     if (clock != "").any():
-        parts[:, 3:], offset_minutes = _split_clock(table, clock)
+        offset = date_text.split_clock(table, clock, parts[3:])
     else:
-        parts[:, 3:] = np.column_stack([table.numbers(part) for part in _PARTS[3:]])
-    return _assemble(table, parts, offset_minutes, written)
+        parts[3:] = [table.numbers(part) for part in _PARTS[3:]]
+        offset = np.full(len(written), np.nan)
+    time, known = _assemble(table, parts, written)
+    minutes = np.where(np.isnan(offset), _minutes_ahead(table, time, known > 3, offset), offset)
+    return _checked(table, time - minutes.astype("timedelta64[m]"), known, written)
+
+
+def find_time_columns(table: Table) -> None:
+    """Give the parts of the date and the time of day to columns with unusual names."""
+    for before, part in pairwise(_PARTS):
+        previous = "date" if part == "hour" and not table.has("day") else before
+        if not table.has(part) and table.has(previous) and not table.has("time"):
+            _find_part(table, part, table.columns[previous])
+    if table.has("hour") or not any(map(table.has, ("date", "day", "time"))):
+        return
+    column = _date_column(table)
+    if table.has("time") and column != "time":
+        return
+    if lookalikes.sample(table, table.columns[column]).str.contains(r":|\d{10}|\dT\d").any():
+        return
+    clocks = lookalikes.find(table, "", lookalikes.matching(_CLOCK), but_not="dur|err|arr|upd")
+    in_utc = [each for each in clocks if re.search("utc|gmt", each.lower())]
+    if clocks and column == "time":
+        table.assign("date", table.columns["time"])
+    lookalikes.adopt(table, "time", "the time of day", in_utc or clocks)
+    if not clocks:
+        named = r"time$|ido$|zeit$|^hh?r?m[mn]|^hours?$"
+        alike = lookalikes.find(table, named, lookalikes.matching(r".*\d\d.*"), "upd|travel|creat")
+        lookalikes.mention(table, "time", "the time of day", alike)
+
+
+def _find_part(table: Table, part: str, previous: str) -> None:
+    names, highest = _SHORT_NAMES[part]
+    order = list(table.cells)
+    for place, header in enumerate(order):
+        name = headers.parse(table.as_written(header)).name
+        follows = place == order.index(previous) + 1
+        if not re.fullmatch(names, name) or not (follows or (part == "second" and len(name) > 1)):
+            continue
+        # H is as often a depth, and M a magnitude, unless a minute or a second comes next.
+        after = "".join(headers.parse(each).name for each in order[place + 1 : place + 2])
+        if name in ("h", "ho") and not re.fullmatch(r"mm?2?|mi|mn|min\w*|perc", after):
+            continue
+        values = lookalikes.sample(table, header)
+        if len(values) and lookalikes.between(0, highest, whole=part != "second")(values):
+            table.assign(part, header, alone=True)
+            return
 
 
 def _date_column(table: Table) -> str:
     """The column that holds the day; `time` may hold all of it or only the clock."""
     if table.has("time"):
-        holds_dates = table.peek("time").str.contains(r"\d[-/.]\s*\d+[-/.]\s*\d").any()
-        if holds_dates or not (table.has("date") or table.has("year") or table.has("decimal_year")):
+        dated = r"\d[-/.]\s*\d+[-/.]\s*\d|^-?\d{9}"
+        holds_dates = lookalikes.sample(table, table.columns["time"]).str.contains(dated).any()
+        holds_dates &= table.header("time").zone != headers.LOCAL or not table.has("date")
+        if holds_dates or not any(map(table.has, ("date", "year", "decimal_year"))):
             return "time"
     return next(filter(table.has, ("date", "year", "decimal_year")), "time")
 
 
-def _from_serial_days(table: Table, written: pd.Series, days: Floats) -> pd.Series:
+def _since_1970(
+    table: Table, column: str, written: pd.Series, numbers: Floats
+) -> times.Times | None:
+    """Times that count from 1970, in the unit that their size shows."""
+    size = np.abs(numbers[~np.isnan(numbers)])
+    if 2 * (size >= 1e8).sum() <= (written != "").sum():
+        return None
+    compact = r"[12]\d{3}(0\d|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])([0-6]\d){0,2}(\.\d*)?"
+    if lookalikes.matching(compact)(written[written != ""].iloc[:2000]):
+        return None
+    step = int(np.searchsorted([5e10, 5e13, 5e16], np.median(size)))
+    unit = ("", "milli", "micro", "nano")[step] + "seconds since 1970"
+    table.notes.append(f"{table.written(column)} is read as {unit}")
+    table.units[column] = unit
+    microseconds = np.where(np.abs(numbers) < 2e11 * 1e3**step, numbers, np.nan) * 1e3 ** (2 - step)
+    table.drop(np.isnan(microseconds) & (written != "").to_numpy(), "no such date or time", written)
+    return np.datetime64(0, "us") + np.round(microseconds).astype("timedelta64[us]")
+
+
+def _from_day_counts(table: Table, written: pd.Series, days: Floats) -> tuple[pd.Series, Floats]:
     """Dates that a spreadsheet saved as its count of days. Those before 1900 it leaves as text."""
-    is_serial = (days > 0) & (days < 80_000)
-    table.note(is_serial, "the date is read as a spreadsheet's count of days", written)
-    seconds = np.round(np.where(is_serial, days, 0) * 86400).astype("timedelta64[s]")
+    in_range = (days > 0) & (days < _LAST_DAY_COUNT)
+    is_count = in_range & (days > dt.date.today().year + 1)
+    if not is_count.any():
+        return written, days
+    beyond_years = (in_range & (days > 9999)).sum()
+    if 2 * beyond_years > len(days):
+        is_count = in_range
+    elif beyond_years < 2 and not (np.isnan(days) & (written != "").to_numpy()).any():
+        return written, days
+    table.note(is_count, "the date is read as a spreadsheet's count of days", written)
+    table.note(in_range & ~is_count, "read as a year, though it could count days too", written)
+    seconds = np.round(np.where(is_count, days, 0) * 86400).astype("timedelta64[s]")
     text = np.datetime_as_string(np.datetime64("1899-12-30") + seconds, unit="s")
-    return written.mask(is_serial, np.strings.replace(text, "T00:00:00", ""))
+    text = np.strings.replace(text, "T00:00:00", "")
+    return written.mask(is_count, text), np.where(is_count, np.nan, days)
 
 
-def _split_dates(
-    table: Table, text: pd.Series, order: DateOrder | None
-) -> tuple[Floats, pd.Series]:
-    text = text.str.upper().str.replace(r"^(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", regex=True)
-    text = text.str.replace(r"^(\d{4})(\d\d)(\d\d)T?(\d)", r"\1-\2-\3T\4", regex=True)
-    if text.str.contains("|".join(_MONTHS)).any():
-        text = _numbered_months(text)
-    found = text.str.extract(_YEAR_FIRST)
-    if (rest := found["year"].isna() & (text != "")).any():
-        other = text.where(rest, "").str.extract(_YEAR_LAST)
-        day_first = (other["mark"] == ".") | _is_day_first(table, other, text, order)
-        other["day"] = other["first"].where(day_first, other["second"])
-        other["month"] = other["second"].where(day_first, other["first"])
-        found = found.where(~rest, other[found.columns], axis=0)
-    return found[["year", "month", "day"]].to_numpy(dtype=float), cells.as_text(found["clock"])
+def _assemble(table: Table, parts: Floats, written: pd.Series) -> tuple[times.Times, np.ndarray]:
+    """Times as written, and how many parts of each are known. `parts` is used up."""
+    parts[1:3][parts[1:3] == 0] = np.nan
+    known = np.logical_and.accumulate(~np.isnan(parts))
+    # Location programs correct the seconds, and leave them outside their minute.
+    ranges = ((-9999, 9999), (1, 12), (1, 31), (0, 24), (0, 98), (-60, 120))
+    impossible = np.zeros(len(written), dtype=bool)
+    for part, is_known, (low, high) in zip(parts, known, ranges, strict=True):
+        impossible |= is_known & ((part < low) | (part > high))
+    for part, is_known, start in zip(parts, known, (1970, 1, 1, 0, 0, 0), strict=True):
+        part[impossible | ~is_known] = start
+    year, month, day, hour, minute, second = parts
 
-
-def _numbered_months(text: pd.Series) -> pd.Series:
-    for number, name in enumerate(_MONTHS, start=1):
-        month = rf"{name}[A-Z]*\.?"
-        for pattern, form in (
-            (rf"^(\d{{1,2}})\.?[- ]{month}[- ,]+(\d{{3,4}})", rf"\2-{number}-\1"),
-            (rf"^{month} (\d{{1,2}}),? (\d{{3,4}})", rf"\2-{number}-\1"),
-            (rf"^(\d{{3,4}})\.?[- ]{month}[- ](\d{{1,2}})", rf"\1-{number}-\2"),
-            (rf"^{month} (\d{{3,4}})$", rf"\1-{number}"),
-        ):
-            text = text.str.replace(pattern, form, regex=True)
-    return text
-
-
-def _is_day_first(
-    table: Table, found: pd.DataFrame, text: pd.Series, order: DateOrder | None
-) -> bool:
-    """Whether 03/04/1956 is in April, from the option or from the other dates of the file."""
-    slashed = found["mark"].isin(["/", "-"])
-    first, second = (found[key].astype(float).where(slashed) for key in ("first", "second"))
-    doubtful = (slashed & (first != second)).to_numpy()
-    if order or not doubtful.any():
-        return order != "mdy"
-    day_first = bool((first > 12).any())
-    if day_first == (second > 12).any():
-        table.fail(
-            f"{text[doubtful].iloc[0]!r} could have the day or the month first; settle it with "
-            "--date-order dmy or mdy (date_order in a study file or in Python)",
-            doubtful,
-        )
-    table.notes.append(f"dates read with the {'day' if day_first else 'month'} first")
-    return day_first
-
-
-def _split_clock(table: Table, text: pd.Series) -> tuple[Floats, Floats]:
-    """Hour, minute and second, and the offset from UTC in minutes."""
-    # The World Stress Map writes unknown digits as x, and spreadsheets save fractions of a day.
-    plain = text.str.upper().str.replace(r"[:.]?X[X:.]*$", "", regex=True).str.replace(",", ".")
-    plain = plain.str.replace(r"^(\d\d)(\d\d)(\d\d)", r"\1:\2:\3", regex=True)
-    found = plain.str.extract(_CLOCK)
-    clock = found[["hour", "minute", "second"]].to_numpy(dtype=float, copy=True)
-    twelve_hour = found["half"].notna().to_numpy()
-    clock[twelve_hour, 0] = clock[twelve_hour, 0] % 12 + 12 * (found["half"] == "PM")[twelve_hour]
-    share = cells.to_numbers(plain)
-    in_day = (share > 0) & (share < 1)
-    seconds = np.round(share[in_day] * 86400, 2)
-    clock[in_day] = np.column_stack([seconds // 3600, seconds % 3600 // 60, seconds % 60])
-    unreadable = np.isnan(clock[:, 0]) & (plain != "").to_numpy()
-    table.note(unreadable, "the time of day is unreadable, so only the date is kept", text)
-    hours, minutes = (found[key].astype(float).fillna(0) for key in ("hours", "minutes"))
-    return clock, np.where(found["sign"] == "-", -1, 1) * (60 * hours + minutes).to_numpy()
-
-
-def _assemble(
-    table: Table, parts: Floats, offset_minutes: Floats, written: pd.Series
-) -> tuple[times.Times, NDArray]:
-    parts[:, 1:3][parts[:, 1:3] == 0] = np.nan
-    known = np.logical_and.accumulate(~np.isnan(parts), axis=1)
-    lowest, highest = np.array([[-9999, 1, 1, 0, 0, 0], [9999, 12, 31, 24, 60, 61]])
-    impossible = (known & ((parts < lowest) | (parts > highest))).any(axis=1)
-    filled = np.where(known & ~impossible[:, None], parts, [1970, 1, 1, 0, 0, 0])
-    year, month, day = filled[:, :3].astype("int64").T
-
-    month_start = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    date = month_start.astype("datetime64[D]") + (day - 1)
+    month_start = ((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")
+    date = month_start.astype("datetime64[D]") + (day - 1).astype("int64")
     overflows = date.astype("datetime64[M]") != month_start
-    julian: Mask = overflows & (month == 2) & (day == 29) & (year % 4 == 0)
-    julian &= year <= _LAST_JULIAN_YEAR
+    julian: Mask = overflows & (month == 2) & (day == 29) & (year <= _LAST_JULIAN_YEAR)
+    julian[julian] = year[julian] % 4 == 0
     table.drop(impossible | (overflows & ~julian), "no such date or time", written)
     table.note(julian, "29 February of a Julian leap year is stored as 1 March")
+    table.note(
+        (minute > 60) | (second > 61) | (second < 0),
+        "minutes or seconds outside 0 to 60 are carried over",
+    )
+    table.note(
+        known[4] & (year >= 0) & (year < 100) & ~impossible,
+        "a time of day in the first century; if the year has only two digits, write it in full",
+        written,
+    )
+    elapsed = np.round((hour * 3600 + minute * 60 + second) * 1e6).astype("timedelta64[us]")
+    time = date.astype(times.TIME_TYPE) + elapsed
+    time[~known[0]] = np.datetime64("NaT", "us")
+    return time, known.sum(axis=0, dtype="int8")
 
-    seconds = filled[:, 3:] @ [3600, 60, 1] - 60 * offset_minutes
-    time = date.astype(times.TIME_TYPE) + np.round(seconds * 1e6).astype("timedelta64[us]")
-    time[~known[:, 0]] = np.datetime64("NaT", "us")
-    precision = np.array([None, *_PARTS], dtype=object)[known.sum(axis=1)]
-    return time, _stated_precision(table, precision)
+
+def _minutes_ahead(table: Table, time: times.Times, has_clock: Mask, own: Floats) -> Floats:
+    """How far the time zone that a header names is ahead of UTC, for the rows that have a clock."""
+    minutes, rows = np.zeros(len(time)), has_clock & np.isnan(own) & table.kept
+    column = next((each for each in ("time", "hour", "date") if table.header(each).zone), None)
+    if column is None or not rows.any():
+        return minutes
+    zone, header = table.header(column).zone, table.written(column)
+    table.units[column] = zone
+    if (hours := headers.hours_ahead(zone)) is not None:
+        minutes[rows] = round(60 * hours)
+        if hours:
+            table.notes.append(
+                f"{header!r} is read as UTC{hours:+g} h all year, and turned into UTC"
+            )
+        return minutes
+    try:
+        clock = pd.DatetimeIndex(time[rows])
+        placed = clock.tz_localize(
+            ZoneInfo(zone), ambiguous=np.zeros(len(clock), bool), nonexistent="shift_forward"
+        )
+        minutes[rows] = np.round((clock - placed.tz_convert(None)).total_seconds() / 60)
+        table.notes.append(f"{header!r} is turned into UTC, with that zone's summer time")
+    except (KeyError, ValueError, OSError, OverflowError):
+        table.notes.append(
+            f"{header!r} is in a time zone that is not known, and is read as UTC; "
+            "name it as in 'time (UTC+1)' or 'time (Europe/Budapest)'"
+        )
+    return minutes
 
 
-def _stated_precision(table: Table, apparent: NDArray) -> NDArray:
-    stated = table.text("time_precision").str.lower()
-    return np.where(stated.isin(_PARTS), stated.to_numpy(dtype=object), apparent)
+def _checked(
+    table: Table, time: times.Times, known: np.ndarray, written: pd.Series
+) -> tuple[times.Times, pd.Series]:
+    tomorrow = np.datetime64(dt.date.today()) + np.timedelta64(2, "D")
+    if not table.has("synthetic"):
+        table.note(time > tomorrow, "the date lies in the future", written)
+    precision = cells.pick([None, *_PARTS], known, table.cells.index)
+    if table.has("time_precision"):
+        stated = table.text("time_precision").str.lower()
+        precision = stated.where(stated.isin(_PARTS), precision)
+    return time, precision

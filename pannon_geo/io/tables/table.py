@@ -1,7 +1,8 @@
 """A file's rows on their way to a layer, with an account of every row left out and every guess."""
 
+import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,16 +12,26 @@ from typing import Any, NoReturn
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyproj
+import shapely
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError, PannonGeoWarning
 from pannon_geo.core.units import Floats, Mask
 from pannon_geo.io.remote import receipts
-from pannon_geo.io.tables import cells, column_names, user_columns
+from pannon_geo.io.tables import cells, column_names, headers, repeats, user_columns
 from pannon_geo.models.layers import CRS, LayerKind
 from pannon_geo.models.provenance import LeftOut, Provenance, brief, counted, list_places
 
-SWAPPED = "longitude and latitude look swapped; --columns lon=HEADER,lat=HEADER sets them right"
+# The units that a header may name for a column; the others take none but degrees.
+_UNITS = {
+    **dict.fromkeys(("depth_km", "elevation_m"), ("km", "m")),
+    **dict.fromkeys(("distance", "nearest", "farthest"), ("km", "deg")),
+    **dict.fromkeys(("ve", "vn", "se", "sn"), ("mm", "cm", "m")),
+    **dict.fromkeys(("lon", "lat"), ("deg", "m")),
+    "hypocentral": ("km",),
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,8 @@ class Request:
     agency: str | None = None
     magnitude_type: str | None = None
     columns: tuple[user_columns.Choice, ...] = ()
+    format: str | None = None
+    crs: pyproj.CRS | None = None
 
     @property
     def by_position(self) -> int:
@@ -52,6 +65,9 @@ class Table:
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     kind: LayerKind | None = None  # Where the format settles it.
+    entry: str = ""  # The format's name in the table of formats.
+    crs: pyproj.CRS | None = None  # As the user states it.
+    units: dict[str, str] = field(default_factory=dict)  # Where no header states them.
 
     def __post_init__(self) -> None:
         limits.check_rows(self.path, len(self.cells))
@@ -59,17 +75,58 @@ class Table:
         self._used: set[str] = set()
         self._read_as: dict[str, str] = {}
         self._chosen: dict[str, str] = {}
+        self._assigned: dict[str, str] = {}
+        self._taken: set[str] = set()
+        self._repeats: dict[str, str] = {}
+        self._pending: dict[str, tuple[str | None, str, list[str]]] = {}
+        self.set_headers(list(self.cells.columns))
 
     @cached_property
     def columns(self) -> dict[str, str]:
-        return column_names.match_columns(self.cells.columns) | column_names.match_columns(
-            self._chosen
-        )
+        """The header of each known column: as the user says, else the format, else its spelling."""
+        free = [header for header in self.cells if header not in self._taken]
+        found = {}
+        for role, places in column_names.candidates(map(self.as_written, free)).items():
+            alike = [free[place] for place in places]
+            found[role] = alike[0]
+            if len(alike) > 1:
+                best, why = repeats.settle(role, self.cells[alike], [*map(self.as_written, alike)])
+                found[role], self._pending[role] = best or alike[0], (best, why, alike)
+        decided = self._assigned | column_names.match_columns(self._chosen)
+        self._pending = {role: each for role, each in self._pending.items() if role not in decided}
+        return found | decided
 
-    def set_headers(self, headers: Sequence[str]) -> None:
-        self.cells.columns = column_names.unique(headers)
+    def set_headers(self, names: Sequence[str]) -> None:
+        """Rename the columns. A repeated name gets a suffix, as in `LAT_2`."""
+        unique = column_names.unique(names)
+        renamed = dict(zip(self.cells.columns, unique, strict=True))
+        self._assigned = {role: renamed[header] for role, header in self._assigned.items()}
+        self._repeats |= {new: name for new, name in zip(unique, names, strict=True) if new != name}
+        self.cells.columns = unique
+        self._forget()
+
+    def _forget(self) -> None:
+        self._pending = {}
         vars(self).pop("columns", None)
         vars(self).pop("_decimal_mark", None)
+
+    def as_written(self, header: str) -> str:
+        """A header without the suffix that tells it from its twin."""
+        return self._repeats.get(header, header)
+
+    def assign(self, role: str, header: str, *, alone: bool = False) -> None:
+        """Read a column in this role; if `alone`, in none that its name suggests."""
+        self._assigned[role] = header
+        if alone:
+            self._taken.add(header)
+        self._forget()
+
+    def unused(self) -> list[str]:
+        """The headers that have no role so far, and no spelling that will give them one."""
+        claimed = self._used | set(self._assigned.values()) | set(self._chosen)
+        needed = ("lon", "lat", "date", "time", "depth_km", "magnitude", "event_id", "station")
+        claimed |= {self.columns[role] for role in needed if self.has(role)}
+        return [header for header in self.cells if header not in claimed]
 
     def choose(self, choices: Sequence[user_columns.Choice]) -> None:
         """Let the user's columns take the place of those that their headers suggest."""
@@ -80,15 +137,19 @@ class Table:
             self.fail(str(error))
         others = [place for place in range(len(old)) if place not in new]
         unique = column_names.unique([*new.values(), *(old[place] for place in others)])
-        headers = dict(zip([*new, *others], unique, strict=True))
-        self._chosen = {headers[place]: old[place] for place in new}
-        self.set_headers([headers[place] for place in range(len(old))])
+        names = dict(zip([*new, *others], unique, strict=True))
+        self._chosen = {names[place]: old[place] for place in new}
+        self._assigned = {r: h for r, h in self._assigned.items() if h not in self._chosen.values()}
+        self.set_headers([names[place] for place in range(len(old))])
 
     @cached_property
     def _decimal_mark(self) -> str:
         """As the positions have it; they are never large enough to be grouped in thousands."""
-        sample = "".join(self.peek("lat")[:200])
-        return "," if "," in sample else "." if "." in sample else ""
+        if not self.has("lat"):
+            return ""
+        sample = cells.as_text(self.cells[self.columns["lat"]].iloc[:200])
+        last_marks = "".join(re.sub(r"[^.,]", "", cell)[-1:] for cell in sample)
+        return "," if "," in last_marks else "." if last_marks else ""
 
     @contextmanager
     def seen_as(self, columns: dict[str, str]) -> Iterator[None]:
@@ -110,22 +171,55 @@ class Table:
                 f"add it, or name it with --columns {missing[0]}=HEADER"
             )
 
+    def written(self, column: str) -> str:
+        """A known column's header, as the file has it."""
+        header = self.columns.get(column, column)
+        return self._chosen.get(header, header)
+
+    def header(self, column: str) -> headers.Header:
+        """What the file's header of a known column says."""
+        return headers.parse(self.as_written(self.written(column)) if self.has(column) else "")
+
     def unit(self, column: str) -> str:
-        """The unit that the column's header names, if any."""
-        return column_names.split_header(self.columns.get(column, ""))[1]
+        """The unit that the column's header names, if any, or else its format."""
+        stated = headers.parse(self.as_written(self.columns.get(column, ""))).unit
+        return stated or self.units.get(column, "")
 
     def peek(self, column: str) -> pd.Series:
         """A known column as text, empty where missing, without counting it as used."""
         if not self.has(column):
-            return pd.Series("", index=self.cells.index, dtype="str")
-        text = cells.as_text(self.cells[self.columns[column]])
-        return text.mask(cells.is_missing(text), "")
+            return cells.from_arrow(pa.repeat("", len(self.cells)), self.cells.index)
+        return cells.present(self.cells[self.columns[column]])
 
     def text(self, column: str) -> pd.Series:
-        if (header := self.columns.get(column)) is not None:
-            self._used.add(header)
-            self._read_as[column] = self._chosen.get(header, header)
+        self._use(column)
         return self.peek(column)
+
+    def _use(self, column: str) -> None:
+        if (header := self.columns.get(column)) is None or column in self._read_as:
+            return
+        self._used.add(header)
+        self._read_as[column] = self.written(column)
+        best, why, alike = self._pending.get(column, (header, "", []))
+        listed = " and ".join(map(repr, alike))
+        if best is None:
+            self.fail(
+                f"the columns {listed} have the same name but different values; "
+                f'say which is meant, as in --columns "{column}={alike[-1]}"'
+            )
+        if why:
+            self.notes.append(f"of the columns {listed}, {best!r} is read, since {why}")
+
+    def check_header(self, column: str) -> None:
+        """Warn of what a header says, but is not heeded."""
+        said, unit = self.header(column), self.unit(column)
+        is_restated = self.columns.get(column) in self._chosen and unit
+        remark = "" if is_restated else said.unknown
+        if unit and column in _UNITS and unit not in _UNITS[column] and column not in self.units:
+            remark = unit
+        if remark:
+            note = f"{remark!r} in the header {self.written(column)!r} is not understood or applied"
+            self.notes += [note] * (note not in self.notes)
 
     def pass_through(self, column: str) -> None:
         """Keep a column that was read among the layer's other columns too."""
@@ -133,31 +227,34 @@ class Table:
 
     def label(self, column: str) -> pd.Series:
         """A column of names, in which `NA` and `None` are names like any other."""
-        blank = self.text(column)
-        return cells.as_text(self.cells[self.columns[column]]) if self.has(column) else blank
+        self._use(column)
+        return (
+            cells.as_text(self.cells[self.columns[column]]) if self.has(column) else self.peek("")
+        )
 
     def identifier(self, column: str) -> pd.Series:
         """A column of ids, without the `.0` that whole numbers gain on their way through floats."""
-        return self.label(column).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        text = self.label(column)
+        has_floats = text.str.endswith(".0").any()
+        return text.str.replace(r"^(\d+)\.0$", r"\1", regex=True) if has_floats else text
 
     def flags(self, column: str) -> pd.Series:
         return self.text(column).str.lower().isin(["true", "t", "1", "1.0", "yes", "y"])
 
-    def numbers(self, column: str, *, required: bool = False) -> Floats:
+    def numbers(
+        self,
+        column: str,
+        *,
+        required: bool = False,
+        parse: Callable[[pd.Series], Floats] | None = None,
+    ) -> Floats:
         """A column's numbers. A row without one is dropped if `required`, else it gets NaN."""
         if not (self.has(column) or required):
             return np.full(len(self.cells), np.nan)
-        text = self.text(column)
-        if column.endswith(("_km", "_s")):
-            text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()
-        if not (is_angle := column.endswith(("lon", "lat"))):
-            text = cells.without_grouping(text, self._decimal_mark)
-            if self._decimal_mark == ",":
-                doubtful = text.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}").to_numpy()
-                self.note(doubtful, "a point among decimal commas is read as a decimal too", text)
-        values = self._degrees(column, text) if is_angle else cells.to_numbers(text)
-        header, blank = self.columns.get(column, column), (text == "").to_numpy()
-        header = self._chosen.get(header, header)
+        text, header = self.text(column), self.written(column)
+        self.check_header(column)
+        values = parse(text) if parse else self._parse(column, text)
+        blank = (text == "").to_numpy()
         if required:
             self.drop(blank, f"no {header}")
             self.drop(np.isnan(values), f"{header} is not a number", text)
@@ -165,26 +262,25 @@ class Table:
             self.note(np.isnan(values) & ~blank, f"{header} is not a number and left empty", text)
         return values
 
-    def _degrees(self, column: str, text: pd.Series) -> Floats:
-        """Angles from one column, or from whole degrees with their minutes and seconds beside."""
-        values = cells.to_degrees(text)
-        letters = "NS" if column.endswith("lon") else "EW"
-        crossed = text.str.contains(f"^[{letters}]|[{letters}]$", case=False).to_numpy()
-        if (crossed := crossed & ~np.isnan(values)).any():
-            self.fail(f"{text[crossed].iloc[0]!r} under {self.columns[column]}; {SWAPPED}", crossed)
-        if self.has(f"{column}_minutes") and not (values % 1 > 0).any():
-            minutes, seconds = self.numbers(f"{column}_minutes"), self.numbers(f"{column}_seconds")
-            share = np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
-            values += np.copysign(np.where((share >= 0) & (share <= 1), share, np.nan), values)
-        if self.has(f"{column}_hemisphere"):
-            side = self.text(f"{column}_hemisphere").str.upper().isin(["S", "W"])
-            values = np.where(side, -np.abs(values), values)
-        return values
+    def _parse(self, column: str, text: pd.Series) -> Floats:
+        if self._decimal_mark != "," and (values := cells.plain_numbers(text)) is not None:
+            return values
+        if column.endswith(("_km", "_s")):
+            text = text.str.removesuffix(column.rpartition("_")[2]).str.strip()
+        text = cells.without_grouping(text, self._decimal_mark)
+        if self._decimal_mark == ",":
+            doubtful = text.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}").to_numpy()
+            self.note(doubtful, "a point among decimal commas is read as a decimal too", text)
+        return cells.to_numbers(text)
 
     def drop(self, rows: Mask, reason: str, values: pd.Series | None = None) -> None:
         if (rows := rows & self.kept).any():
             self.leave_out(self.cells.index[rows].to_numpy(), reason + _example(rows, values))
             self.kept &= ~rows
+
+    def keep_only(self, rows: np.ndarray) -> None:
+        """Go on with these rows, which stand for the others."""
+        self.cells, self.kept = self.cells.iloc[rows], self.kept[rows]
 
     def leave_out(self, places: np.ndarray, reason: str) -> None:
         where = list_places(places, self.place)
@@ -192,7 +288,7 @@ class Table:
 
     def note(self, rows: Mask, remark: str, values: pd.Series | None = None) -> None:
         if (rows := rows & self.kept).any():
-            where = brief(list_places(self.cells.index[rows].to_numpy(), self.place))
+            where = brief(list_places(self.cells.index[rows].to_numpy(), self.place, most=7))
             self.notes.append(
                 f"{counted(rows.sum(), 'row')}: {remark}{_example(rows, values)}; {where}"
             )
@@ -202,9 +298,12 @@ class Table:
         raise InputError(f"{self.path}{place}: {problem}")
 
     def finish(
-        self, kind: LayerKind, columns: Mapping[str, Any], geometry: Any
+        self, kind: LayerKind, columns: Mapping[str, Any], geometry: np.ndarray
     ) -> gpd.GeoDataFrame:
-        """The layer: the interpreted columns, then the file's others, for the rows that remain."""
+        """The layer: the interpreted columns, then the file's others, for the rows that remain.
+
+        `geometry` holds shapes, or the longitudes and latitudes of points. The table is used up.
+        """
         if not self.kept.any():
             if not self.left_out:
                 self.fail("there is a header but no rows")
@@ -214,11 +313,20 @@ class Table:
         for flag in filter(self.has, ("synthetic", "approximate")):
             own[flag] = self.flags(flag)
         others = [header for header in self.cells if header not in self._used]
-        headers = column_names.unique(["geometry", *own, *others])[1:]
-        values = [*own.values(), *(cells.typed(self.cells[header]) for header in others)]
-        frame = pd.DataFrame(dict(zip(headers, values, strict=True)), index=self.cells.index)
-        layer = gpd.GeoDataFrame(frame, geometry=np.asarray(geometry), crs=CRS)
-        layer = layer[self.kept].reset_index(drop=True)
+        in_file = [self._chosen.get(header, header) for header in self.cells]
+        units = {role: unit for role in self._read_as if (unit := self.unit(role))} | self.units
+        names = column_names.unique(["geometry", *own, *others])[1:]
+        # Points take more memory than all the rest, so the text goes before they come.
+        self.cells = self.cells[others]
+        values = [*own.values(), *(cells.typed(self.cells.pop(header)) for header in others)]
+        frame = pd.DataFrame(dict(zip(names, values, strict=True)), self.cells.index, copy=False)
+        if not self.kept.all():
+            frame, geometry = frame[self.kept], geometry[self.kept]
+        pa.default_memory_pool().release_unused()
+        shapes = shapely.points(geometry) if geometry.ndim == 2 else geometry
+        layer = gpd.GeoDataFrame(
+            frame.reset_index(drop=True), geometry=gpd.array.from_shapely(shapes, CRS)
+        )
         layer.attrs["provenance"] = Provenance(
             file=str(self.path),
             layer=kind,
@@ -228,6 +336,9 @@ class Table:
             notes=self.notes,
             read_as=self._read_as,
             source=receipts.origin_of(self.path),
+            format_name=self.entry,
+            headers=in_file,
+            units_read=units,
         )
         self._warn()
         return layer
@@ -242,4 +353,4 @@ class Table:
 
 
 def _example(rows: Mask, values: pd.Series | None) -> str:
-    return "" if values is None else f" (first: {str(values[rows].iloc[0])[:40]!r})"
+    return "" if values is None else f" (first: {str(values.iloc[rows.argmax()])[:40]!r})"

@@ -1,16 +1,14 @@
 """Bytes to text, whatever the encoding."""
 
 import codecs
-import gzip
-import io
+import html
 import re
-import zlib
 from pathlib import Path
 
 from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
+from pannon_geo.io.tables import archives
 
-_GZIP = b"\x1f\x8b"
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,9 +35,11 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 def read_text(path: Path) -> tuple[str, list[str]]:
     """The text with Unix line ends, and a note if its encoding was a guess."""
-    content, notes = read_bytes(path), []
-    if content.startswith(_GZIP):
-        content = _unpacked(path, content)
+    return decode(path, archives.decompressed(path, read_bytes(path)))
+
+
+def decode(path: Path, content: bytes) -> tuple[str, list[str]]:
+    notes = []
     encoding = _marked_encoding(content) or "utf-8"
     try:
         text = content.decode(encoding)
@@ -51,11 +51,21 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         if 2 * text.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", text)):
             notes.append(f"bytes that are not UTF-8 were replaced, the first at byte {error.start}")
         else:
-            encoding = _code_page(content)
+            encoding = code_page(content)
             text = content.decode(encoding, errors="replace")
             notes.append(f"not UTF-8; read as Windows-{encoding[2:]}, so check accented names")
     if "\0" in text:
-        raise InputError(f"{path}: a binary file in no known format; save it as CSV or GeoPackage")
+        text = text.rstrip("\0")
+        head = text[:10_000]
+        controls = len(re.findall(r"[\x01-\x08\x0e-\x1f]", head))
+        if controls > 0.01 * len(head) or head.count("\0") > 0.2 * len(head):
+            raise InputError(
+                f"{path}: a binary file in no known format; save it as CSV or GeoPackage"
+            )
+        if (first := text.find("\0")) >= 0:
+            line = text.count("\n", 0, first) + 1
+            notes.append(f"NUL bytes are read as spaces, the first on line {line}")
+            text = text.replace("\0", " ")
     # Joined files leave marks in the middle, and DOS leaves Ctrl-Z at the end.
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\xa0", " ")
     if not text or text.isspace():
@@ -63,15 +73,17 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, notes
 
 
-def _unpacked(path: Path, packed: bytes) -> bytes:
-    try:
-        with gzip.open(io.BytesIO(packed)) as stream:
-            # Measured first, so that what is refused never fills the memory.
-            size = stream.seek(limits.MAX_FILE_BYTES + 1)
-            limits.check_size(f"{path}, unpacked", size)
-        return gzip.decompress(packed)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{path}: broken gzip data; the file may be cut short") from None
+def without_page(text: str) -> str:
+    """The listing that a saved web page holds in <pre>, on its own lines; other text as it is."""
+    head = text[:50_000]
+    is_page = re.match(r"\s*<(!doctype html|html|head|body)", head, re.IGNORECASE)
+    is_listing = not re.match(r"\s*[<{\[]", head) or re.match(r"\s*<pre", head, re.IGNORECASE)
+    start = r"<pre\b" if is_page else r"^<pre>[ \t]*$"
+    if not ((is_page or is_listing) and re.search(start, head, re.IGNORECASE | re.MULTILINE)):
+        return text
+    pieces = re.split(r"(?i)</?pre\b[^>\n]*>", text)
+    pieces[::2] = ["\n" * piece.count("\n") for piece in pieces[::2]]
+    return html.unescape(re.sub(r"</?[A-Za-z][^<>\n]*>", "", "".join(pieces)))
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -85,8 +97,8 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str:
-    """Cyrillic, Western or, where the bytes allow it, Central European."""
+def code_page(content: bytes, usual: str = "cp1250") -> str:
+    """Cyrillic, Western or Central European; `usual` where the bytes do not tell."""
     words = re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", content[:1_000_000])
     # Latin alphabets mix accented letters with plain ones; Cyrillic words have no plain ones.
     if sum(len(word) for word in words if min(word) >= 0xC0 and len(word) > 2) > 0.5 * sum(
@@ -94,4 +106,8 @@ def _code_page(content: bytes) -> str:
     ):
         return "cp1251"
     # à, ã, å and ñ are common in the West; the same bytes are rare letters further east.
-    return "cp1252" if re.search(rb"[\xe0\xe5\xf1]|\xe3o", b" ".join(words)) else "cp1250"
+    if re.search(rb"[\xe0\xe5\xf1]|\xe3o", b" ".join(words)):
+        return "cp1252"
+    # And so, the other way round, are ő, ű, š, ž, ł, ş, ţ, ă and a first Č.
+    eastern = rb"[\x8a\x8e\x9a\x9c\x9e\xb3\xba\xc8\xd5\xdb\xe3\xf5\xfb\xfe]"
+    return "cp1250" if re.search(eastern, content[:1_000_000]) else usual

@@ -15,7 +15,7 @@ from pannon_geo.core import times
 from pannon_geo.core.errors import OutputError, PannonGeoWarning
 from pannon_geo.core.units import NM_PER_DYNE_CM
 from pannon_geo.geometry import moment_tensor
-from pannon_geo.io.layers.event_types import _KNOWN as QUAKEML_TYPES
+from pannon_geo.io.layers.event_types import QUAKEML_TYPES
 from pannon_geo.io.tables import column_names
 from pannon_geo.io.tables.cells import on_one_line
 from pannon_geo.models import layers
