@@ -8,7 +8,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
-from pannon_geo.cli.output import print_json
+from pannon_geo.cli.output import Overwrite, print_json
 from pannon_geo.core.errors import InputError, OutputError, suggest
 
 
@@ -48,11 +48,15 @@ def strain(
     ] = None,
     layer: Layer = None,
     columns: Columns = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Make a grid of strain rates, with their errors, from GNSS velocities."""
     from pannon_geo.core.results import as_record
+    from pannon_geo.geodesy.fields.quantities import QUANTITIES
     from pannon_geo.io.formats.grids import GRID_SUFFIXES
+    from pannon_geo.io.write import writer_for
+    from pannon_geo.io.writers.folders import OutputFolder
     from pannon_geo.models.grids import grid_axes
     from pannon_geo.models.provenance import brief
 
@@ -73,6 +77,11 @@ def strain(
     if out.suffix.lower() not in GRID_SUFFIXES:
         raise OutputError(f"{out}: unknown format; end the name in .nc or .tif")
     protect([out, crosses, rejected, compare], [velocities])
+    for layer_file in filter(None, (crosses, rejected)):
+        writer_for(layer_file)
+    if maps:
+        names = [f"{quantity}.png" for quantity in QUANTITIES]
+        OutputFolder(maps, "field_maps", [velocities], overwrite, names).check()
 
     read = pg.read_velocities(velocities, layer=layer, columns=columns)
     with pg.show_progress() as progress:
@@ -98,7 +107,7 @@ def strain(
     if maps or compare:
         from pannon_geo.report.chapters.field import write_field_maps
 
-        write_field_maps(grids, method, maps, compare)
+        write_field_maps(grids, method, maps, compare, overwrite=overwrite)
     counts = {
         "n_nodes": grid["mask"].size,
         "n_masked": int(grid["mask"].sum()),
