@@ -80,11 +80,10 @@ def plain_numbers(text: pd.Series) -> Floats | None:
         values[:20].filter(pc.not_equal(values[:20], "")).cast(pa.float64())
         if pc.any(blank := pc.equal(values, "")).as_py():
             values = pc.if_else(blank, None, values)
-        numbers = np.array(values.cast(pa.float64()))
+        numbers = np.asarray(values.cast(pa.float64()))
     except pa.ArrowInvalid:
         return None
-    numbers[~np.isfinite(numbers)] = np.nan
-    return numbers
+    return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def to_numbers(text: pd.Series) -> Floats:
