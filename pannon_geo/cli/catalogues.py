@@ -7,7 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    DateOrder,
+    Format,
+    Layer,
+    choice,
+    file,
+    protect,
+)
 from pannon_geo.cli.output import print_json
 
 
@@ -28,6 +38,8 @@ def decluster(
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
     """Mark each event of a catalogue as a mainshock or a member of its cluster.
@@ -37,7 +49,9 @@ def decluster(
     from pannon_geo.seismicity import declustering, selection
 
     protect([out], [catalogue])
-    events = pg.read_epicentres(catalogue, layer=layer, columns=columns, date_order=date_order)
+    events = pg.read_epicentres(
+        catalogue, layer=layer, columns=columns, date_order=date_order, format=format, crs=crs
+    )
     deepest = selection.MAX_DEPTH_KM if max_depth is None else max_depth
     why = selection.reasons(events, deepest, selection.NOT_TECTONIC, sized=False)
     usable = why == ""

@@ -7,7 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    Format,
+    Layer,
+    choice,
+    file,
+    numbers,
+    protect,
+)
 from pannon_geo.cli.output import Overwrite, print_json
 from pannon_geo.core.errors import InputError, OutputError, suggest
 
@@ -48,6 +58,8 @@ def strain(
     ] = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
@@ -83,7 +95,7 @@ def strain(
         names = [f"{quantity}.png" for quantity in QUANTITIES]
         OutputFolder(maps, "field_maps", [velocities], overwrite, names).check()
 
-    read = pg.read_velocities(velocities, layer=layer, columns=columns)
+    read = pg.read_velocities(velocities, layer=layer, columns=columns, format=format, crs=crs)
     with pg.show_progress() as progress:
         options = {
             "screen": screen,

@@ -1,46 +1,70 @@
 """The commands that start and run studies."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson
-from pannon_geo.cli.output import print_json, print_table
+from pannon_geo.cli.options import AsJson, choice
+from pannon_geo.cli.output import Overwrite, print_json, print_table
 from pannon_geo.cli.terminal import progress_with_grouped_warnings
 
 if TYPE_CHECKING:
     from pannon_geo.report.content import StudyResults
+
+_MOST_ZONES = 20
 
 
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The report's folder.")] = Path(
         "demo-report"
     ),
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Make the whole report from built-in synthetic data, offline."""
     with progress_with_grouped_warnings() as progress:
-        results = pg.run_demo(out, progress=progress)
+        results = pg.run_demo(out, progress=progress, overwrite=overwrite)
     _show(results, out, as_json)
 
 
 def report(
     study: Annotated[
         Path,
-        typer.Argument(metavar="STUDY", help="A study file, or the built-in study: pannonian."),
+        typer.Argument(
+            metavar="STUDY", help="A study file, or a built-in study: pannonian, europe."
+        ),
     ],
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The report's folder. [default: STUDY-report]"),
     ] = None,
+    zones: Annotated[
+        str | None,
+        typer.Option(metavar="ID,ID", help="The zones that get figures and print. [default: all]"),
+    ] = None,
+    figures: Annotated[
+        Any, choice("all|overview|none", "overview leaves out the figure files of single zones.")
+    ] = "all",
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="How many processes. [default: one per core]")
+    ] = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Make the zone deformation report of a study."""
     out = out or Path(f"{study.resolve().stem}-report")
     with progress_with_grouped_warnings() as progress:
-        results = pg.run_study(study, out, progress=progress)
+        results = pg.run_study(
+            study,
+            out,
+            progress=progress,
+            zones=zones,
+            figures=figures,
+            jobs=jobs,
+            overwrite=overwrite,
+        )
     _show(results, out, as_json)
 
 
@@ -65,19 +89,18 @@ def init(
 
 
 def _show(results: "StudyResults", out: Path, as_json: bool) -> None:
-    from pannon_geo.report.chapters.findings import overview
+    from pannon_geo.report.chapters.findings import headlines, overview
     from pannon_geo.report.summary import summary
 
     if as_json:
         print_json(summary(results))
         return
     print(results.title + (" [SYNTHETIC DATA]" if results.synthetic else ""))
-    print_table(overview(results))
-    print(
-        "Rates in nanostrain/yr, ± 1 sigma. Ratios with their 90% interval; "
-        "† if only its lower end holds.\n"
-    )
-    print("\n".join(ratio.finding for ratio in results.ratios.values()))
+    print_table(overview(results, _MOST_ZONES))
+    print("Brackets hold the 90% interval.")
+    if len(results.ratios) > _MOST_ZONES:
+        print(f"These are the largest deficits; zones.csv has all {len(results.ratios):,} zones.")
+    print("", *headlines(results), sep="\n")
     print(f"\nReport: {out / 'report.html'}")
 
 

@@ -146,7 +146,7 @@ def _in_frame(velocities: gpd.GeoDataFrame, study: Study, path: Path) -> gpd.Geo
     geodesy = study.geodesy
     try:
         if geodesy.frame:
-            return to_plate_frame(velocities, geodesy.frame, model=geodesy.plate_model)
+            return to_plate_frame(velocities, geodesy.frame, plate_model=geodesy.plate_model)
         if geodesy.reference_stations:
             return to_station_frame(velocities, geodesy.reference_stations)
     except InputError as error:

@@ -34,7 +34,16 @@ _TYPE_HINTS = {
     "icequake": "ice quake",
     **dict.fromkeys(("induced", "mining", "injection", "reservoir"), "induced or triggered event"),
 }
-_DEPTH_TYPES = {"True": "operator assigned", "False": "from location"}
+_DEPTH_TYPES = (
+    "from location",
+    "operator assigned",
+    "from moment tensor inversion",
+    "from modeling of broad-band P waveforms",
+    "constrained by depth phases",
+    "constrained by direct phases",
+    "constrained by depth and direct phases",
+    "other",
+)
 
 
 def _require(layer: gpd.GeoDataFrame, kind: layers.LayerKind, path: Path) -> None:
@@ -148,9 +157,14 @@ def _origin(public_id: str, row: dict[str, Any], prefix: str = "") -> dict[str, 
         "longitude": _quantity(row, f"{prefix}lon"),
         "latitude": _quantity(row, f"{prefix}lat"),
         "depth": _quantity(row, f"{prefix}depth_km", 1000),
-        "depthType": None if prefix else _DEPTH_TYPES.get(str(row.get("depth_fixed"))),
+        "depthType": None if prefix else _depth_type(row),
         "type": "centroid" if prefix else None,
     }
+
+
+def _depth_type(row: dict[str, Any]) -> str | None:
+    stated = (name for name in _DEPTH_TYPES if name.lower() == str(row.get("depth_type")).lower())
+    return next(stated, "operator assigned" if str(row.get("depth_fixed")) == "True" else None)
 
 
 def _event(public_id: str, row: dict[str, Any]) -> dict[str, Any]:

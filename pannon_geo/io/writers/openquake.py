@@ -67,11 +67,9 @@ def write_source_model(
         for number, (weight, rows) in enumerate(_branches(sources), start=1):
             root, name = _root(), f"source_model_{number}.xml"
             for zone, reason in sources.attrs.get("left_out", {}).items():
-                root.append(
-                    etree.Comment(
-                        re.sub("-+", "-", on_one_line(f" No source for {zone}: {reason}. "))
-                    )
-                )
+                _remark(root, f"No source for {zone}: {reason}.")
+            if "openquake_share" in rows:
+                _remark(root, _declared_share(rows["openquake_share"]))
             model = _add(root, "sourceModel", name=f"{label}{basis}, Mmax branch {number}")
             group = _add(model, "sourceGroup", name=label, tectonicRegion=tectonic_region)
             for row in rows.to_dict("records"):
@@ -82,6 +80,18 @@ def write_source_model(
             _add(branch, "uncertaintyWeight", f"{weight:.6f}")
         _save(tree, scratch / LOGIC_TREE)
     return folder / LOGIC_TREE
+
+
+def _declared_share(shares: pd.Series) -> str:
+    ends = " to ".join(dict.fromkeys(f"{end:.0%}" for end in (shares.min(), shares.max())))
+    return (
+        f"OpenQuake will sum {ends} of a zone's stated moment rate, since it counts nothing below "
+        "minMag and takes lg M0 = 1.5 Mw + 9.05, where these rates rest on 9.1."
+    )
+
+
+def _remark(root: etree._Element, text: str) -> None:
+    root.append(etree.Comment(re.sub("-+", "-", on_one_line(f" {text} "))))
 
 
 def check_sources(sources: gpd.GeoDataFrame) -> None:
