@@ -63,7 +63,7 @@ def percent_log_x(ax: Axes, first: float, last: float) -> None:
 
 def with_legend(
     ax: Axes,
-    place: Literal["upper left", "upper right"],
+    place: Literal["upper left", "upper right", "lower left"],
     columns: int = 1,
     entries: Sequence[Artist] | None = None,
 ) -> Axes:
@@ -80,7 +80,9 @@ def with_legend(
 
 
 def explain(ax: Axes, reason: str | None) -> Axes:
-    text = style.literal(textwrap.fill(f"Nothing to draw: {reason}.", 48))
+    text = style.literal(
+        textwrap.fill(f"Nothing to draw: {(reason or 'no result').rstrip('.')}.", 48)
+    )
     ax.text(
         0.5, 0.5, text, ha="center", va="center", fontsize=style.TEXT_SIZE, transform=ax.transAxes
     )

@@ -23,32 +23,27 @@ def budget(result: MomentBudget, /, *, ax: Axes | None = None) -> Axes:
     top = max(loaded.p95, released.p95)
     exponent = int(np.floor(np.log10(top)))
     unit, ends = 10.0**exponent, [result.start_year, result.end_year]
-    # An upper limit has no lower end to draw.
+    # A limit leaves one side of the band open.
     least = 0 if result.is_upper_limit else loaded.p05
+    most = 1.15 * top if result.is_lower_limit else loaded.p95
     ax.fill_between(
-        ends, [0, least / unit], [0, loaded.p95 / unit], color=style.GEODETIC, alpha=0.15, lw=0
+        ends, [0, least / unit], [0, most / unit], color=style.GEODETIC, alpha=0.15, lw=0
     )
-    label = "Loaded: not resolved" if result.is_upper_limit else "Loaded, 90% band"
-    ax.plot(
-        ends,
-        [0, loaded.median / unit],
-        color=style.GEODETIC,
-        ls=":" if result.is_upper_limit else "-",
-        lw=1.2,
-        label=label,
-    )
+    label = "Loaded, 90% band"
+    if result.is_upper_limit:
+        label = "Loaded: not resolved"
+    elif result.is_lower_limit:
+        label = "Loaded: at least this"
+    dashes = ":" if result.is_upper_limit or result.is_lower_limit else "-"
+    ax.plot(ends, [0, loaded.median / unit], color=style.GEODETIC, ls=dashes, lw=1.2, label=label)
+    # An event is a step, and between events the moment below the thresholds grows steadily.
+    steps = np.diff(history["recorded_nm"], prepend=0)
     for column, colour, width, label in (
         ("released_nm", style.SEISMIC, 1.3, "Released"),
         ("recorded_nm", style.INK, 0.5, "By complete events alone"),
     ):
-        ax.step(
-            history["year"],
-            history[column] / unit,
-            where="post",
-            color=colour,
-            lw=width,
-            label=label,
-        )
+        moments = np.column_stack([history[column] - steps, history[column]]).ravel() / unit
+        ax.plot(np.repeat(history["year"], 2), moments, color=colour, lw=width, label=label)
     ax.vlines(
         result.end_year, released.p05 / unit, released.p95 / unit, color=style.SEISMIC, lw=2.5
     )
@@ -81,7 +76,7 @@ def tornado(result: ZoneRatio, /, *, ax: Axes | None = None) -> Axes:
     """How far each input moves a zone's ratio, with the others at their best estimates."""
     ax = chart_axes(ax, f"{result.zone.id}: ratio drivers", result.synthetic)
     if not (result.drivers and result.measure):
-        return explain(ax, result.reason or "one of the two tensors shows no contraction")
+        return explain(ax, result.reason or "the geodetic strain rate is no more than its noise")
     low, high = _ends(
         ax, np.array([[each.low, each.high] for each in result.drivers]), result.best_ratio
     )
@@ -105,12 +100,24 @@ def sensitivity(result: Sensitivity, /, *, ax: Axes | None = None) -> Axes:
     if not result.measure:
         return explain(ax, result.main.reason)
     intervals = np.array([list(vars(getattr(each, result.measure)).values()) for each in cases])
-    low, high = _ends(ax, intervals[:, 1:], 1.0)
+    spans = intervals[:, 1:].copy()
+    spans[[each.conclusion == "lower limit only" for each in cases], 1] = np.inf
+    spans[[each.conclusion == "upper limit only" for each in cases], 0] = 0
+    is_limit = (spans != intervals[:, 1:]).any(axis=1) & ~np.isnan(intervals[:, 0])
+    low, high = _ends(ax, spans, 1.0)
     ax.axvline(1, color=style.INK, lw=0.7, ymax=1 - 1.3 / (len(cases) + 1.5))
     ax.fill_betweenx([-0.5, len(cases) - 0.5], low[0], high[0], color=style.GREY, alpha=0.12, lw=0)
     colours = [style.INK, *(style.BLUE if each.agrees else style.VERMILION for each in cases[1:])]
     ax.hlines(range(len(cases)), low, high, colors=colours, lw=1)
-    ax.scatter(intervals[:, 0], range(len(cases)), s=12, c=colours, lw=0, zorder=3)
+    # A limit has no best value, and its line runs to the edge.
+    ax.scatter(
+        np.where(is_limit, np.nan, intervals[:, 0]),
+        range(len(cases)),
+        s=12,
+        c=colours,
+        lw=0,
+        zorder=3,
+    )
     for row in np.flatnonzero(np.isnan(intervals[:, 0])):
         ax.text(
             0.01,
@@ -129,13 +136,16 @@ def sensitivity(result: Sensitivity, /, *, ax: Axes | None = None) -> Axes:
             ("Another conclusion", style.VERMILION),
         )
     ]
-    return with_legend(ax, "upper right", 2, entries)
+    entries += [style.swatch("Limit only", linestyle="-", lw=1, color=style.GREY)] * int(
+        is_limit.any()
+    )
+    return with_legend(ax, "upper right", 3, entries)
 
 
 def _ends(ax: Axes, spans: Floats, shown: float) -> Floats:
     """Fit the axis to the spans, and return their ends. An open end runs to the edge."""
     usable = np.append(spans[np.isfinite(spans) & (spans > 0)], shown)
-    first, last = usable.min() / 1.25, usable.max() * 1.25
+    first, last = usable.min() / 1.25, usable.max() * (3 if np.isinf(spans).any() else 1.25)
     percent_log_x(ax, first, last)
     return np.clip(spans, first, last).T
 

@@ -20,9 +20,17 @@ from pannon_geo.maps.base.chart_style import (
     with_legend,
 )
 
+# By whether the ratio is a lower and whether it is an upper limit.
+_BANDS = {
+    (False, False): "90% interval",
+    (True, False): "Above the lower limit",
+    (False, True): "Below the upper limit",
+    (True, True): "No limit holds",
+}
+
 
 def ratio_distribution(
-    result: ZoneRatio, /, *, measure: Measure = "strain_ratio", ax: Axes | None = None
+    result: ZoneRatio, /, *, measure: Measure = "moment_ratio", ax: Axes | None = None
 ) -> Axes:
     """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
     check_choice("measure", measure, Measure)
@@ -36,7 +44,7 @@ def ratio_distribution(
     peak = 0.0
     for row, (each, values, usable) in enumerate(zip(result.by_mmax, draws, finite, strict=True)):
         counts = np.histogram(np.log10(values[usable]), edges)[0]
-        density = gaussian_filter1d(counts / (len(values) * (edges[1] - edges[0])), 1.5)
+        density = gaussian_filter1d(counts / (len(values) * (edges[1] - edges[0])), 2.5)
         line: dict[str, Any] = {
             "color": SERIES[row % len(SERIES)],
             "ls": DASHES[row % len(DASHES)],
@@ -47,10 +55,19 @@ def ratio_distribution(
         )
         peak = max(peak, density.max())
     first, last = 10 ** edges[[0, -1]]
-    band = np.clip([interval.p05, np.inf if result.is_lower_limit else interval.p95], first, last)
-    label = "Above the lower limit" if result.is_lower_limit else "90% interval"
-    ax.axvspan(band[0], band[1], ymax=0.72, color=style.GREY, alpha=0.14, lw=0, label=label)
-    ax.axvline(1, ymax=0.72, color=style.INK, lw=0.7, label="Fully seismic")
+    ends = [
+        0 if result.is_upper_limit else interval.p05,
+        np.inf if result.is_lower_limit else interval.p95,
+    ]
+    band, label = np.clip(ends, first, last), _BANDS[result.is_lower_limit, result.is_upper_limit]
+    rows = (len(result.by_mmax) + 3) // 2
+    reach = 1.04 / (1.15 + 0.12 * rows)
+    ax.axvspan(band[0], band[1], ymax=reach, color=style.GREY, alpha=0.14, lw=0, label=label)
+    ax.axvline(1, ymax=reach, color=style.INK, lw=0.7, label="Fully seismic")
     percent_log_x(ax, first, last)
-    ax.set(xlabel="Seismic/geodetic, %", ylabel="Probability per decade", ylim=(0, 1.45 * peak))
+    ax.set(
+        xlabel="Seismic/geodetic, %",
+        ylabel="Probability per decade",
+        ylim=(0, (1.15 + 0.12 * rows) * peak),
+    )
     return with_legend(ax, "upper left", columns=2)

@@ -124,7 +124,7 @@ def _value(result: ZoneRatio, measure: Measure) -> tuple[float, str | None]:
     """The figure that stands for a zone, and which limit it is, if any."""
     interval = getattr(result, measure)
     is_lower = result.is_lower_limit or np.isinf(interval.median)
-    is_upper = getattr(result, "is_upper_limit", False)
+    is_upper = result.is_upper_limit
     value, limit = interval.median, None
     if is_lower or is_upper:
         value, limit = (interval.p05, "at least") if is_lower else (interval.p95, "at most")
@@ -133,10 +133,8 @@ def _value(result: ZoneRatio, measure: Measure) -> tuple[float, str | None]:
 
 def _deficit(result: ZoneRatio) -> float:
     """The moment rate that earthquakes leave over, or 0 where that is not known well enough."""
-    value, limit = _value(result, "moment_ratio")
-    if limit or getattr(result, "quality", None) == "D" or not hasattr(result, "loading_nm_yr"):
-        return 0.0
-    return float(np.nan_to_num(result.loading_nm_yr.median * (1 - value)))
+    is_known = result.quality != "D" and not (result.is_lower_limit or result.is_upper_limit)
+    return float(np.nan_to_num(result.deficit_nm_yr.median)) if is_known else 0.0
 
 
 def _caption(result: ZoneRatio, measure: Measure, in_full: bool) -> str:
@@ -147,8 +145,7 @@ def _caption(result: ZoneRatio, measure: Measure, in_full: bool) -> str:
         return {"at least": "≥ ", "at most": "≤ ", None: ""}[limit] + percent(value)
     span = percent_range(getattr(result, measure))
     text = f"{limit} {percent(value)}" if limit else f"{percent(value)} ({span})"
-    quality = getattr(result, "quality", None)
-    return text + (f"\nquality {quality}" if quality else "")
+    return text + (f"\nquality {result.quality}" if result.quality else "")
 
 
 def _fill(canvas: Canvas, results: list[ZoneRatio], measure: Measure) -> list[Artist]:
@@ -160,10 +157,10 @@ def _fill(canvas: Canvas, results: list[ZoneRatio], measure: Measure) -> list[Ar
     entries: list[Artist] = []
     rated = [each for each, value, limit in rows if np.isfinite(value) and not limit]
     with rc_context(_HATCH_LOOK):  # type: ignore[arg-type]
-        if any(getattr(each, "quality", None) in ("A", "B") for each in rated):
+        if any(each.quality in ("A", "B") for each in rated):
             entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, label="Quality A or B"))
         for letter, (hatch, label) in _HATCHES.items():
-            if zones := [each.zone for each in rated if getattr(each, "quality", None) == letter]:
+            if zones := [each.zone for each in rated if each.quality == letter]:
                 layer.paint(zones, facecolor="none", linewidth=0, hatch=hatch, zorder=1.7)
                 entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, hatch=hatch, label=label))
     size = 10 if len(results) <= FEW else 7 if len(results) <= MANY else 4.5

@@ -16,14 +16,15 @@ from pannon_geo.maps.base.chart_style import (
 
 def profile(result: VelocityProfile, /, *, ax: Axes | None = None) -> Axes:
     """Fault-parallel and fault-normal velocities across a zone, with the fitted steps."""
-    ax = chart_axes(
-        ax,
-        f"{result.zone.id}: velocity profile across strike {number(result.fault_strike, 0)}°",
-        result.synthetic,
-    )
+    across = f" across strike {number(result.fault_strike, 0)}°" * (not result.reason)
+    ax = chart_axes(ax, f"{result.zone.id}: velocity profile{across}", result.synthetic)
     if result.reason:
         return explain(ax, result.reason)
     used = result.stations[result.stations["used"]]
+    values = used[["parallel", "normal"]].to_numpy()
+    low, span = values.min(), max(np.ptp(values), used["parallel_sigma"].median())
+    # Error bars end below the legend.
+    ceiling, size = low + 1.12 * span, 3 if len(used) < 100 else 2.2
     components = (
         (
             "parallel",
@@ -44,10 +45,11 @@ def profile(result: VelocityProfile, /, *, ax: Axes | None = None) -> Axes:
     )
     for (name, marker, colour, sense, rate, sigma), dashes in zip(components, DASHES, strict=False):
         label = f"Fault-{name} ({sense} +): {with_sigma(rate, sigma, 2)} mm/yr"
-        points = (used["distance_km"], used[name], used[f"{name}_sigma"])
-        ax.errorbar(
-            *points, fmt=marker, ms=3, elinewidth=0.4, mew=0, color=colour, alpha=0.75, label=label
-        )
+        x, y, error = used[["distance_km", name, f"{name}_sigma"]].to_numpy(float).T
+        # One broken line draws far faster than a bar for each station.
+        bars = np.column_stack([y - error, y + error, np.nan * y]).clip(max=ceiling).ravel()
+        ax.plot(np.repeat(x, 3), bars, lw=0.4, color=colour, alpha=0.6)
+        ax.plot(x, y, marker, ms=size, mew=0, color=colour, alpha=0.75, label=label)
         ax.plot(
             result.curve["distance_km"],
             result.curve[name],
@@ -56,8 +58,6 @@ def profile(result: VelocityProfile, /, *, ax: Axes | None = None) -> Axes:
             ls=dashes,
             zorder=3,
         )
-    values = used[["parallel", "normal"]].to_numpy()
-    low, span = values.min(), max(np.ptp(values), used["parallel_sigma"].median())
     ax.set(ylim=(low - 0.15 * span, low + 1.45 * span), ylabel="Velocity, mm/yr")
     towards = (result.fault_strike + 90) % 360
     ax.set_xlabel(f"Distance from the zone's centre towards azimuth {towards:.0f}°, km")

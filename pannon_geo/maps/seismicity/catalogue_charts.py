@@ -9,8 +9,8 @@ from pannon_geo.core.formatting import number, with_sigma
 from pannon_geo.core.settings import check_choice
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.chart_style import SERIES, chart_axes, explain, plain_log, with_legend
+from pannon_geo.maps.seismicity.completeness_history import draw_history
 from pannon_geo.seismicity import CompletenessEstimate, SeismicStrain, SeismogenicLayer
-from pannon_geo.seismicity.completeness import Completeness
 
 View = Literal["time", "stepp", "max-curvature", "b-stability"]
 
@@ -20,8 +20,6 @@ _TITLES: dict[View, str] = {
     "max-curvature": "maximum curvature",
     "b-stability": "b-stability",
 }
-# More points than this would swell a PDF.
-_VECTOR_POINTS = 3000
 
 
 def completeness(
@@ -29,76 +27,39 @@ def completeness(
 ) -> Axes:
     """One of the four plots behind a completeness table.
 
-    `time` has the events with the table. In `stepp`, a class is complete for as long as it follows
-    its line. `max-curvature` has the count of each magnitude, and `b-stability` b by cut-off.
+    `time` has the events with the table, and a band for the magnitude above which nine in ten were
+    recorded. In `stepp`, a class is complete for as long as it follows its line. `max-curvature`
+    has the count of each magnitude, and `b-stability` b by cut-off. Where zones are pooled, all
+    four show the pool's events.
     """
     check_choice("view", view, View)
+    name, own = _TITLES[view], None
     if isinstance(result, CompletenessEstimate):
-        estimate, table, title = result, result.table, _TITLES[view][0].upper() + _TITLES[view][1:]
-        ax = chart_axes(ax, title.replace("B-", "b-"), result.synthetic)
+        estimate, table = result, result.table
+        title = name if view == "b-stability" else name[0].upper() + name[1:]
+    elif result.completeness_estimate is None:
+        return explain(chart_axes(ax, f"{result.zone.id}: {name}", result.synthetic), result.reason)
     else:
-        ax = chart_axes(ax, f"{result.zone.id}: {_TITLES[view]}", result.synthetic)
-        if result.completeness_estimate is None:
-            return explain(ax, result.reason)
-        estimate, table = result.completeness_estimate, result.completeness
+        estimate, table, own = result.completeness_estimate, result.completeness, result.events
+        is_pool = estimate.n_zones > 1 and view != "time"
+        title = f"Pool of {estimate.n_zones}: {name}" if is_pool else f"{result.zone.id}: {name}"
+    ax = chart_axes(ax, title, result.synthetic)
     if view == "time":
-        return _in_time(ax, estimate, table)
+        return draw_history(ax, estimate, table, own)
     return {"stepp": _stepp, "max-curvature": _counts, "b-stability": _stability}[view](
         ax, estimate
     )
 
 
-def _in_time(ax: Axes, estimate: CompletenessEstimate, used: Completeness) -> Axes:
-    events = estimate.events
-    look: dict = {
-        "ls": "none",
-        "marker": "o",
-        "ms": 2.6,
-        "mew": 0,
-        "rasterized": len(events) > _VECTOR_POINTS,
-    }
-    for rows, colour, label in (
-        (~events["mainshock"], style.SKY, "Fore- and aftershocks"),
-        (events["mainshock"], style.GREY, "Mainshocks"),
-    ):
-        if rows.any():
-            ax.plot(
-                *events.loc[rows, ["decimal_year", "magnitude"]].to_numpy().T,
-                color=colour,
-                label=label,
-                **look,
-            )
-    low, high = (
-        min(events["magnitude"].min(), used[0][1]),
-        max(events["magnitude"].max(), used[-1][1]),
-    )
-    tables = [
-        (used, style.SEISMIC, "-", "Table used"),
-        (estimate.table, style.BLUE, "--", "Estimated"),
-    ]
-    for table, colour, dashes, label in tables[tuple(used) == estimate.table :]:
-        years, levels = np.array(sorted(table)).T
-        x, y = [years[0], *years, estimate.end_year], [high + 0.1, *levels, levels[-1]]
-        ax.step(x, y, where="post", color=colour, ls=dashes, lw=1.1, label=label)
-    span = max(high - low, 1)
-    first = min(used[-1][0], estimate.table[-1][0], events["decimal_year"].min())
-    # Centuries before the table in use would squeeze the years that count.
-    first = max(first, used[-1][0] - 0.6 * (estimate.end_year - used[-1][0]))
-    margin = 0.02 * max(estimate.end_year - first, 0.1)
-    ax.set(xlabel="Year", ylabel="Magnitude", ylim=(low - 0.06 * span, high + 0.4 * span))
-    ax.set_xlim(first - margin, estimate.end_year + margin)
-    ax.ticklabel_format(axis="x", useOffset=False)
-    return with_legend(ax, "upper left", columns=2)
-
-
 def _stepp(ax: Axes, estimate: CompletenessEstimate) -> Axes:
     events = estimate.events[estimate.events["mainshock"]]
-    ages = estimate.end_year - events["decimal_year"]
-    if not ages.max() > 0:
+    ages = estimate.end_year - events["decimal_year"].to_numpy()
+    if not ages.max(initial=0) > 0:
         return explain(ax, "the record has no length")
     windows = np.geomspace(ages.max() / 60, ages.max(), 28)
-    for row, (low, high, start) in enumerate(estimate.classes.to_numpy()[: len(SERIES)]):
-        own = np.sort(ages[events["magnitude"].between(low - 1e-9, high - 1e-6)])
+    magnitudes, colours = events["magnitude"].to_numpy(), (*SERIES, style.INK)
+    for colour, (low, high, start) in zip(colours, estimate.classes.to_numpy(), strict=False):
+        own = np.sort(ages[(magnitudes >= low - 1e-9) & (magnitudes <= high - 1e-6)])
         counts, span = np.searchsorted(own, windows, side="right"), estimate.end_year - start
         label = f"M {low:g}" + (f"–{high:g}" if np.isfinite(high) else " up")
         seen = counts > 0
@@ -108,12 +69,12 @@ def _stepp(ax: Axes, estimate: CompletenessEstimate) -> Axes:
             "o",
             ms=2.2,
             mew=0,
-            color=SERIES[row],
+            color=colour,
             label=label,
         )
         if rate := (own <= span).sum() / span:
-            ax.plot(windows, np.sqrt(rate / windows), color=SERIES[row], lw=0.7)
-            ax.plot(span, np.sqrt(rate / span), "|", ms=9, mew=1.4, color=SERIES[row])
+            ax.plot(windows, np.sqrt(rate / windows), color=colour, lw=0.7)
+            ax.plot(span, np.sqrt(rate / span), "|", ms=9, mew=1.4, color=colour)
     plain_log(ax, "x")
     plain_log(ax, "y")
     ax.set(
@@ -121,7 +82,9 @@ def _stepp(ax: Axes, estimate: CompletenessEstimate) -> Axes:
         ylabel="σ of the rate, per year",
     )
     bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom, top * (top / bottom) ** 0.22)
+    ax.set_ylim(
+        bottom, top * (top / bottom) ** (0.1 + 0.13 * np.ceil(min(len(estimate.classes), 7) / 3))
+    )
     return with_legend(ax, "upper right", columns=3)
 
 
