@@ -26,7 +26,7 @@ CENTRE = (179.5, -40.0)
 
 
 def zone(name="Z", east_km=0):
-    centre = [float(each) for each in make.around(CENTRE, east_km, 0)]
+    centre = np.ravel(make.around(CENTRE, east_km, 0))
     return each_zone(make.zone(centre, 100, name))[0]
 
 

@@ -95,6 +95,8 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     coasts = _clipped(shores[levels != 3], coast_windows)
     west, south, east, north = shapely.bounds(windows).T
     coasts = shapely.difference(coasts, _ANTARCTIC_SEAM) if south[0] < -69 else coasts
+    # Rivers crowd a wide map, and on a very close one they lie visibly beside their beds.
+    has_rivers = 0.3 < span < 20
     is_land = np.isin(levels, _LAND_LEVELS)
     # Land around the antipode turns inside out as a polygon, so that map masks pixels instead.
     by_pixel = isinstance(projection, ccrs.AzimuthalEquidistant) and span > 100
@@ -117,7 +119,7 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
         land=land,
         lakes=areas(levels == _LAKE_LEVEL),
         coasts=lines(coasts),
-        rivers=lines(_shapes("rivers", detail, windows)[1]) if detail == "i" else np.empty((0, 2)),
+        rivers=lines(_shapes("rivers", detail, windows)[1]) if has_rivers else np.empty((0, 2)),
         borders=lines(_shapes("countries", detail, windows)[1]),
     )
 

@@ -121,7 +121,11 @@ class Canvas:
         """Add the title, and a legend of at most `columns` columns."""
         style.set_titles(self.ax, title, synthetic)
         figure = self.ax.figure
-        inches = self.ax.get_position(original=True).width * figure.bbox.width / figure.dpi
+        cell = self.ax.get_subplotspec()
+        share = (
+            len(cell.colspan) / cell.get_gridspec().ncols if cell else self.ax.get_position().width
+        )
+        inches = 0.95 * share * figure.bbox.width / figure.dpi
         room = style.WIDTH_INCHES - self._side_inches if self._owns_figure else inches
         below = self.keys.legend(entries, columns, 72 * room) / 72
         if self._owns_figure:

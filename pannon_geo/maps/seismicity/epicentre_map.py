@@ -47,7 +47,7 @@ def epicentres(
             ms=shrink * diameter,
             mfc=colour,
             mec=style.INK,
-            mew=min(0.35, 0.07 * shrink * diameter),
+            mew=min(0.35, 0.12 * shrink**2 * diameter),
             alpha=0.85,
             label=label,
             zorder=5,
@@ -56,6 +56,8 @@ def epicentres(
     if not sized.all():
         entries += canvas.ax.plot(*xy[~sized].T, "+", ms=3, color=style.GREY, label="No magnitude")
     years = np.floor(catalogue["decimal_year"][shown].dropna())
-    period = f", {years.min():.0f} to {years.max():.0f}" if len(years) else ""
+    period = ", " + " to ".join(f"{year:.0f}" for year in sorted({years.min(), years.max()}))
     entries += canvas.draw_zones()
-    return canvas.finish(f"Epicentres{period}", entries, layers.is_synthetic(catalogue), 8)
+    return canvas.finish(
+        "Epicentres" + period * (len(years) > 0), entries, layers.is_synthetic(catalogue), 8
+    )
