@@ -33,6 +33,7 @@ SERIOUS = frozenset(
         "rests_on_mmax",
         "slab_beneath",
         "style_conflict",
+        "thick_layer",
         "unsteady_record",
         "unusual_b",
         "weak_strain",

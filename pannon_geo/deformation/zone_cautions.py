@@ -20,7 +20,7 @@ POOR_MISFIT = 3.0
 _FEW_STATIONS, _FEW_EVENTS, _SLAB_EVENTS, _REJECTED_SHARE = 3, 10, 3, 0.25
 # Rebound, water storage and the frame's own drift strain stable plates by about this much.
 _WEAK_NANOSTRAIN = 1.0
-_USUAL_B = (0.6, 1.35)
+_USUAL_B, _THICK_KM = (0.6, 1.35), 25.0
 _AXES_DISAGREE_DEG, _WIDE_GAP, _UNSEEN_SHARE = 30.0, 3.0, 2 / 3
 
 
@@ -87,6 +87,12 @@ def of_release(seismic: SeismicStrain) -> Iterator[Caution]:
             "slab_beneath",
             f"{seismic.n_deep} events lie {SLAB_DEPTH_KM:g} km or more beneath the zone. The "
             "strain may come from a slab or its locked interface rather than from crustal faults.",
+        )
+    if (thickness := seismic.zone.parameters.thickness_km.mean) > _THICK_KM:
+        yield Caution(
+            "thick_layer",
+            f"The loading takes {thickness:g} km of crust to be locked, which is more than "
+            "usual, and is in proportion to that.",
         )
     if seismic.reason:
         return

@@ -3,7 +3,6 @@
 import numpy as np
 import pyproj
 import shapely
-from scipy.spatial import KDTree
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
@@ -101,6 +100,8 @@ def contains(zone: BaseGeometry, lon: Floats, lat: Floats, buffer_km: float = 0.
     seam = lon == -180
     inside[seam] |= shapely.intersects_xy(zone, -lon[seam], lat[seam])
     if buffer_km > 0 and len(lon):
+        from scipy.spatial import KDTree  # slow to import, and no reader needs it
+
         edge = KDTree(sphere.unit_vectors(*outline(zone, 0.01)))
         gap, _ = edge.query(
             sphere.unit_vectors(lon, lat), distance_upper_bound=sphere.chord(buffer_km)

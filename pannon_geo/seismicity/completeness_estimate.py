@@ -233,7 +233,9 @@ def _classes(events: Sample, lowest: float, width: float, start: float, end: flo
     return pd.DataFrame({"low": lows, "high": [*lows[1:], np.inf], "start": starts})
 
 
-def steady_since(years: Floats, start: float, end: float) -> float:
+def steady_since(
+    years: Floats, start: float, end: float, threshold: float = _RATE_CHANGE_THRESHOLD
+) -> float:
     """The year of the last significant rise in the rate of events at these sorted times."""
     while True:
         years = years[years >= start]
@@ -247,6 +249,6 @@ def steady_since(years: Floats, start: float, end: float) -> float:
         mean_rate = len(years) / (end - start)
         gain = before * np.log(np.maximum(before, 1) / early / mean_rate)
         gain += after * np.log(after / late / mean_rate)
-        if 2 * gain.max() < _RATE_CHANGE_THRESHOLD:
+        if 2 * gain.max() < threshold:
             return start
         start = float(splits[rises][gain.argmax()])

@@ -26,6 +26,9 @@ GIVEN, FROM_CATALOGUE = "given", "the catalogue's own completeness magnitudes"
 _POOL_KM, _POOL_MAINSHOCKS = 500.0, 400
 _EVENTS_FOR_THRESHOLDS = 100
 _RAISE, _FALSE_ALARM, _B_MARGIN = 0.3, 0.01, 0.2
+# Twice the log-likelihood ratio of a rise in rate. Declustering leaves some sequences in, and a
+# record that is wrongly cut to one of them gives a rate several times too high.
+_CLEAR_RISE = 22.0
 
 
 @dataclass(frozen=True)
@@ -137,7 +140,9 @@ def first_steady_year(years: Floats, record: Record, b: float) -> float:
         return float(marks[0])
     due *= 1000 / due[-1]
     clock = np.sort(np.interp(years, marks, due))
-    return float(np.floor(np.interp(steady_since(clock, 0, 1000), due, marks) * 100) / 100)
+    return float(
+        np.floor(np.interp(steady_since(clock, 0, 1000, _CLEAR_RISE), due, marks) * 100) / 100
+    )
 
 
 def _chosen(

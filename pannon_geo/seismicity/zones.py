@@ -264,10 +264,10 @@ def _notes(result: SeismicStrain, record_start: float) -> list[str]:
     if exceeded and result.truncation != "tapered":
         notes.append(f"The largest event, M {largest:.1f}, exceeds Mmax {' and '.join(exceeded)}.")
     notes += conversion_notes(result.events) + ([] if result.mechanism else [_NO_MECHANISM])
-    if result.prior_weight > 0.5:
+    if result.prior_weight > 0.5 and result.b_prior_source == "its prior":
         notes.append(
-            f"b comes {result.prior_weight:.0%} from {result.b_prior_source}, as the zone has "
-            f"only {counted(result.n_events, 'complete event')}."
+            f"b comes {result.prior_weight:.0%} from its prior, as the zone has only "
+            f"{counted(result.n_events, 'complete event')}."
         )
     start = result.start_year
     if start < record_start - 0.2 * (result.end_year - start):

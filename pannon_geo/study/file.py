@@ -33,6 +33,8 @@ from pannon_geo.seismicity.recurrence import Estimator
 from pannon_geo.seismicity.selection import MAX_DEPTH_KM, NOT_TECTONIC
 
 STUDY_VERSION = 1
+# The tables of [inputs] that are keyed by role or file, and the readers' keywords for them.
+READING_TABLES = {"columns": "columns", "layers": "layer", "crs": "crs", "formats": "format"}
 
 Name = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(as_list), Field(min_length=1)]
@@ -53,24 +55,26 @@ class Inputs(Settings):
     date_order: DateOrder | None = None
     columns: dict[str, str | dict[str, str | int]] = {}
     layers: dict[str, Name] = {}
+    crs: dict[str, Name | int] = {}
+    formats: dict[str, Name] = {}
 
     def files(self) -> dict[str, list[str]]:
         """The names that are given, by role."""
-        given = self.model_dump(exclude={"date_order", "columns", "layers"}, exclude_none=True)
+        given = self.model_dump(exclude={"date_order", *READING_TABLES}, exclude_none=True)
         return {role: as_list(names) for role, names in given.items()}
 
     def reading(self, role: str, name: str | None) -> dict[str, Any]:
         """The options for reading one file. Those under its name win over those under its role."""
-        return {
-            "columns": self.columns.get(name or "", self.columns.get(role)),
-            "layer": self.layers.get(name or "", self.layers.get(role)),
-            "date_order": self.date_order,
-        }
+        options = {"date_order": self.date_order}
+        for table, keyword in READING_TABLES.items():
+            stated = getattr(self, table)
+            options[keyword] = stated.get(name or "", stated.get(role))
+        return options
 
     @model_validator(mode="after")
     def _for_named_files(self) -> "Inputs":
         known = [word for role, names in self.files().items() for word in (role, *names)]
-        for key in (*self.columns, *self.layers):
+        for key in (key for table in READING_TABLES for key in getattr(self, table)):
             if key not in known:
                 raise ValueError(f"{key!r} is no input's role or file; {suggest(key, known)}")
         return self

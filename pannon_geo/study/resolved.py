@@ -7,7 +7,7 @@ from typing import Any
 from pannon_geo.geodesy import VelocityProfile
 from pannon_geo.io.formats.scales import built_in_name
 from pannon_geo.seismicity import SeismicStrain
-from pannon_geo.study.file import Study, ZoneSection
+from pannon_geo.study.file import READING_TABLES, Study, ZoneSection
 from pannon_geo.study.inputs import BUILT_IN_ZONES, DATASET_PREFIX, locate
 
 _SECTIONS = (
@@ -38,7 +38,7 @@ def resolve(
         inputs[role] = (
             [*map(moved.get, names)] if isinstance(inputs[role], list) else moved[names[0]]
         )
-        for table in ("columns", "layers"):
+        for table in READING_TABLES:
             inputs[table] = {moved.get(key, key): value for key, value in inputs[table].items()}
     if study.magnitude.scale and not built_in_name(study.magnitude.scale):
         settings["magnitude"]["scale"] = _seen_from(folder, path, study.magnitude.scale)

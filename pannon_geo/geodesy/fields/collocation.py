@@ -112,8 +112,7 @@ class Collocation(StrainModel):
             inside = polygons.contains(zone.outline, kept.lon, kept.lat)
             is_dropped = polygons.contains(zone.outline, *layers.positions(dropped))
             results[zone.id] = replace(
-                integrate(sample, *field, seed=seed),
-                n_stations=int(inside.sum()),
+                integrate(sample, field, kept, seed),
                 misfit=float(np.sqrt(misses[inside].mean())) if inside.any() else np.nan,
                 rejected_stations=tuple(dropped["station"][is_dropped]),
                 zone=zone,

@@ -1,12 +1,15 @@
 """From a strain field and draws of its errors to a zone's mean tensor and loading."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from pannon_geo.core.results import generator
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import NANO_PER_MM_PER_KM, Floats
+from pannon_geo.geodesy.stations import Stations
+from pannon_geo.geodesy.uniform import BUFFER_KM
 from pannon_geo.geodesy.zone_result import (
     LEAST_COVERAGE,
     SIGNIFICANCE,
@@ -15,27 +18,33 @@ from pannon_geo.geodesy.zone_result import (
     with_loading,
 )
 from pannon_geo.geodesy.zone_sample import ZoneSample
-from pannon_geo.geometry import sphere, strain
+from pannon_geo.geometry import polygons, sphere, strain
 
 # Below this coverage, the part that is reached says too little about the zone even for a limit.
 _COVERAGE_FOR_A_LIMIT = 0.2
-# Drawn fields are rougher than their mean, and so load more. A Gaussian process spreads that
-# roughness evenly, while real strain gathers on faults: this is the share of it that counts, and
-# the sigma of that share.
-_ROUGHNESS, _ROUGHNESS_SIGMA = 0.0, 0.5
+# Strain that moves the ground by less than a station's sigma over this distance is partly smoothed
+# away as noise. It lives on in the roughness of the drawn fields.
+_SMOOTHED_KM = 30.0
+# Real strain gathers on faults, where a Gaussian process spreads it evenly. These are the errors
+# that this adds to the logarithm of the loading: per unit of roughness, in a weak field, and in a
+# zone without stations. They are set on the simulated faults of benchmarks/budgets.py.
+_OF_ROUGHNESS, _OF_WEAKNESS, _OF_NO_STATION = 0.3, 0.2, 0.7
 _MOSTLY_ERROR = 2.0
 # A tile is tuned to its own noise, and so finds more strain in that than in fresh noise.
 _TUNING_GAIN = 1.2
 
 
 def integrate(
-    sample: ZoneSample, mean: Floats, errors: Floats, blanks: Floats, *, seed: int
+    sample: ZoneSample, fields: Sequence[Floats], stations: Stations, seed: int
 ) -> GeodeticStrain:
-    """From the field (n, 3) at the sample's points, its errors and those of noise alone."""
-    zone, coverage = sample.zone, sample.coverage
+    """`fields` are the tensors (n, 3) at the sample's points, their errors, and noise alone."""
+    zone, coverage, (mean, errors, blanks) = sample.zone, sample.coverage, fields
+    count = int(polygons.contains(zone.outline, stations.lon, stations.lat).sum())
+    refused = GeodeticStrain(count, method="field", coverage=coverage)
     if coverage < _COVERAGE_FOR_A_LIMIT:
-        reason = f"the stations reach only {coverage:.0%} of the zone"
-        return GeodeticStrain(0, reason=reason, method="field", coverage=coverage)
+        return replace(refused, reason=f"the stations reach only {coverage:.0%} of the zone")
+    if not (count or polygons.contains(zone.outline, stations.lon, stations.lat, BUFFER_KM).any()):
+        return replace(refused, reason=f"no station lies in the zone or within {BUFFER_KM:g} km")
     share = sample.share / sample.share.sum()
     # A tensor E at a point is Tᵀ E T at the centre.
     (a, b), (c, d) = np.moveaxis(sphere.local_frame(sample.lon, sample.lat, zone.centre)[1], 0, -1)
@@ -58,12 +67,21 @@ def integrate(
     if inflation < _MOSTLY_ERROR:
         p_value = min(p_value, float(ndtr((noise.mean() - rate / _TUNING_GAIN) / noise.std())))
     if p_value < SIGNIFICANCE:
-        rate *= inflation**_ROUGHNESS
-        rates *= inflation ** rng.normal(_ROUGHNESS - 1, _ROUGHNESS_SIGMA, len(rates))
+        sigma = np.sqrt(np.median(np.trace(stations.covariance, axis1=1, axis2=2)) / 2)
+        weakness = 1 / (1 + (rate * _SMOOTHED_KM / sigma / NANO_PER_MM_PER_KM) ** 2)
+        rate *= inflation**weakness
+        unknown = [
+            _OF_ROUGHNESS * np.log(inflation),
+            _OF_WEAKNESS * weakness,
+            _OF_NO_STATION / (1 + count / 2),
+        ]
+        scores = rng.permutation(ndtri((np.arange(len(rates)) + 0.5) / len(rates)))
+        rates *= rate / rates.mean() * np.exp(np.linalg.norm(unknown) * scores)
     # A zone that is nearly covered is taken to go on as it is; otherwise only its part counts.
     counted = 1.0 if coverage >= LEAST_COVERAGE else coverage
     result = replace(
         result,
+        n_stations=count,
         method="field",
         coverage=coverage,
         loading_p_value=p_value,
