@@ -203,3 +203,17 @@ def test_a_geopackage_that_qgis_has_open_is_not_swapped_under_it(tmp_path):
             pg.write_layer(pg.read_epicentres(EVENTS), path)
     pg.write_layer(pg.read_epicentres(EVENTS), path)
     assert len(pyogrio.list_layers(path)) == 2
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "shp", "kml", "csv", "xlsx", "xml"])
+def test_a_file_that_finds_no_room_is_never_taken_for_whole(tmp_path, suffix):
+    resource = pytest.importorskip("resource")
+    events, limits = pg.examples.catalogue(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    put(tmp_path, {f"out.{suffix}": "old"})
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, limits[1]))
+    try:
+        with pytest.raises(OutputError, match=r"out\.\w+: "):
+            pg.write_layer(events, tmp_path / f"out.{suffix}")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert held(tmp_path) == {f"out.{suffix}": "old"}

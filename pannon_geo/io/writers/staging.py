@@ -26,7 +26,8 @@ _PREFIX = f"{_UNFINISHED}run-"
 _NEW, _OLD, _LOCK, _JOURNAL = "new", "old", "lock", "journal"
 _SCRATCH_IN_PATH = re.compile(rf"{re.escape(_PREFIX)}\w+[/\\]{_NEW}[/\\]?")
 _NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
-_FULL_BYTES, _STARTING_S = 2**16, 60
+_FULL_BYTES, _PROBE_BYTES, _STARTING_S = 2**16, 2**12, 60
+_WRITING_LIBRARIES = ("pyogrio", "sqlite3", "lxml", "rasterio")
 
 
 @contextmanager
@@ -44,6 +45,7 @@ def staged(
         scratch = work / _NEW
         try:
             yield scratch
+            _require_room(scratch)
             removed, written = list(prepare(scratch)), files_in(scratch)
             refuse_overwriting([folder / name for name in written], inputs)
             refuse_locked([folder / name for name in [*written, *removed]])
@@ -146,6 +148,16 @@ def _work_folder(folder: Path) -> Iterator[Path]:
             shutil.rmtree(work, ignore_errors=True)
 
 
+def _require_room(scratch: Path) -> None:
+    """GDAL may run out of room and say nothing, but then the largest file can grow no further."""
+    files = filter(Path.is_file, scratch.rglob("*"))
+    if largest := max(files, key=lambda file: file.stat().st_size, default=None):
+        size = largest.stat().st_size
+        with largest.open("ab") as file:
+            file.write(bytes(_PROBE_BYTES))
+        os.truncate(largest, size)
+
+
 def _commit(work: Path, written: list[str], removed: list[str]) -> None:
     folder = work.parent
     for name in written:
@@ -160,7 +172,6 @@ def _commit(work: Path, written: list[str], removed: list[str]) -> None:
         if not is_single and (folder / name).exists():
             (work / _OLD / name).parent.mkdir(parents=True, exist_ok=True)
             link_or_copy(folder / name, work / _OLD / name)
-    # Written for a single file too: GDAL can fill a disk and say nothing, and then this fails.
     journal = work / "plan"
     journal.write_text(json.dumps(names), encoding="utf-8")
     try:
@@ -228,7 +239,8 @@ def _explained(error: Exception, work: Path) -> OutputError | None:
         or "disk is full" in str(error)
         or shutil.disk_usage(work).free < _FULL_BYTES
     )
-    if not is_full and not isinstance(error, OSError):
+    is_of_library = type(error).__module__.startswith(_WRITING_LIBRARIES) or "NetCDF" in str(error)
+    if not (is_full or is_of_library or isinstance(error, OSError)):
         return None
     files = filter(Path.is_file, (work / _NEW).rglob("*"))
     last = max(files, key=lambda file: file.stat().st_mtime_ns, default=work.parent)
@@ -236,4 +248,4 @@ def _explained(error: Exception, work: Path) -> OutputError | None:
     file = _SCRATCH_IN_PATH.sub("", str(last) if Path(named).parent == work else named)
     if is_full:
         return OutputError(f"{file}: the disk is full, so nothing was changed; make room")
-    return OutputError(f"{file}: cannot write there ({_cause(error)})")
+    return OutputError(f"{file}: cannot write there ({_cause(error)}), so nothing was changed")
