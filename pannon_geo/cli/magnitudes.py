@@ -7,7 +7,7 @@ import typer
 
 import pannon_geo as pg
 from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
-from pannon_geo.cli.output import print_json, print_table
+from pannon_geo.cli.output import Overwrite, print_json, print_table
 from pannon_geo.core.errors import InputError
 
 Readings = Annotated[Path, typer.Argument(metavar="READINGS", help="CSV, ISF, Nordic or QuakeML.")]
@@ -197,10 +197,11 @@ def residuals(
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Map where a station, a network or an agency reads earthquakes too large or too small."""
-    from pannon_geo.report.chapters.magnitude import findings
+    from pannon_geo.report.chapters.magnitude_findings import findings
     from pannon_geo.report.summary import residual_summary
 
     chosen = None
@@ -243,6 +244,7 @@ def residuals(
         against=reference,
         regions=pg.read_zones(regions) if regions else None,
         threshold=threshold,
+        overwrite=overwrite,
         scale_files=[scale, table, corrections],
     )
     if as_json:

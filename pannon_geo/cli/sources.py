@@ -10,7 +10,7 @@ import typer
 import pannon_geo as pg
 from pannon_geo.cli import source_tables
 from pannon_geo.cli.options import AsJson, choice, file, numbers, protect
-from pannon_geo.cli.output import print_json
+from pannon_geo.cli.output import Overwrite, print_json
 from pannon_geo.core.errors import InputError
 
 Waveforms = Annotated[
@@ -64,12 +64,14 @@ def spectra(
     free_surface: Annotated[float, typer.Option(help="The free surface's factor.")] = 2.0,
     out: Out = None,
     database: Database = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Find Mw, corner frequency and stress drop from displacement spectra."""
     from pannon_geo.io.database.sources import stored_tensor
 
     records, layered = _read(waveforms, further, stations, event, event_id, model, units, database)
+    inputs = _checked_inputs(out, "spectra", [*records.files, model], overwrite)
     known = stored_tensor(database, records.origin.event_id) if database else None
     result = pg.source.fit_spectra(
         records,
@@ -84,7 +86,7 @@ def spectra(
         min_snr=min_snr,
     )
     if out or database:
-        pg.write_result(result, out, database=database, inputs=[*records.files, model])
+        pg.write_result(result, out, database=database, inputs=inputs, overwrite=overwrite)
     print_json(result.record()) if as_json else source_tables.show_spectra(result)
 
 
@@ -110,11 +112,13 @@ def tensor(
     seed: int = 0,
     out: Out = None,
     database: Database = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Invert waveforms for the moment tensor, with its errors."""
 
     records, layered = _read(waveforms, further, stations, event, event_id, model, units, database)
+    inputs = _checked_inputs(out, "tensor", [*records.files, model], overwrite)
     with pg.show_progress() as progress:
         result = pg.source.invert_tensor(
             records,
@@ -129,7 +133,7 @@ def tensor(
             progress=progress,
         )
     if out or database:
-        pg.write_result(result, out, database=database, inputs=[*records.files, model])
+        pg.write_result(result, out, database=database, inputs=inputs, overwrite=overwrite)
     print_json(result.record()) if as_json else source_tables.show_tensor(result)
 
 
@@ -202,6 +206,18 @@ def _read(
         lists["--waveforms"], lists["--stations"], event, units=units, event_id=event_id
     )
     return records, pg.read_velocity_model(model) if model else None
+
+
+def _checked_inputs(
+    out: Path | None, kind: str, files: list[Path | None], overwrite: bool
+) -> list[Path]:
+    """The files that were read. A folder that cannot take the result is refused before the work."""
+    from pannon_geo.io.writers.folders import OutputFolder
+
+    inputs = list(filter(None, files))
+    if out:
+        OutputFolder(out, kind, inputs, overwrite).check()
+    return inputs
 
 
 def _kappa(given: str) -> Any:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, numbers, protect
-from pannon_geo.cli.output import print_json, print_table
+from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, numbers
+from pannon_geo.cli.output import Overwrite, print_json, print_table
 from pannon_geo.core.errors import InputError
 
 Picks = Annotated[
@@ -43,14 +43,17 @@ def velocity_model(
     layer: Layer = None,
     columns: Columns = None,
     date_order: DateOrder = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the 1-D velocity model, Vp/Vs, station terms and hypocentres that fit arrival times."""
     from pannon_geo.core.results import as_record
+    from pannon_geo.io.writers.folders import OutputFolder
     from pannon_geo.report import structure_files as files
 
     inputs = [path for path in (picks, stations, start, shots) if path]
-    protect([out and out / files.MODEL_FILE], [*inputs])
+    if out:
+        OutputFolder(out, "velocity_model", inputs, overwrite).check()
     tops_km = None if tops is None else _depths(tops)
     first = pg.read_velocity_model(start) if start else None
     read = partial(pg.read_picks, stations=stations, date_order=date_order)
@@ -72,7 +75,7 @@ def velocity_model(
             progress=progress,
         )
     if out:
-        files.write_inversion(result, out, inputs, first)
+        files.write_inversion(result, out, inputs, first, overwrite)
     if as_json:
         print_json(as_record(result))
         return
@@ -94,12 +97,17 @@ def lvl(
     layer: Layer = None,
     columns: Columns = None,
     date_order: DateOrder = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the depth of the low-velocity layer from regional P times."""
     from pannon_geo.core.results import as_record
+    from pannon_geo.io.writers.folders import OutputFolder
     from pannon_geo.report import structure_files as files
 
+    inputs = [path for path in (picks, stations) if path]
+    if out:
+        OutputFolder(out, "lvl", inputs, overwrite).check()
     near, far = numbers(distances, "--distances", "MIN,MAX")
     result = pg.structure.low_velocity_layer(
         pg.read_picks(
@@ -112,7 +120,7 @@ def lvl(
         seed=seed,
     )
     if out:
-        files.write_lvl(result, out, [path for path in (picks, stations) if path])
+        files.write_lvl(result, out, inputs, overwrite)
     if as_json:
         print_json(as_record(result))
     else:

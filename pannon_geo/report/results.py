@@ -19,6 +19,7 @@ def write_result(
     database: FilePath | None = None,
     inputs: Iterable[FilePath | None] = (),
     progress: Progress | None = None,
+    overwrite: bool = False,
 ) -> None:
     """Save a result as the commands `spectra`, `tensor`, `velocity-model` and `lvl` do.
 
@@ -31,17 +32,19 @@ def write_result(
         result of the same kind.
     inputs
         Files that must not be replaced.
+    overwrite
+        Replace files in `out` that no earlier result wrote.
     """
     folder, store = (None if each is None else Path(each).expanduser() for each in (out, database))
     kept = [Path(each).expanduser() for each in inputs if each]
     with or_shown(progress, "Saving") as show:
         match result:
             case SpectralSource() | TensorSolution() if folder or store:
-                source_files.write_source(result, folder, store, kept, show)
+                source_files.write_source(result, folder, store, kept, show, overwrite)
             case VelocityInversion() if folder and not store:
-                structure_files.write_inversion(result, folder, kept)
+                structure_files.write_inversion(result, folder, kept, overwrite=overwrite)
             case LowVelocityLayer() if folder and not store:
-                structure_files.write_lvl(result, folder, kept)
+                structure_files.write_lvl(result, folder, kept, overwrite)
             case _:
                 raise InputError(
                     "write_result takes spectra or a tensor with `out` or `database`, or a "

@@ -12,7 +12,7 @@ from pannon_geo.core.results import as_record
 from pannon_geo.io.database import schema
 from pannon_geo.io.database.sources import check_database, store_event
 from pannon_geo.io.write import write_csv
-from pannon_geo.io.writers.staging import refuse_overwriting, staged
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.maps.source import spectrum_charts, tensor_charts
 from pannon_geo.report.figures import Drawing, panels, write_figures
 from pannon_geo.source import SpectralSource, TensorSolution
@@ -27,6 +27,7 @@ def write_source(
     store: Path | None,
     kept: list[Path],
     progress: Progress,
+    overwrite: bool = False,
 ) -> None:
     if store:
         check_database(store)
@@ -35,10 +36,8 @@ def write_source(
             _store(result, store)
         return
     name = "spectra" if isinstance(result, SpectralSource) else "tensor"
-    refuse_overwriting([folder / f"{name}.json", folder / f"{name}_stations.csv"], kept)
-    drawings = list(_drawings(result))
-    with staged(folder, kept) as scratch:
-        write_figures(drawings, scratch / "figures", ["pdf"], progress)
+    with OutputFolder(folder, name, kept, overwrite).staged() as scratch:
+        write_figures(_drawings(result), scratch / "figures", ["pdf"], progress)
         record = json.dumps(result.record() | {"format_version": FORMAT_VERSION}, indent=2)
         (scratch / f"{name}.json").write_text(record + "\n", encoding="utf-8")
         stations = result.stations.assign(lon=lambda s: s.geometry.x, lat=lambda s: s.geometry.y)
@@ -47,10 +46,6 @@ def write_source(
         # Last, so that a refused row leaves the folder as it was too.
         if store:
             _store(result, store)
-    # A further page of an earlier run would pass for one of this run.
-    for page in range(len(drawings) + 1, 100) if name == "spectra" else ():
-        for extension in ("png", "pdf"):
-            (folder / "figures" / f"spectra_{page}.{extension}").unlink(missing_ok=True)
 
 
 def _drawings(result: SpectralSource | TensorSolution) -> Iterator[Drawing]:

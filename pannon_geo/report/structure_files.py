@@ -15,13 +15,13 @@ from pannon_geo.core.progress import quiet
 from pannon_geo.core.results import as_record
 from pannon_geo.io.formats.velocity_models import write_velocity_model
 from pannon_geo.io.write import write_geopackage, write_layer
-from pannon_geo.io.writers.staging import staged
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.maps.structure import charts as charts
 from pannon_geo.maps.structure import maps
 from pannon_geo.models.provenance import counted
 from pannon_geo.models.velocity_model import VelocityModel
 from pannon_geo.report.figures import Drawing, panels, write_figures
-from pannon_geo.report.tables import Rows
+from pannon_geo.report.page.blocks import Rows
 from pannon_geo.structure import LowVelocityLayer, VelocityInversion
 
 RESULT_VERSION = 1
@@ -103,6 +103,7 @@ def write_inversion(
     folder: Path,
     inputs: Sequence[Path] = (),
     reference: VelocityModel | None = None,
+    overwrite: bool = False,
 ) -> None:
     """The model, the summary, the layers and the figures: all of them, or none."""
     model = partial(charts.velocity_model, result, reference=reference)
@@ -116,34 +117,36 @@ def write_inversion(
         ("relocations", partial(maps.relocations, result)),
     ]
     layers = {key: getattr(result, key) for key in ("epicentres", "stations", "residuals")}
-    with _folder(folder, "velocity_model", result, layers, drawings, inputs) as scratch:
+    output = OutputFolder(folder, "velocity_model", inputs, overwrite)
+    with _staged(output, result, layers, drawings) as scratch:
         write_velocity_model(result.model, scratch / MODEL_FILE)
         write_layer(result.epicentres, scratch / "relocations.csv")
 
 
-def write_lvl(result: LowVelocityLayer, folder: Path, inputs: Sequence[Path] = ()) -> None:
+def write_lvl(
+    result: LowVelocityLayer, folder: Path, inputs: Sequence[Path] = (), overwrite: bool = False
+) -> None:
     drawings: list[Drawing] = [
         ("lvl_slope", partial(charts.travel_time_slope, result)),
         ("lvl_midpoints", partial(maps.lvl_midpoints, result)),
     ]
-    with _folder(folder, "lvl", result, {"midpoints": result.midpoints}, drawings, inputs):
+    output = OutputFolder(folder, "lvl", inputs, overwrite)
+    with _staged(output, result, {"midpoints": result.midpoints}, drawings):
         pass
 
 
 @contextmanager
-def _folder(
-    folder: Path,
-    stem: str,
+def _staged(
+    output: OutputFolder,
     result: object,
     layers: Mapping[str, gpd.GeoDataFrame],
     drawings: list[Drawing],
-    inputs: Sequence[Path],
 ) -> Iterator[Path]:
     """Each command has file names of its own, so that both can share a folder with a report."""
     record = {"format_version": RESULT_VERSION, "pannon_geo_version": __version__}
     text = json.dumps(record | as_record(result), indent=2, ensure_ascii=False)
-    with staged(folder, inputs) as scratch:
-        (scratch / f"{stem}.json").write_text(text + "\n", encoding="utf-8")
-        write_geopackage(layers, scratch / f"{stem}.gpkg")
+    with output.staged() as scratch:
+        (scratch / f"{output.kind}.json").write_text(text + "\n", encoding="utf-8")
+        write_geopackage(layers, scratch / f"{output.kind}.gpkg")
         write_figures(drawings, scratch / "figures", ["pdf"], quiet)
         yield scratch

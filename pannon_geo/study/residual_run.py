@@ -13,6 +13,7 @@ from pannon_geo.core.progress_line import or_shown
 from pannon_geo.io.formats.scales import read_scale
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.remote.datasets import checksum
+from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.magnitude.readings import of_station
 from pannon_geo.models.scales import Scale
 from pannon_geo.report.content import ResidualResults, Source
@@ -32,6 +33,7 @@ def run_residuals(
     seed: int = 0,
     progress: Progress | None = None,
     scale_files: Iterable[FilePath | None] = (),
+    overwrite: bool = False,
 ) -> ResidualResults:
     """Analyse ΔM, and write its maps, page, layers and grids into `out`.
 
@@ -46,7 +48,23 @@ def run_residuals(
         Polygons to average over, instead of the Flinn-Engdahl regions.
     scale_files
         The files that `scale` was read from. The report lists them, and leaves them as they are.
+    overwrite
+        Replace files in `out` that no earlier report wrote. Inputs are never replaced.
     """
+    folder, sources = None if out is None else Path(out).expanduser(), []
+    if folder is not None:
+        inputs = {
+            "readings" if against is None else "catalogue": readings,
+            "reference": against,
+            "regions": regions,
+        }
+        sources = [
+            source_of(each, role)
+            for role, each in inputs.items()
+            if each is not None and "provenance" in each.attrs
+        ]
+        sources += [] if scale is None else _scale_sources(scale, scale_files, folder)
+        OutputFolder(folder, "residuals", [each.path for each in sources], overwrite).check()
     calibration: magnitude.StationCalibration | magnitude.NetworkCalibration | None = None
     if against is not None:
         names = (_name(readings, "the catalogue"), _name(against, "the reference"))
@@ -67,22 +85,9 @@ def run_residuals(
     results = ResidualResults(
         magnitude.analyse_residuals(layer, regions, seed=seed), scale, calibration
     )
-    if out is not None:
-        inputs = {
-            "readings" if against is None else "catalogue": readings,
-            "reference": against,
-            "regions": regions,
-        }
-        sources = [
-            source_of(each, role)
-            for role, each in inputs.items()
-            if each is not None and "provenance" in each.attrs
-        ]
-        folder = Path(out).expanduser()
-        if scale is not None and calibration is None:
-            sources += _scale_sources(scale, scale_files, folder)
+    if folder is not None:
         with or_shown(progress, "Saving") as show:
-            write_residual_report(results, folder, sources, show)
+            write_residual_report(results, folder, sources, show, overwrite=overwrite)
     return results
 
 

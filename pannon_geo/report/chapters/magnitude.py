@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from cmcrameri import cm
+import pandas as pd
 from markupsafe import Markup
 from matplotlib.colors import CenteredNorm
 
@@ -16,7 +16,8 @@ from pannon_geo.core.formatting import number, percent, with_sigma
 from pannon_geo.core.results import as_record
 from pannon_geo.io.formats.grids import write_grid
 from pannon_geo.io.formats.scales import write_scale
-from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, StationCalibration
+from pannon_geo.io.write import write_csv
+from pannon_geo.magnitude import NetworkCalibration, StationCalibration
 from pannon_geo.magnitude.analysis import class_threshold
 from pannon_geo.magnitude.readings import station_position
 from pannon_geo.magnitude.residual_layer import by_event
@@ -24,8 +25,10 @@ from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.chart_style import height_of
 from pannon_geo.maps.base.interactive import InteractiveMap, gradient
 from pannon_geo.maps.base.view import choose_view
-from pannon_geo.models.provenance import brief, counted
+from pannon_geo.maps.magnitude.field_shading import COLOURS, class_norm
+from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.base import Chapter
+from pannon_geo.report.chapters.magnitude_findings import advice, findings, patch_rows, pattern
 from pannon_geo.report.content import ResidualResults
 from pannon_geo.report.figures import Drawing, panels
 from pannon_geo.report.gis_styles import GisLayer, Rule, by_shape, marker
@@ -39,13 +42,13 @@ from pannon_geo.report.page.blocks import (
     Rows,
     Section,
     Table,
+    Text,
 )
 from pannon_geo.report.page.explorer import PLACE, placed
 
 Calibration = StationCalibration | NetworkCalibration
 
-# A gain below this is within the chance of the folds.
-_LEAST_GAIN = 0.02
+_NOT_USED = "residuals_not_used.csv"
 _DELTA_M = "ΔM is in magnitude units."
 
 
@@ -59,8 +62,15 @@ class Residuals(Chapter):
         results = self.results
         blocks: list[Block] = [
             Items(findings(results), "findings"),
+            Group("Applying the correction", list(map(Text, advice(results)))),
+            Figure(
+                "residual_field",
+                "The mean ΔM around each place, over a distance that grows where events are "
+                "sparse. It is blank where fewer than three events are near. Within the black "
+                "outlines it differs from zero, also without the event that speaks most for that.",
+            ),
+            Table(patch_rows(results.analysis)),
             Figure("residuals", "ΔM at the epicentres, in three classes."),
-            Figure("residual_field", "The smoothed field, blank where there are no events."),
             Explorer("residuals", residual_explorer(results)),
             Figure(
                 "residual_regions",
@@ -83,7 +93,7 @@ class Residuals(Chapter):
 
     def headlines(self) -> Iterator[str]:
         link = Markup('{} See <a href="#residuals">magnitude residuals</a>.')
-        yield link.format(_pattern(self.results.analysis))
+        yield link.format(pattern(self.results.analysis))
 
     def figures(self) -> Iterator[Drawing]:
         return figures(self.results)
@@ -120,6 +130,8 @@ class Residuals(Chapter):
                 write_grid(grid, folder / f"residual_field.{suffix}")
         if self.results.calibration is not None:
             write_scale(self.results.calibration.scale, folder / "calibration.toml")
+        if not_used := self.results.analysis.not_used:
+            write_csv(pd.DataFrame(not_used), folder / _NOT_USED)
 
 
 def _method(results: ResidualResults) -> Iterator[str]:
@@ -150,59 +162,9 @@ def _method(results: ResidualResults) -> Iterator[str]:
         "each tuned without the events that it is tested on."
     )
     for entry in found.not_used:
-        yield f"Not used, {entry.count:,}: {entry.reason}; {entry.where}."
-
-
-def findings(results: ResidualResults) -> list[str]:
-    """The overall residual, its regional pattern, and what a correction gains."""
-    found = results.analysis
-    overall = (
-        f"ΔM, {found.subject}, averages {with_sigma(found.mean, found.mean_sigma, 2)} over "
-        f"{counted(found.n_events, 'event')}; its {counted(found.n_readings, 'value')} have an RMS "
-        f"of {number(found.rms, 2)}."
-    )
-    return [overall, _pattern(found), _gain(found)]
-
-
-def _pattern(found: ResidualAnalysis) -> str:
-    named = [
-        f"{word} in {brief(', '.join(names), 4)}"
-        for word, sign in (("high", 1), ("low", -1))
-        # Flinn-Engdahl names have commas of their own, after the part that matters.
-        if (
-            names := [
-                name.partition(",")[0]
-                for name, mean in found.significant_regions.items()
-                if sign * mean > 0
-            ]
-        )
-    ]
-    tested = counted(found.n_regions_tested, "region")
-    if named:
-        return f"Of {tested} tested, magnitudes read significantly {', and '.join(named)}."
-    if found.field_is_significant:
-        return f"ΔM differs from zero in parts of the smoothed map, but in none of {tested}."
-    return f"ΔM differs significantly from zero in none of the {tested} that could be tested."
-
-
-def _gain(found: ResidualAnalysis) -> str:
-    if found.reason:
-        return f"There is no source-region correction: {found.reason}."
-    before, constant, after = (
-        found.held_out_rms_before,
-        found.held_out_rms_constant,
-        found.held_out_rms_after,
-    )
-    change = f"from {number(before, 3)} to {number(after, 3)}"
-    if after < (1 - _LEAST_GAIN) * min(before, constant):
-        return (
-            f"The source-region correction lowers the RMS error on held-out events {change}, by "
-            f"{percent(1 - after / before)}; one constant would give {number(constant, 3)}."
-        )
-    return (
-        f"A source-region correction does not help: the held-out RMS error goes {change}, "
-        f"and one constant gives {number(constant, 3)}."
-    )
+        yield f"Not used, {entry['count']:,}: {entry['reason']}."
+    if found.not_used:
+        yield f"{_NOT_USED} says which these are."
 
 
 def calibration_tables(result: Calibration) -> list[tuple[str, Rows]]:
@@ -317,12 +279,18 @@ def residual_explorer(results: ResidualResults) -> InteractiveMap:
     frame = choose_view(None, [], events, None, station_position(found.residuals))
     view = InteractiveMap(frame, found.synthetic)
     if found.field is not None:
-        top = 1.3 * max(float(np.abs(found.field["delta_m"].fillna(0)).max()), 0.05)
+        # The two outer classes are as wide as the others here.
+        top = COLOURS.N / 2 * float(np.diff(class_norm(found.field).boundaries)[0])
         key = f"{number(-top, 2)} to +{number(top, 2)}"
-        view.switch("residual_field", "Smoothed ΔM").key = [(gradient(cm.vik), key)]
+        view.switch("residual_field", "Smoothed ΔM").key = [(gradient(COLOURS), key)]
         tips = [("Smoothed ΔM", "@delta_m{+0.00} ± @delta_m_sigma{0.00}")]
         view.raster(
-            found.field, "delta_m", cm.vik, CenteredNorm(0, top), tips, ["delta_m", "delta_m_sigma"]
+            found.field,
+            "delta_m",
+            COLOURS,
+            CenteredNorm(0, top),
+            tips,
+            ["delta_m", "delta_m_sigma"],
         )
     layer = view.switch("residuals", "ΔM by event")
     events, place = placed(view, events, events["delta_m"].abs())
