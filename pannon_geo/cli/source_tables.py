@@ -19,6 +19,7 @@ def _heading(result: "SpectralSource | TensorSolution") -> None:
         f"Mw {with_sigma(result.mw, result.mw_sigma, 2)}, M0 {scientific(result.moment_nm)} N·m, "
         f"from {result.n_stations} stations"
     )
+    print(f"Velocity model: {result.settings['model'] or 'unnamed'}")
 
 
 def show_spectra(result: "SpectralSource") -> None:
@@ -43,14 +44,15 @@ def show_spectra(result: "SpectralSource") -> None:
             number(row["distance_km"]),
             f"{significant(row['band_low_hz'])} to {significant(row['band_high_hz'])}",
             number(row["mw"], 2),
+            number(row["mw_without"], 2),
             significant(row["corner_frequency_hz"]) + "?" * (not row["corner_resolved"]),
             number(row.get("q", math.nan), 0) + "?" * (not row.get("q_resolved", True)),
             significant(row["stress_drop_mpa"]),
         )
 
-    headings = ("Station", "km", "Band, Hz", "Mw", "fc, Hz", "Q", "Stress drop, MPa")
+    headings = ("Station", "km", "Band, Hz", "Mw", "Without", "fc, Hz", "Q", "Stress drop, MPa")
     print_table([headings, *map(line, result.stations.to_dict("records"))])
-    print("A ? marks what the station does not resolve on its own.")
+    print("Without is the event's Mw without the station. A ? marks what it does not resolve.")
 
 
 def show_tensor(result: "TensorSolution") -> None:
@@ -92,6 +94,18 @@ def show_tensor(result: "TensorSolution") -> None:
     print(f"Geometry: {'; '.join(result.geometry.faults) or 'adequate'}")
     rows = [(n, scientific(value, result.tensor_sigma[n])) for n, value in result.tensor.items()]
     print_table([("Component", "N·m"), *rows])
+    stations = [
+        (
+            row.station,
+            number(row.distance_km),
+            f"{row.variance_reduction:.0%}",
+            number(row.mw, 2),
+            number(row.mw_without, 2),
+            f"{number(row.kagan_without_deg)}°",
+        )
+        for row in result.stations.itertuples()
+    ]
+    print_table([("Station", "km", "Fit", "Mw", "Mw without it", "Turn without it"), *stations])
 
 
 def show_database(

@@ -34,7 +34,19 @@ Band = Annotated[
     str | None, typer.Option(metavar="LO,HI", help="In Hz; by default set by the noise.")
 ]
 Units = Annotated[
-    Any, choice("UNITS", "displacement, velocity or acceleration in metres, if not counts.")
+    Any, choice("UNITS", "Of traces that are ground motion already, such as m, nm/s or cm/s2.")
+]
+Exclude = Annotated[
+    list[str] | None,
+    typer.Option(metavar="STA,STA", help="Leave out stations, or channels such as PSA.EHZ."),
+]
+Weights = Annotated[
+    list[str] | None,
+    typer.Option(metavar="STA=W,…", help="Weigh stations or channels; the others have 1."),
+]
+KeepDiscordant = Annotated[
+    bool,
+    typer.Option("--keep-discordant", help="Only warn of a station that disagrees with the rest."),
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result and its figures.")]
 Database = Annotated[Path | None, file("A GeoPackage to add the result to.")]
@@ -62,6 +74,9 @@ def spectra(
     window: Annotated[float | None, typer.Option(metavar="S", help="The signal's length.")] = None,
     min_snr: Annotated[float, typer.Option(help="The signal-to-noise ratio of the band.")] = 3.0,
     free_surface: Annotated[float, typer.Option(help="The free surface's factor.")] = 2.0,
+    exclude: Exclude = None,
+    weights: Weights = None,
+    keep_discordant: KeepDiscordant = False,
     out: Out = None,
     database: Database = None,
     overwrite: Overwrite = False,
@@ -84,6 +99,9 @@ def spectra(
         band_hz=numbers(band, "--band", "LO,HI") if band else None,
         window_s=window,
         min_snr=min_snr,
+        exclude=",".join(exclude or ()),
+        weights=_weights(weights),
+        keep_discordant=keep_discordant,
     )
     if out or database:
         pg.write_result(result, out, database=database, inputs=inputs, overwrite=overwrite)
@@ -110,6 +128,9 @@ def tensor(
     ] = None,
     draws: Annotated[int, typer.Option(help="Of the Monte Carlo simulation.")] = 200,
     seed: int = 0,
+    exclude: Exclude = None,
+    weights: Weights = None,
+    keep_discordant: KeepDiscordant = False,
     out: Out = None,
     database: Database = None,
     overwrite: Overwrite = False,
@@ -131,6 +152,9 @@ def tensor(
             seed=seed,
             cache=pg.GreensCache(),
             progress=progress,
+            exclude=",".join(exclude or ()),
+            weights=_weights(weights),
+            keep_discordant=keep_discordant,
         )
     if out or database:
         pg.write_result(result, out, database=database, inputs=inputs, overwrite=overwrite)
@@ -218,6 +242,14 @@ def _checked_inputs(
     if out:
         OutputFolder(out, kind, inputs, overwrite).check()
     return inputs
+
+
+def _weights(given: list[str] | None) -> dict[str, float]:
+    pairs = [each.partition("=") for each in ",".join(given or ()).split(",") if each]
+    try:
+        return {name: float(weight) for name, _, weight in pairs}
+    except ValueError:
+        raise InputError(f"--weights takes STA=W,STA=W, not {','.join(given or ())!r}") from None
 
 
 def _kappa(given: str) -> Any:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 import geopandas as gpd
 import numpy as np
@@ -16,7 +15,6 @@ from pannon_geo.core.results import bulk
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry.sphere import wrap_azimuth
 
-Units = Literal["counts", "displacement", "velocity", "acceleration"]
 Complexes = NDArray[np.complexfloating]
 # From frequencies in Hz to recorded units per metre of ground displacement.
 Response = Callable[[Floats], Complexes]

@@ -99,7 +99,9 @@ def _central(values: Floats, weight: Floats, best: np.intp) -> tuple[float, floa
     return float(values[min(low, best)]), float(values[max(high, best)])
 
 
-def common_corner(fits: Sequence[Fit], least_scatter_lg: float) -> tuple[float, float, bool]:
+def common_corner(
+    fits: Sequence[Fit], least_scatter_lg: float, trust: Floats | float = 1.0
+) -> tuple[float, float, bool]:
     """The event's corner, its sigma in lg, and whether it is resolved.
 
     The stations' likelihoods are multiplied, each blurred by a scatter between stations that is
@@ -110,10 +112,10 @@ def common_corner(fits: Sequence[Fit], least_scatter_lg: float) -> tuple[float, 
     wide = np.arange(math.log10(lowest) - 1, math.log10(highest) + 1, 0.005)
     nodes = wide[(wide >= math.log10(lowest)) & (wide <= math.log10(highest))]
     profiles = np.array([np.interp(wide, np.log10(fit.corners_hz), fit.profile) for fit in fits])
-    logs = []
+    logs, shares = [], np.broadcast_to(trust / np.mean(trust), len(fits))
     for scatter in least_scatter_lg * np.geomspace(1, 4, 7):
         blur = np.exp(-0.5 * ((wide[:, None] - nodes) / scatter) ** 2) / scatter
-        logs.append(np.log(profiles @ blur + 1e-300).sum(axis=0))
+        logs.append(shares @ np.log(profiles @ blur + 1e-300))
     weight = np.exp(logs - np.max(logs)).sum(axis=0)
     low, high = _central(nodes, weight / weight.sum(), weight.argmax())
     corner = 10 ** float(nodes[weight.argmax()])

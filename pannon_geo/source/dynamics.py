@@ -40,20 +40,22 @@ def sigmas_lg(covariance: Floats) -> dict[str, float]:
     }
 
 
-def pooled(values: Floats, variances: Floats) -> tuple[float, float]:
+def pooled(values: Floats, variances: Floats, trust: Floats | float = 1.0) -> tuple[float, float]:
     """The mean over stations, and its sigma.
 
     The weights allow for the stations' own errors and for the scatter beyond them (DerSimonian and
     Laird 1986). The variance is the larger of the formal one and that of the scatter, the latter
-    widened by Student's t so that 1.645 sigmas still reach the 95% point.
+    widened by Student's t so that 1.645 sigmas still reach the 95% point. `trust` multiplies
+    the weights.
     """
     count = len(values)
     if count < 2:
         return float(values[0]), math.sqrt(variances[0])
-    weight = 1 / variances
+    trust = trust / np.mean(trust)
+    weight = trust / variances
     misfit = weight @ (values - np.average(values, weights=weight)) ** 2
     between = max(0, (misfit - count + 1) / (weight.sum() - weight @ weight / weight.sum()))
-    weight = 1 / (variances + between)
+    weight = trust / (variances + between)
     mean = np.average(values, weights=weight)
     scatter = weight @ (values - mean) ** 2 / (count - 1) * (stdtrit(count - 1, 0.95) / Z90) ** 2
     return float(mean), math.sqrt(max(scatter, 1) / weight.sum())

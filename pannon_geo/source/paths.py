@@ -6,12 +6,14 @@ import numpy as np
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats
 from pannon_geo.models import layers
-from pannon_geo.models.velocity_model import Phase, VelocityModel
+from pannon_geo.models.velocity_model import Phase, VelocityModel, hungarian_model
 from pannon_geo.models.waveforms import Waveforms, geodesics
 
 # A pick that needs a mean speed outside these, in km/s, belongs to something else.
 _SPEEDS = {"p_s": (1.5, 12.0), "s_s": (0.7, 7.0)}
 _SLACK_S = 1.0
+# The Pannonian basin, whose thin crust the built-in model describes, lies within this circle.
+_HUNGARY, _BASIN_KM = (19.4, 47.2), 350.0
 WAVES: tuple[Phase, Phase] = ("P", "S")
 
 
@@ -25,6 +27,12 @@ def station_paths(waveforms: Waveforms, model: VelocityModel, notes: list[str]) 
             f"expected Waveforms, not {type(waveforms).__name__}; use pannon_geo.read_waveforms"
         )
     origin, paths = waveforms.origin, waveforms.stations.set_index("station")
+    away_km = geodesics(_HUNGARY, origin.lon, origin.lat)[0][0]
+    if away_km > _BASIN_KM and model == hungarian_model():
+        notes.append(
+            f"the Hungarian velocity model is used {round(away_km, -1):,.0f} km from the middle of "
+            "Hungary; give the region's own with --model"
+        )
     distance, azimuth, outward = geodesics((origin.lon, origin.lat), *layers.positions(paths))
     height_km = paths["elevation_m"].fillna(0).to_numpy(float) / 1000
     length = np.maximum(np.hypot(distance, origin.depth_km + height_km), 0.1)

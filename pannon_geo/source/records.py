@@ -1,7 +1,7 @@
 """The data of a tensor inversion: one window and band for all channels, and their errors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -25,6 +25,8 @@ _TRAIN = 1.35
 _NOISE_WINDOWS = 6
 # The errors of the Green's functions as a share of a station's signal: at first, and at least.
 _FIRST_MISFIT, _LEAST_MISFIT = 0.3, 0.02
+# In its weight, a station has at least this share of the power that is usual at its distance.
+_FAINTEST = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Records:
     """Fourier coefficients of tapered, band-passed displacement, a row per channel.
 
     `rows` is each channel's row in `paths`. `noise` is the power that the noise before the event
-    has in a coefficient, and 0 where the record holds too little of it to tell.
+    has in a coefficient, and 0 where the record holds too little of it to tell. `trust` is the
+    user's weight on each channel.
     """
 
     band: tuple[float, float]
@@ -44,6 +47,7 @@ class Records:
     spectra: Complexes
     noise: Floats
     left_out: dict[str, str]
+    trust: Floats | float = 1.0
 
     @property
     def in_band(self) -> Mask:
@@ -57,6 +61,11 @@ class Records:
     def by_station(self, values: Floats) -> Floats:
         """For each channel, the mean of its station's values."""
         return (np.bincount(self.rows, values) / np.bincount(self.rows))[self.rows]
+
+    def suffices_without(self, names: Container[str]) -> bool:
+        """Whether enough is left without these stations and channels."""
+        left = [c.station for c in self.channels if c.id not in names and c.station not in names]
+        return len(left) >= FEWEST_CHANNELS and len(set(left)) >= FEWEST_STATIONS
 
     def signal_to_noise(self) -> Floats:
         """Each station's best ratio of amplitudes; infinite if its noise is unknown."""
@@ -72,8 +81,12 @@ class Records:
         that fits badly, count for little.
         """
         signal = self.by_station((np.abs(self.data) ** 2).mean(axis=1))
+        # A faint record is no more exact for that, be it near a node or of a wrong gain.
+        spreading = self.paths["hypocentral_km"].to_numpy()[self.rows] ** -2.0
+        signal = np.maximum(signal, _FAINTEST * np.median(signal / spreading) * spreading)
         # A taper thins the noise in a coefficient, but not the noise that lies under the signal.
         thinning = (self.tapers**2).mean(axis=1, keepdims=True)
+        thinning = thinning * np.reshape(self.trust / np.mean(self.trust), (-1, 1))
         if residual is None:
             return np.sqrt(2 * thinning / (self.noise + _FIRST_MISFIT**2 * signal[:, None]))
         power = np.abs(residual) ** 2
@@ -179,7 +192,7 @@ def choose_band(waveforms: Waveforms, paths: pd.DataFrame, speed_km_s: float) ->
     two wavelengths away.
     """
     highest = min(2 * speed_km_s / float(paths["hypocentral_km"].median()), 1.0)
-    reach = float(np.median([each.end_s for each in waveforms.channels]))
+    reach = float(np.median([each.end_s for each in waveforms.channels] or 0))
     lowest = max(highest / 5, 2 / max(reach, 1))
     tried: list[Records] = []
     for factor in np.sqrt(2) ** np.arange(16):

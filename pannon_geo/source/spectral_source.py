@@ -1,7 +1,7 @@
 """Moment, corner frequency and stress drop from displacement spectra."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,17 +18,17 @@ from pannon_geo.geometry import moment_tensor
 from pannon_geo.models.layers import station_rows
 from pannon_geo.models.velocity_model import Phase, VelocityModel, hungarian_model
 from pannon_geo.models.waveforms import Origin, Waveforms
-from pannon_geo.source import dynamics
+from pannon_geo.source import dynamics, station_pooling
 from pannon_geo.source.corner_search import (
     RESOLVED_FACTOR,
     Fit,
     SpectralMethod,
-    common_corner,
     fit_spectrum,
     slope_below_corner,
 )
 from pannon_geo.source.paths import rays, station_paths
 from pannon_geo.source.screening import checked_band, report, too_little
+from pannon_geo.source.station_choice import KEPT, LEFT_OUT, Choice, discord_note
 from pannon_geo.source.station_spectrum import Spectrum, measure_stations
 from pannon_geo.source.summary import WithStations
 
@@ -36,8 +36,6 @@ from pannon_geo.source.summary import WithStations
 MEAN_RADIATION = {"P": 0.52, "S": 0.63}
 # Scattering fills in the nodes, so a smaller coefficient would inflate the moment.
 _LEAST_RADIATION = 0.2
-# What the site and the radiation pattern add to one station's error in lg M0 and in lg fc.
-_SITE_SIGMAS_LG, _MISSING_COMPONENT_LG = (0.2, 0.08), 0.15
 _HIGHEST_HZ = 40.0
 
 
@@ -52,7 +50,8 @@ class SpectralSource(WithStations):
     n_corners
         The stations that resolve the corner on their own.
     stations
-        A layer with a row per station: its fit, how well that is resolved, and its parameters.
+        A layer with a row per station: its fit, how well that is resolved, its parameters, and in
+        `mw_without` the event's Mw without it.
     spectra, fits
         By station, for drawing.
     """
@@ -89,6 +88,9 @@ def fit_spectra(
     band_hz: Sequence[float] | None = None,
     window_s: float | None = None,
     min_snr: float = 3.0,
+    exclude: str | Iterable[str] = (),
+    weights: Mapping[str, float] | None = None,
+    keep_discordant: bool = False,
 ) -> SpectralSource:
     """Fit each station's spectrum, and pool the stations (Wéber, Gráczer and Süle 2011).
 
@@ -112,6 +114,12 @@ def fit_spectra(
     window_s
         The length after the onset. By default 5 s or half the S travel time, and longer if the
         corner needs it. A P window ends before S.
+    exclude
+        Stations or channels to leave out, as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
+    weights
+        A factor on the weight of such stations or channels. The others have 1.
+    keep_discordant
+        Only warn of a station that disagrees with the rest, instead of leaving it out.
     """
     check_choice("wave", wave, Phase)
     check_choice("method", method, SpectralMethod)
@@ -122,7 +130,8 @@ def fit_spectra(
     limits = (0.0, _HIGHEST_HZ) if band_hz is None else checked_band(band_hz)
     model, notes = model or hungarian_model(), list[str]()
     paths = station_paths(waveforms, model, notes)
-    origin = waveforms.origin
+    choice = Choice.of(exclude, weights, keep_discordant)
+    origin, waveforms = waveforms.origin, choice.apply(waveforms)
     tensor = origin.tensor if mechanism is None else _as_tensor(mechanism)
     paths["kappa_s"] = _kappas(kappa_s, paths.index)
     paths["radiation"] = MEAN_RADIATION[wave]
@@ -159,7 +168,19 @@ def fit_spectra(
     moments = (
         per_level * [fit.level_m_s for fit in fits.values()] / free_surface / used["radiation"]
     )
-    values, sigmas, corner = _event(moments.to_numpy(), spectra, fits, medium)
+    faults = station_pooling.discordant(moments, spectra, notes)
+    notes += [discord_note(*each, KEPT if keep_discordant else LEFT_OUT) for each in faults.items()]
+    if not keep_discordant:
+        left_out, used, moments = (
+            left_out | faults,
+            used.drop(list(faults)),
+            moments.drop(list(faults)),
+        )
+        spectra, fits = {n: spectra[n] for n in used.index}, {n: fits[n] for n in used.index}
+    trust = np.array([np.mean(list(map(choice.weight, s.channels))) for s in spectra.values()])
+    values, sigmas, corner, others = station_pooling.event(
+        moments.to_numpy(), spectra, fits, medium, trust
+    )
     rows = [
         _station_row(spectra[name], fits[name], moments[name], medium, corner)
         | (_quality(fits[name], used.at[name, f"{wave.lower()}_s"]) if method == "grid" else {})
@@ -170,14 +191,19 @@ def fit_spectra(
     stations = used[[*shown, "geometry"]].join(pd.DataFrame(rows, used.index)).reset_index()
     mw = float(magnitude_from_moment(values["moment_nm"]))
     travel_time = used[f"{wave.lower()}_s"].to_numpy()
-    stations = stations.assign(travel_time_s=travel_time, event_id=origin.event_id, event_mw=mw)
+    stations = stations.assign(
+        travel_time_s=travel_time,
+        event_id=origin.event_id,
+        event_mw=mw,
+        mw_without=magnitude_from_moment(others),
+    )
 
     if math.isnan(values["corner_frequency_hz"]):
         notes.append("the corner is not resolved, so there is no radius, stress drop or slip")
     if unknown := [name for name, each in spectra.items() if np.isnan(each.noise).all()]:
         notes.append(f"no noise before P at {', '.join(unknown)}, so the whole band is used")
     if wave == "S" and all(
-        each.is_vertical for each in waveforms.channels if each.id not in left_out
+        c.is_vertical for c in waveforms.channels if c.id not in left_out and c.station in spectra
     ):
         notes.append("only vertical components were used, so the moment is too low")
     report(notes, left_out)
@@ -204,6 +230,7 @@ def fit_spectra(
             "band_hz": limits,
             "window_s": window_s,
             "min_snr": min_snr,
+            **choice.settings(),
         },
         left_out=left_out,
         notes=(*waveforms.notes, *notes),
@@ -234,36 +261,13 @@ def _kappas(given: float | Mapping[str, float] | pd.Series, names: pd.Index) -> 
     return np.where(rows < 0, known.mean(), known.to_numpy()[rows])
 
 
-def _covariance(spectrum: Spectrum, fit: Fit) -> np.ndarray:
-    """Of one station's lg M0 and lg fc as estimates of the event's."""
-    missing = _MISSING_COMPONENT_LG**2 * (3 - len(spectrum.channels))
-    return fit.covariance + np.diag(np.square(_SITE_SIGMAS_LG) + np.array([missing, 0]))
-
-
-def _event(
-    moments: np.ndarray,
-    spectra: dict[str, Spectrum],
-    fits: dict[str, Fit],
-    medium: tuple[float, float],
-) -> tuple[dict[str, Any], dict[str, float], float]:
-    """The quantities, their sigmas in lg, and the likeliest corner even if it is not resolved."""
-    own = np.array([_covariance(spectra[name], fit) for name, fit in fits.items()])
-    moment, moment_sigma = dynamics.pooled(np.log10(moments), own[:, 0, 0])
-    corner, corner_sigma, is_resolved = common_corner(list(fits.values()), _SITE_SIGMAS_LG[1])
-    correlation = np.mean(own[:, 0, 1] / np.sqrt(own[:, 0, 0] * own[:, 1, 1]))
-    sigmas = np.array([moment_sigma, corner_sigma])
-    covariance = np.outer(sigmas, sigmas) * [[1, correlation], [correlation, 1]]
-    values = dynamics.crack(10**moment, corner if is_resolved else math.nan, *medium)
-    return values, dynamics.sigmas_lg(covariance), corner
-
-
 def _station_row(
     spectrum: Spectrum, fit: Fit, moment_nm: float, medium: tuple[float, float], corner_hz: float
 ) -> dict[str, Any]:
     frequency = spectrum.frequency_hz[spectrum.usable]
     in_band = frequency[0] < fit.corner_hz < frequency[-1]
     values = dynamics.crack(moment_nm, fit.corner_hz if in_band else math.nan, *medium)
-    sigmas = dynamics.sigmas_lg(_covariance(spectrum, fit))
+    sigmas = dynamics.sigmas_lg(station_pooling.covariance(spectrum, fit))
     slope, slope_sigma = slope_below_corner(frequency, spectrum.amplitude, corner_hz)
     return {
         "channels": " ".join(spectrum.channels),

@@ -1,8 +1,8 @@
 """The moment tensor of a local earthquake, from its whole waveforms."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -33,6 +33,8 @@ from pannon_geo.source.solution_parts import (
     waveform_fit,
 )
 from pannon_geo.source.solver import TensorMethod
+from pannon_geo.source.station_choice import KEPT, LEFT_OUT, Choice, discord_note, without
+from pannon_geo.source.station_influence import Influence
 from pannon_geo.source.summary import WithStations
 from pannon_geo.source.synthetics import Synthetics
 from pannon_geo.source.tensor_errors import Axis, Geometry, Plane, Share
@@ -58,7 +60,8 @@ class TensorSolution(WithStations):
     n_polarities, n_polarities_agreeing
         The picked first motions, which play no part in the inversion.
     stations
-        A layer with each station's delay, fit, ray and polarities.
+        A layer with each station's delay, fit, ray and polarities; its own `mw`; and how far the
+        result moves without it, in `mw_without` and `kagan_without_deg`.
     draws
         The Monte Carlo tensors, shape (draws, 6).
     """
@@ -112,6 +115,9 @@ def invert_tensor(
     seed: int = 0,
     cache: Cache | None = None,
     progress: Progress | None = None,
+    exclude: str | Iterable[str] = (),
+    weights: Mapping[str, float] | None = None,
+    keep_discordant: bool = False,
 ) -> TensorSolution:
     """Invert the waveforms for the hypocentre, the tensor and its source time function.
 
@@ -137,6 +143,12 @@ def invert_tensor(
         Keeps Green's functions between runs: a `pannon_geo.GreensCache`, or a dict.
     progress
         Called with a step's name, the work done and its total.
+    exclude
+        Stations or channels to leave out, as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
+    weights
+        A factor on the weight of such stations or channels. The others have 1.
+    keep_discordant
+        Only warn of a station that disagrees with the rest, instead of leaving it out.
     """
     check_choice("method", method, TensorMethod)
     check_range("draws", draws, 20, 100_000)
@@ -147,43 +159,54 @@ def invert_tensor(
     rng, model, notes = generator(seed), model or hungarian_model(), list[str]()
     progress = progress or quiet
     paths = station_paths(waveforms, model, notes)
-    origin = waveforms.origin
+    choice = Choice.of(exclude, weights, keep_discordant)
+    origin, chosen = waveforms.origin, choice.apply(waveforms)
     speed = float(model.vs_km_s[model.layer_at(origin.depth_km)])
     if band_hz is None:
-        data = records.choose_band(waveforms, paths, speed)
+        data = records.choose_band(chosen, paths, speed)
     else:
-        data = records.prepare(waveforms, paths, checked_band(band_hz))
+        data = records.prepare(chosen, paths, checked_band(band_hz))
     if (clear := int((data.signal_to_noise() >= _LEAST_SIGNAL_TO_NOISE).sum())) < 2:
         need = "the signal is above the noise at {} stations from {:g} to {:g} Hz; try another band"
         raise too_little(need.format(clear, *data.band), data.left_out)
-
-    wavelength = speed / data.band[1]
+    band = data.band
+    wavelength = speed / band[1]
     reach = float(np.clip(3 * wavelength, 3, 10)) if search_km is None else search_km
-    priors = [
-        hypocentre.prior_of(
-            origin.depth_km, reach, data.paths["s_s"].to_numpy(), data.band[1], each
-        )
-        for each in _starting_delays(data.paths, model, origin, data.band[1])
-    ]
+
+    def solve(data: records.Records) -> solver.Solution:
+        data = replace(data, trust=np.array([choice.weight(each.id) for each in data.channels]))
+        priors = [
+            hypocentre.prior_of(origin.depth_km, reach, data.paths["s_s"].to_numpy(), band[1], each)
+            for each in _starting_delays(data.paths, model, origin, band[1])
+        ]
+        synthetics = Synthetics(data, origin, model, cache)
+        return solver.solve(synthetics, priors, wavelength, method, longest_s, progress)
+
     # The matrices are small, and threads would only wait for each other.
     with threadpool_limits(1):
-        synthetics = Synthetics(data, origin, model, cache)
-        solution = solver.solve(synthetics, priors, wavelength, method, longest_s, progress)
+        solution = solve(data)
+        if faults := Influence(solution).discordant():
+            outcome = KEPT if keep_discordant else "it is kept, since too few would remain"
+            if not keep_discordant and data.suffices_without(faults):
+                data, outcome = records.prepare(without(chosen, faults), paths, band), LEFT_OUT
+                solution = solve(data)
+            notes += [discord_note(name, fault, outcome) for name, fault in faults.items()]
         condition = _condition(solution)
         tensor, shares = solution.source(solution.location.trial, data.data)
         trials, drawn, drawn_shares = solver.simulate(solution, rng, draws, progress)
 
     pulse = time_function(solution, shares, drawn_shares)
     fit = waveform_fit(solution, tensor, shares)
-    stations = station_table(solution, model, tensor, fit)
     isotropic, double_couple, clvd = tensor_errors.shares(tensor, drawn)
     moment = float(moment_tensor.scalar_moment(tensor))
+    mw = float(magnitude_from_moment(moment))
+    stations = station_table(solution, model, tensor, fit).join(Influence(solution).table(mw))
     agreement = (stations["polarity"] * stations["predicted_polarity"]).to_numpy()
     notes += cautions(solution, model, fit, pulse)
     report(notes, data.left_out)
     return TensorSolution(
         origin,
-        mw=float(magnitude_from_moment(moment)),
+        mw=mw,
         mw_sigma=float(magnitude_from_moment(moment_tensor.scalar_moment(drawn)).std(ddof=1)),
         moment_nm=moment,
         tensor=dict(zip(moment_tensor.COMPONENTS, tensor.tolist(), strict=True)),
@@ -214,6 +237,7 @@ def invert_tensor(
             "longest_s": None if pulse is None else float(np.ptp(pulse.times_s)),
             "draws": draws,
             "seed": seed,
+            **choice.settings(),
         },
         left_out=data.left_out,
         notes=(*waveforms.notes, *notes),

@@ -24,15 +24,21 @@ def test_from_files_to_the_database_and_out_again(run, tmp_path, pulses, long_pe
     found = json.loads(out)
     assert (status, found["synthetic"], len(found["planes"])) == (0, True, 2)
     assert error(np.array([found["tensor"][name] for name in mt.COMPONENTS]), TRUTH) < 0.08
-    assert "6 of 6 agree" in run("tensor", "--waveforms", "long", *quick, *common)[1]
+    out = run("tensor", "--waveforms", "long", *quick, *common)[1]
+    assert "6 of 6 agree" in out and "Velocity model: Hungary" in out and "Mw without it" in out
 
     as_sac(pulses, tmp_path / "pulses")
-    (tmp_path / "out/figures").mkdir(parents=True)
-    (tmp_path / "out/figures/spectra_2.png").touch()
-    status, out, _ = run("spectra", "--waveforms", "pulses/*SYN[12]*", *common, "--out", "out")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/spectra.json").write_text("mine")
+    choice = ("--exclude", "SYN3", "--weights", "SYN1=0.5,SYN2.HHZ=2", "--out", "out")
+    spectra = ("spectra", "--waveforms", "pulses/*SYN[123]*", *common, *choice)
+    assert "--overwrite" in run(*spectra)[2]
+    status, out, _ = run(*spectra, "--overwrite")
     assert out.startswith("SYNTHETIC 20200101T000000: Mw 3.0")
     stored = json.loads((tmp_path / "out/spectra.json").read_text())
     assert stored["settings"]["radiation"] == "mechanism"
+    assert stored["settings"]["weights"] == {"SYN1": 0.5, "SYN2.HHZ": 2}
+    assert stored["left_out"] == {"SYN3": "excluded by the user"}
     assert {each.name for each in (tmp_path / "out/figures").iterdir()} == {
         "spectra_1.png",
         "spectra_1.pdf",

@@ -14,12 +14,12 @@ import pandas as pd
 from obspy.core.event import Event
 
 from pannon_geo.core.errors import InputError, PannonGeoWarning
-from pannon_geo.core.settings import check_choice
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.waveforms import events, traces
 from pannon_geo.io.waveforms.events import sac_number
+from pannon_geo.io.waveforms.origin_time import origin_offset_s
 from pannon_geo.io.waveforms.response_chain import StagedResponse
-from pannon_geo.io.waveforms.sensor import Sensor
+from pannon_geo.io.waveforms.sensor import Sensor, ground_unit
 from pannon_geo.io.waveforms.stations import from_inventory, from_layer, read_sensors
 from pannon_geo.models import layers
 from pannon_geo.models.waveforms import (
@@ -27,7 +27,6 @@ from pannon_geo.models.waveforms import (
     Channel,
     PolesZeros,
     Response,
-    Units,
     Waveforms,
     geodesics,
     summarise_reasons,
@@ -45,7 +44,7 @@ def read_waveforms(
     stations: Files | obspy.Inventory | gpd.GeoDataFrame | None = None,
     event: FilePath | Event | obspy.Catalog | None = None,
     *,
-    units: Units | None = None,
+    units: str | None = None,
     event_id: str | None = None,
 ) -> Waveforms:
     """One event's records, ready for `pannon_geo.source`.
@@ -60,16 +59,17 @@ def read_waveforms(
     event
         QuakeML, Nordic, ISOLA's `event.isl` or a catalogue. By default the SAC headers.
     units
-        For traces that are already ground motion, in metres and seconds. No response is applied.
+        For traces that are already ground motion: m, cm, mm, µm or nm, also per s and s²; gal or g;
+        or `displacement`, `velocity` or `acceleration` in metres. No response is applied.
     event_id
         Chooses among several events in the records, or else names the only one.
     """
-    if units is not None:
-        check_choice("units", units, Units)
+    unit = _unit(units)
     notes: list[str] = []
     pieces, files, left_out = _traces(waveforms)
     sensors, station_files = _sensors(stations)
-    candidates, place = _events(event, pieces, notes)
+    candidates, place = _events(event, pieces)
+    candidates = [e if e.is_timed else _timed(e, pieces, sensors, notes) for e in candidates]
     located = events.choose(candidates, pieces, event_id, place, notes)
     origin, time = located.origin, obspy.UTCDateTime(located.origin.time)
 
@@ -86,7 +86,7 @@ def read_waveforms(
             filter(lambda s: s.fit(stats, time), sensors), key=lambda s: -s.fit(stats, time)
         )
         site = _site(stats, [*own, *(each for each in sensors if each.at_station(stats, time))])
-        response = _response(stats, own, units, pieces, notes)
+        response = _response(stats, own, unit, pieces, notes)
         joined = traces.join(parts, time)
         if isinstance(joined, str) or response is None or site is None:
             missing = _NO_PLACE if response else _NO_RESPONSE
@@ -106,6 +106,7 @@ def read_waveforms(
 
     columns = ["lon", "lat", "elevation_m", "p_s", "s_s", "polarity"]
     table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="station"), columns).reset_index()
+    notes += _doubts_on_the_time(table)
     for note in dict.fromkeys(notes):
         warnings.warn(note, PannonGeoWarning, stacklevel=2)
     return Waveforms(
@@ -120,6 +121,18 @@ def read_waveforms(
             *station_files,
             *([Path(place)] if isinstance(event, str | PathLike) else []),
         ),
+    )
+
+
+def _unit(units: str | None) -> tuple[float, int] | str | None:
+    """Its length in metres and its power of 1/s, unless the traces are counts."""
+    if units is None or units == "counts":
+        return units
+    if found := (1.0, DERIVATIVES[units]) if units in DERIVATIVES else ground_unit(units):
+        return found
+    raise InputError(
+        f"unknown units {units!r}; give m, cm, mm, µm or nm, perhaps with /s or /s2; or gal, g, "
+        f"counts, {', '.join(DERIVATIVES)}"
     )
 
 
@@ -161,7 +174,7 @@ def _sensors(
 
 
 def _events(
-    given: FilePath | Event | obspy.Catalog | None, pieces: list[obspy.Trace], notes: list[str]
+    given: FilePath | Event | obspy.Catalog | None, pieces: list[obspy.Trace]
 ) -> tuple[list[events.Located], str]:
     """The candidates, and where they come from."""
     if isinstance(given, str | PathLike):
@@ -169,11 +182,41 @@ def _events(
         return events.read_events(path), str(path)
     if given is not None:
         return events.from_obspy([given] if isinstance(given, Event) else given), "the event"
-    if not (found := events.from_sac(pieces, notes)):
+    if not (found := events.from_sac(pieces)):
         raise InputError(
             "no origin: give --event FILE, or set evla, evlo, evdp and o in SAC headers"
         )
     return found, "the SAC headers"
+
+
+def _timed(
+    located: events.Located, pieces: list[obspy.Trace], sensors: list[Sensor], notes: list[str]
+) -> events.Located:
+    """An origin of the SAC headers that has no time, with that of the picks."""
+    origin, rows = located.origin, []
+    reference = obspy.UTCDateTime(origin.time)
+    for stats in {piece.stats.station: piece.stats for piece in pieces}.values():
+        site = _site(stats, [each for each in sensors if each.at_station(stats, stats.starttime)])
+        km = geodesics((origin.lon, origin.lat), *site[:2])[0][0] if site else math.nan
+        length = math.hypot(km, np.nan_to_num(origin.depth_km))
+        rows.append((*_picks(stats, [], pieces, reference)[:2], length))
+    offset, sigma = origin_offset_s(*np.array(rows).T)
+    lack = "the SAC headers have no origin time (o)"
+    if math.isnan(offset):
+        notes.append(f"{lack} and no picks; their reference time is used")
+        return located
+    time = obspy.UTCDateTime(round((reference + offset).timestamp, 2))
+    notes.append(f"{lack}; the picks give {time.isoformat()[:22]}, to about {sigma:.1f} s")
+    return located.at(time)
+
+
+def _doubts_on_the_time(stations: pd.DataFrame) -> list[str]:
+    p_s, s_s = stations[["p_s", "s_s"]].dropna().to_numpy(float).T
+    offset, sigma = origin_offset_s(p_s, s_s, p_s * np.nan)
+    if len(p_s) < 3 or not abs(offset) > 1 + 3 * sigma:
+        return []
+    side = "later" if offset > 0 else "earlier"
+    return [f"by the P and S picks the event began {abs(offset):.1f} s {side}; check its time"]
 
 
 def _site(stats: obspy.core.Stats, sensors: Sequence[Sensor]) -> tuple[float, float, float] | None:
@@ -188,24 +231,25 @@ def _site(stats: obspy.core.Stats, sensors: Sequence[Sensor]) -> tuple[float, fl
 def _response(
     stats: obspy.core.Stats,
     sensors: Sequence[Sensor],
-    units: Units | None,
+    unit: tuple[float, int] | str | None,
     pieces: Sequence[obspy.Trace],
     notes: list[str],
 ) -> Response | None:
-    if units in DERIVATIVES:
-        return PolesZeros(1.0, (0j,) * DERIVATIVES[units])
+    if isinstance(unit, tuple):
+        return PolesZeros(1 / unit[0], (0j,) * unit[1])
     if response := next((each.response for each in sensors if each.response), None):
-        if isinstance(response, StagedResponse) and response.contradicts_itself():
-            notes.append(f"{stats.station}: the stages are used, but contradict the sensitivity")
+        if isinstance(response, StagedResponse):
+            name = f"{stats.station} {stats.channel}"
+            notes += [f"{name}: {fault}" for fault in response.faults(stats.sampling_rate)]
         return response
     derivative = _SAC_DERIVATIVES.get(stats.get("sac", {}).get("idep"))
-    if derivative is None or units == "counts":
+    if derivative is None or unit == "counts":
         return None
     # SAC prescribes nanometres, but most programs write metres, and no record has a metre's motion.
     peak = np.median([np.ptp(np.nan_to_num(piece.data)) for piece in pieces if len(piece)])
     notes.append(
         f"by their headers and size the traces are {list(DERIVATIVES)[derivative]} in "
-        f"{'nm' if peak > 0.5 else 'm'}; --units takes them as metres"
+        f"{'nm' if peak > 0.5 else 'm'}; --units states another unit"
     )
     return PolesZeros(1e9 if peak > 0.5 else 1.0, (0j,) * derivative)
 

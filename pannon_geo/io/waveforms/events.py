@@ -49,6 +49,12 @@ class Pick:
 class Located:
     origin: Origin
     picks: list[Pick] = field(default_factory=list)
+    is_timed: bool = True
+
+    def at(self, time: obspy.UTCDateTime) -> "Located":
+        """With another origin time, and named after it."""
+        named = _origin(time, 0, 0, 0, 0)
+        return replace(self, origin=replace(self.origin, time=named.time, event_id=named.event_id))
 
 
 def read_events(path: Path) -> list[Located]:
@@ -183,22 +189,31 @@ def _sac_time(stats: obspy.core.Stats, seconds: float) -> obspy.UTCDateTime:
         return stats.starttime - np.nan_to_num(sac_number(stats, "b")) + seconds
 
 
-def from_sac(traces: Sequence[obspy.Trace], notes: list[str]) -> list[Located]:
-    """The distinct origins in the headers."""
-    origins: list[Origin] = []
+def from_sac(traces: Sequence[obspy.Trace]) -> list[Located]:
+    """The distinct origins in the headers. One without a time stands at the reference time."""
+    found: list[Located] = []
     for stats in (trace.stats for trace in traces):
         lon, lat, depth, offset = (sac_number(stats, key) for key in ("evlo", "evla", "evdp", "o"))
         if math.isnan(lon + lat) or (lon == lat == 0 and math.isnan(depth)):
             continue
-        if math.isnan(offset) and stats.sac.get("iztype") != _SAC_ORIGIN_IS_REFERENCE:
-            notes.append("the SAC headers have no origin time (o); their reference time is used")
+        is_timed = not math.isnan(offset) or stats.sac.get("iztype") == _SAC_ORIGIN_IS_REFERENCE
         time = _sac_time(stats, np.nan_to_num(offset))
         is_local = stats.sac.get("imagtyp", _SAC_ML) in (_SAC_ML, -12345)
         magnitude = sac_number(stats, "mag") if is_local else math.nan
-        if all(abs(obspy.UTCDateTime(each.time) - time) > 1 for each in origins):
-            depth_km = depth / 1000 if depth > _DEEPEST_KM else depth
-            origins.append(_origin(time, lon, lat, depth_km, magnitude))
-    return [Located(origin) for origin in origins]
+        depth_km = depth / 1000 if depth > _DEEPEST_KM else depth
+        found.append(Located(_origin(time, lon, lat, depth_km, magnitude), is_timed=is_timed))
+    distinct: list[Located] = []
+    for each in sorted(found, key=lambda each: not each.is_timed):
+        if not any(_is_same(each, other.origin) for other in distinct):
+            distinct.append(each)
+    return distinct
+
+
+def _is_same(event: Located, other: Origin) -> bool:
+    """Files without an origin time often have a reference time each."""
+    if event.is_timed:
+        return abs(obspy.UTCDateTime(event.origin.time) - obspy.UTCDateTime(other.time)) <= 1
+    return (event.origin.lon, event.origin.lat) == (other.lon, other.lat)
 
 
 def sac_picks(stats: obspy.core.Stats) -> list[Pick]:

@@ -1,17 +1,20 @@
 """Responses that come as a chain of stages."""
 
+import copy
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from obspy.core.inventory import response as stages
 
 from pannon_geo.core.units import Floats
+from pannon_geo.io.waveforms import digital_filters
 from pannon_geo.io.waveforms.sensor import ground_unit
 from pannon_geo.models.waveforms import Complexes, PolesZeros
 
-_FIR_POINTS = 800
+# How far the stages may differ from the stated sensitivity.
+_TOLERANCE = 0.2
 
 
 @dataclass(frozen=True)
@@ -38,25 +41,49 @@ class StagedResponse:
         unit = next(filter(None, map(ground_unit, names)), None)
         return cls(chain, *unit) if unit else None
 
+    @cached_property
+    def _mended(self) -> tuple[stages.Response, list[str]]:
+        """The chain with sound filters, and what was wrong. Only used channels pay for this."""
+        rates = (
+            each.decimation_input_sample_rate / (each.decimation_factor or 1)
+            for each in self.chain.response_stages
+            if each.decimation_input_sample_rate
+        )
+        recorded_hz, chain = min(rates, default=0.0), copy.copy(self.chain)
+        found = [digital_filters.mended(each, recorded_hz) for each in chain.response_stages]
+        chain.response_stages = [stage for stage, _ in found]
+        return chain, [f"stage {s.stage_sequence_number} {fault}" for s, fault in found if fault]
+
     def __call__(self, frequency_hz: Floats) -> Complexes:
-        chain = self.chain.response_stages
+        response = self._mended[0]
+        chain = response.response_stages
         if chain and all(map(_is_usual, chain)):
             total = np.prod([_stage(stage, frequency_hz) for stage in chain], axis=0)
         elif all(stage.stage_gain for stage in chain) and chain:
             # evalresp itself converts nanometres and the like.
-            return self.chain.get_evalresp_response_for_frequencies(frequency_hz, output="DISP")
+            return response.get_evalresp_response_for_frequencies(frequency_hz, output="DISP")
         else:
             total = self._scaled_to_sensitivity(frequency_hz)
         return total * (2j * np.pi * frequency_hz) ** self.derivative / self.metres
 
-    def contradicts_itself(self) -> bool:
-        """Whether the stages and the stated sensitivity differ by over a fifth."""
-        overall = self.chain.instrument_sensitivity
+    def faults(self, rate_hz: float) -> list[str]:
+        """What is wrong with it in the band that a record of this sampling rate serves.
+
+        The stated sensitivity, carried along the sensor's poles and zeros, is the measure.
+        """
+        faults, overall = self._mended[1], self.chain.instrument_sensitivity
         unit = ground_unit(overall.input_units) if overall else None
         if not (unit and overall.value and overall.frequency):
-            return False
-        stated = overall.value * (2 * np.pi * overall.frequency) ** unit[1] / unit[0]
-        return abs(abs(self(np.array([overall.frequency]))[0] / stated) - 1) > 0.2
+            return faults
+        band = np.geomspace(1e-3, digital_filters.FLAT_SHARE, 15) * rate_hz
+        stated = np.abs(self._scaled_to_sensitivity(band)) / unit[0]
+        stated *= (2 * np.pi * overall.frequency) ** unit[1]
+        stated *= (band / overall.frequency) ** self.derivative
+        factor = float(np.median(np.abs(self(band)) / stated))
+        if abs(factor - 1) > _TOLERANCE:
+            used = "the stages are used, but contradict the sensitivity"
+            return [*faults, f"{used}, and give {factor:.3g} times as much"]
+        return faults
 
     def _scaled_to_sensitivity(self, frequency_hz: Floats) -> Complexes:
         """For a chain without stages, or with gains missing."""
@@ -88,36 +115,9 @@ def _analogue(stage: Any, frequency_hz: Floats) -> Complexes:
 
 
 def _stage(stage: Any, frequency_hz: Floats) -> Complexes:
-    at = np.append(frequency_hz, stage.stage_gain_frequency or 0.0)
     if _is_analogue(stage):
-        shape = _analogue(stage, at)
+        shape = _analogue(stage, np.append(frequency_hz, stage.stage_gain_frequency or 0.0))
         # A0 holds as it is given where the gain is stated at its frequency.
         as_given = stage.normalization_frequency == stage.stage_gain_frequency or not shape[-1]
         return stage.stage_gain * shape[:-1] / (1 if as_given else abs(shape[-1]))
-    shape = _fir(stage, at)
-    return stage.stage_gain * shape[:-1] / (abs(shape[-1]) or 1)
-
-
-def _fir(stage: Any, frequency_hz: Floats) -> Complexes:
-    taps = tuple(getattr(stage, "coefficients", getattr(stage, "numerator", ())))
-    if len(taps) < 2 or not (rate := stage.decimation_input_sample_rate):
-        return np.ones(len(frequency_hz), dtype=complex)
-    halves = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}
-    whole = np.array(taps + halves.get(getattr(stage, "symmetry", ""), ()), dtype=float)
-    highest = 2.0 ** np.ceil(np.log2(max(frequency_hz.max(), 0.01)))
-    table = _fir_table(
-        whole.tobytes(), float(rate), float(stage.decimation_correction or 0), highest
-    )
-    return np.interp(frequency_hz, *table)
-
-
-@lru_cache(256)
-def _fir_table(
-    packed: bytes, rate: float, correction_s: float, highest_hz: float
-) -> tuple[Floats, Complexes]:
-    """Kept, because a network's channels share a few filters."""
-    taps, frequency = np.frombuffer(packed), np.linspace(0, highest_hz, _FIR_POINTS)
-    # The time stamps are already corrected for the filter's delay.
-    delay = (len(taps) - 1) / 2 / rate if np.allclose(taps, taps[::-1]) else correction_s
-    shape = np.polyval(taps[::-1], np.exp(-2j * np.pi * frequency / rate))
-    return frequency, shape * np.exp(2j * np.pi * frequency * delay)
+    return stage.stage_gain * digital_filters.shape(stage, frequency_hz)

@@ -61,6 +61,8 @@ class Sensor:
 
 def ground_unit(name: str | None) -> tuple[float, int] | None:
     """A unit's length in metres and its power of 1/s; None if it is no ground motion."""
-    first = ((name or "").upper().split() or [""])[0].replace("SEC", "S")
-    found = re.fullmatch(r"([CMUN]?)M(/S)?(/S|\*\*2|\^2|2)?", re.sub(r"[()]", "", first))
-    return (_METRES[found[1]], bool(found[2]) + bool(found[3])) if found else None
+    plain = (name or "").translate(str.maketrans("µμ²", "uu2", "()")).upper()
+    first = (re.sub(r"\s*/\s*", "/", plain).split() or [""])[0].replace("SEC", "S")
+    if found := re.fullmatch(r"([CMUN]?)M(?:(/S)(/S|\*\*2|\^2|2)?)?", first):
+        return _METRES[found[1]], bool(found[2]) + bool(found[3])
+    return {"GAL": (0.01, 2), "G": (9.80665, 2)}.get(first)

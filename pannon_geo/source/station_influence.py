@@ -1,0 +1,149 @@
+"""Each station's records against the tensor of the others, and what the tensor owes to it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pannon_geo.core.units import Floats, Mask, magnitude_from_moment
+from pannon_geo.geometry import moment_tensor
+from pannon_geo.source.solver import Solution
+from pannon_geo.source.station_choice import reads, robust_sigma
+
+# Sites and a layered model explain amplitudes to this factor at best; beyond the second, nothing
+# does. Between them, the scatter of the other stations sets the limit.
+_GAIN_LIMITS, _SIGMAS = (2.5, 8.0), 4.0
+# One component may also gain from a misorientation, or lie near a node.
+_CHANNEL_ALLOWANCE, _NODAL_SHARE = 1.5, 0.1
+# Correlations: of a reversed record, of an unlike one, and of a network that can tell either.
+_REVERSED, _UNLIKE, _CLEAR = -0.55, 0.35, 0.75
+# A station keeps this weight in its own test, for any part of the tensor that only it sees.
+_OWN_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """By channel: the energies of the record, its noise and its prediction, and their product."""
+
+    observed: Floats
+    noise: Floats
+    predicted: Floats
+    product: Floats
+
+    def gain(self, rows: Mask) -> float:
+        signal = max(
+            self.observed[rows].sum() - self.noise[rows].sum(), self.observed[rows].sum() / 4
+        )
+        return math.sqrt(signal / self.predicted[rows].sum())
+
+    def correlation(self, rows: Mask) -> float:
+        energies = self.observed[rows].sum() * self.predicted[rows].sum()
+        return float(self.product[rows].sum() / math.sqrt(energies))
+
+
+class Influence:
+    """Linear tensors at the solution's centroid, with its time function and its weights."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.records = records = solution.synthetics.records
+        trial = solution.location.trial
+        pulse = solution.source(trial, records.data)[1] @ solution.impulses()
+        self._kernels = solution.synthetics.at(trial) * pulse
+        weighted = self._kernels * solution.weights[:, None]
+        self._normal = (weighted.conj() @ np.swapaxes(weighted, 1, 2)).real
+        self._right = (weighted.conj() * (records.data * solution.weights)[:, None]).sum(-1).real
+        # Not the solution's weights, which would hide the very channel that fits badly.
+        self._weights = records.weights()
+        self._stations = records.rows == np.arange(len(records.paths))[:, None]
+
+    def _tensor(self, shares: Floats) -> Floats:
+        normal, right = np.tensordot(shares, self._normal, 1), shares @ self._right
+        return np.linalg.lstsq(normal, right, rcond=1e-12)[0]
+
+    def _compare(self, tensors: Floats) -> _Comparison:
+        """Each station's channels with its row of `tensors`."""
+        records = self.records
+        predicted = np.einsum("ck,ckf->cf", tensors[records.rows], self._kernels) * self._weights
+        observed = records.data * self._weights
+        return _Comparison(
+            (np.abs(observed) ** 2).sum(axis=1),
+            (records.noise * self._weights**2).sum(axis=1),
+            np.maximum((np.abs(predicted) ** 2).sum(axis=1), 1e-30),
+            (predicted.conj() * observed).real.sum(axis=1),
+        )
+
+    def _without_each(self, used: Mask) -> Floats:
+        return np.array([self._tensor(used * np.where(s, _OWN_SHARE, 1)) for s in self._stations])
+
+    def table(self, mw: float) -> pd.DataFrame:
+        """Each station's own Mw for the common mechanism, and the result without it."""
+        everything = np.ones(len(self._right), dtype=bool)
+        whole, others = self._tensor(everything), self._without_each(everything)
+        found = self._compare(np.broadcast_to(whole, others.shape))
+        sizes = magnitude_from_moment(moment_tensor.scalar_moment(np.vstack([whole, others])))
+        return pd.DataFrame(
+            {
+                "mw": mw + np.log10([found.gain(rows) for rows in self._stations]) / 1.5,
+                "mw_without": mw + sizes[1:] - sizes[0],
+                "kagan_without_deg": moment_tensor.kagan_angle(others, whole),
+            }
+        )
+
+    def discordant(self) -> dict[str, str]:
+        """What is wrong, by station or channel. After each finding, the rest is tried anew."""
+        records, faults = self.records, dict[str, str]()
+        used, judged = np.ones(len(self._right), dtype=bool), np.zeros(len(self._stations), bool)
+        while 2 * (judged.sum() + 1) < len(judged):
+            found = self._compare(self._without_each(used))
+            present = np.flatnonzero(~judged)
+            gains = np.log([found.gain(self._stations[each]) for each in present])
+            likeness = np.array([found.correlation(self._stations[each]) for each in present])
+            oddness = np.abs(gains - np.median(gains)) + 1 - likeness
+            for place in np.argsort(-oddness):
+                rest = np.arange(len(present)) != place
+                limit = np.clip(math.exp(_SIGMAS * robust_sigma(gains[rest])), *_GAIN_LIMITS)
+                usual = math.exp(np.median(gains)), limit, np.median(likeness[rest]) > _CLEAR
+                if verdict := self._judge(found, present[place], *usual):
+                    break
+            else:
+                break
+            judged[present[place]] = True
+            faults |= verdict
+            used &= [c.id not in faults and c.station not in faults for c in records.channels]
+        return faults
+
+    def _judge(
+        self, found: _Comparison, station: int, usual: float, limit: float, is_clear: bool
+    ) -> dict[str, str]:
+        """Single channels, if the station is sound without them; or else the station."""
+
+        def fault(rows: Mask, most: float, is_whole: bool) -> str:
+            gain, likeness = found.gain(rows) / usual, found.correlation(rows)
+            is_signal = found.observed[rows].sum() > 4 * found.noise[rows].sum()
+            # Near a node, the prediction is too small to measure a record by.
+            share = found.predicted[rows].sum() / found.predicted[own].sum()
+            is_nodal = share < _NODAL_SHARE
+            is_high = is_signal and gain * min(1, math.sqrt(share / _NODAL_SHARE)) > most
+            words = [reads(gain)] if is_high or (gain < 1 / most and not is_nodal) else []
+            if is_clear and likeness < _REVERSED and not is_nodal:
+                words.insert(0, "is reversed")
+            elif is_clear and is_whole and is_signal and likeness < _UNLIKE:
+                words.insert(0, f"has waveforms that do not fit (correlation {likeness:.2f})")
+            return " and ".join(words)
+
+        own, channels = self._stations[station], self.records.channels
+        singles = {row: np.arange(len(own)) == row for row in np.flatnonzero(own)}
+        bad = {
+            row: text
+            for row, rows in singles.items()
+            if (text := fault(rows, limit * _CHANNEL_ALLOWANCE, False))
+        }
+        rest = own & ~np.isin(np.arange(len(own)), list(bad))
+        whole = fault(own, limit, True)
+        is_rest_sound = rest.any() and (
+            found.correlation(rest) > _CLEAR and abs(math.log(found.gain(rest) / usual)) < 0.5
+        )
+        if whole and not (bad and is_rest_sound):
+            return {self.records.paths.index[station]: whole}
+        return {channels[row].id: text for row, text in bad.items()}
