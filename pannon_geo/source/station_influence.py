@@ -16,8 +16,10 @@ from pannon_geo.source.station_choice import reads, robust_sigma
 _GAIN_LIMITS, _SIGMAS = (2.5, 8.0), 4.0
 # One component may also gain from a misorientation, or lie near a node.
 _CHANNEL_ALLOWANCE, _NODAL_SHARE = 1.5, 0.1
-# Correlations: of a reversed record, of an unlike one, and of a network that can tell either.
-_REVERSED, _UNLIKE, _CLEAR = -0.55, 0.35, 0.75
+# Correlations: of a reversed record, and of a network that can tell one.
+_REVERSED, _CLEAR = -0.55, 0.75
+# A record does not fit if it lacks so many times what the others do, within these correlations.
+_UNLIKE_TIMES, _UNLIKE = 8.0, (0.35, 0.7)
 # A station keeps this weight in its own test, for any part of the tensor that only it sees.
 _OWN_SHARE = 0.01
 
@@ -103,7 +105,7 @@ class Influence:
             for place in np.argsort(-oddness):
                 rest = np.arange(len(present)) != place
                 limit = np.clip(math.exp(_SIGMAS * robust_sigma(gains[rest])), *_GAIN_LIMITS)
-                usual = math.exp(np.median(gains)), limit, np.median(likeness[rest]) > _CLEAR
+                usual = math.exp(np.median(gains)), limit, np.median(likeness[rest])
                 if verdict := self._judge(found, present[place], *usual):
                     break
             else:
@@ -114,9 +116,13 @@ class Influence:
         return faults
 
     def _judge(
-        self, found: _Comparison, station: int, usual: float, limit: float, is_clear: bool
+        self, found: _Comparison, station: int, usual: float, limit: float, usual_fit: float
     ) -> dict[str, str]:
         """Single channels, if the station is sound without them; or else the station."""
+        is_clear, unlike = (
+            usual_fit > _CLEAR,
+            np.clip(1 - _UNLIKE_TIMES * (1 - usual_fit), *_UNLIKE),
+        )
 
         def fault(rows: Mask, most: float, is_whole: bool) -> str:
             gain, likeness = found.gain(rows) / usual, found.correlation(rows)
@@ -128,7 +134,7 @@ class Influence:
             words = [reads(gain)] if is_high or (gain < 1 / most and not is_nodal) else []
             if is_clear and likeness < _REVERSED and not is_nodal:
                 words.insert(0, "is reversed")
-            elif is_clear and is_whole and is_signal and likeness < _UNLIKE:
+            elif is_clear and is_whole and is_signal and likeness < unlike:
                 words.insert(0, f"has waveforms that do not fit (correlation {likeness:.2f})")
             return " and ".join(words)
 

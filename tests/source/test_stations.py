@@ -85,7 +85,7 @@ def test_weights_decide_between_two_halves_of_a_network(long_period, greens):
 @pytest.mark.parametrize("factor", [0.001, 0.1, 10])
 def test_spectra_leave_out_a_wrong_gain(pulses, factor):
     found = fit_spectra(scaled(pulses, "SYN2", factor), mechanism=PLANE)
-    assert list(found.left_out) == ["SYN2"] and "SYN2" not in found.spectra
+    assert found.n_stations == 5 and "SYN2" not in found.spectra
     assert factor_in(found.left_out["SYN2"]) == pytest.approx(factor, rel=0.3)
     assert found.mw == pytest.approx(3, abs=0.05)
 
