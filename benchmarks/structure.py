@@ -35,7 +35,7 @@ def timed(picks, **options):
 
 def speed():
     picks = read_picks(ITALY / "selected.cnv")
-    one = {"start": read_velocity_model(ITALY / "velest_mid/start.mod"), "generations": 0}
+    one = {"start_model": read_velocity_model(ITALY / "velest_mid/start.mod"), "generations": 0}
     print(f"first call, which may compile: {timed(picks, **one)[1]:.1f} CPU s")
     seconds = timed(picks, **one)[1]
     against("one joint inversion of 203 events", seconds, VELEST_CPU_S, "CPU s")
@@ -44,7 +44,7 @@ def speed():
     more["time"] += arrivals.seconds(np.random.default_rng(0).normal(0, 0.02, len(more)))
     against("ten times the events", timed(more, **one)[1] / seconds, 15, "times as long")
     large = arrivals.local(events=5000, stations=50)
-    seconds = timed(large, tops_km=arrivals.HUNGARY[0], generations=0)[1]
+    seconds = timed(large, top_km=arrivals.HUNGARY[0], generations=0)[1]
     print(f"one joint inversion of 5,000 events, {len(large):,} picks: {seconds:.0f} CPU s")
 
 
@@ -80,8 +80,8 @@ def italy():
     show("VELEST", read_velocity_model(folder / "velout.mod"), *velest_residuals(folder))
     picks = read_picks(ITALY / "selected.cnv")
     for label, options in {
-        "one inversion": {"start": read_velocity_model(folder / "start.mod"), "generations": 0},
-        "VELEST's tops": {"tops_km": [0, 2, 4, 6, 9, 13, 31]},
+        "one inversion": {"start_model": read_velocity_model(folder / "start.mod"), "generations": 0},
+        "VELEST's tops": {"top_km": [0, 2, 4, 6, 9, 13, 31]},
         "defaults": {},
     }.items():
         result, seconds = timed(picks, **options)
@@ -101,7 +101,7 @@ def recovery():
     for events, fixed in ((100, tops), (100, None), (1000, None)):
         errors = []
         for seed in range(5):
-            result = timed(arrivals.local(events=events, seed=seed), tops_km=fixed, start=wrong)[0]
+            result = timed(arrivals.local(events=events, seed=seed), top_km=fixed, start_model=wrong)[0]
             found = result.model.vp_km_s[result.model.layer_at([10, 22, 35])]
             errors.append([*(found - vp[1:]), result.moho_km - 26, result.vp_vs - 1.74])
         label = f"{events} events, {'fixed' if fixed else 'free'} tops"

@@ -15,5 +15,5 @@ def rough_picks():
 @pytest.fixture(scope="session")
 def rough_inversion(rough_picks):
     return pg.structure.invert_velocity_model(
-        rough_picks, tops_km=arrivals.HUNGARY[0], generations=4
+        rough_picks, top_km=arrivals.HUNGARY[0], generations=4
     )

@@ -241,7 +241,7 @@ def residuals(
         out,
         scale=chosen,
         station=station,
-        against=reference,
+        reference=reference,
         regions=pg.read_zones(regions) if regions else None,
         threshold=threshold,
         overwrite=overwrite,

@@ -147,7 +147,7 @@ def tensor(
             band_hz=numbers(band, "--band", "LO,HI") if band else None,
             method=method,
             search_km=search,
-            longest_s=longest,
+            max_duration_s=longest,
             draws=draws,
             seed=seed,
             cache=pg.GreensCache(),

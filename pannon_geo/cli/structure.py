@@ -61,8 +61,8 @@ def velocity_model(
     with pg.show_progress() as progress:
         result = pg.structure.invert_velocity_model(
             arrivals,
-            tops_km=tops_km,
-            start=first,
+            top_km=tops_km,
+            start_model=first,
             shots=known,
             min_picks=min_picks,
             max_rms_s=max_rms,

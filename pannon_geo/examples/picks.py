@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.results import generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import KM_PER_DEGREE, Floats, Integers
@@ -19,6 +20,7 @@ _CUBIC = (0.09226, -2.2095, 33.4666, 0.0)
 _GOLDEN_ANGLE = 137.508
 
 
+@keeps_old_keywords
 def local_picks(
     model: VelocityModel | None = None,
     *,
@@ -47,6 +49,7 @@ def local_picks(
     return picks.assign(station_elevation_m=(1000 * height_km[station]).round())
 
 
+@keeps_old_keywords
 def regional_picks(
     *, events: int = 60, stations: int = 5, noise_s: float = 0.5, seed: int = 0
 ) -> gpd.GeoDataFrame:

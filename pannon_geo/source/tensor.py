@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.results import bulk, generator
@@ -103,6 +104,7 @@ class TensorSolution(WithStations):
         return np.array(list(self.tensor.values()))
 
 
+@keeps_old_keywords
 def invert_tensor(
     waveforms: Waveforms,
     model: VelocityModel | None = None,
@@ -110,7 +112,7 @@ def invert_tensor(
     band_hz: Sequence[float] | None = None,
     method: TensorMethod = "rate-functions",
     search_km: float | None = None,
-    longest_s: float | None = None,
+    max_duration_s: float | None = None,
     draws: int = 200,
     seed: int = 0,
     cache: Cache | None = None,
@@ -137,7 +139,7 @@ def invert_tensor(
     search_km
         How far the depth may move. By default three wavelengths, from 3 to 10 km; 0 fixes the
         hypocentre.
-    longest_s
+    max_duration_s
         The span of the rate functions. By default it follows from the moment.
     cache
         Keeps Green's functions between runs: a `pannon_geo.GreensCache`, or a dict.
@@ -154,8 +156,8 @@ def invert_tensor(
     check_range("draws", draws, 20, 100_000)
     if search_km is not None:
         check_range("search_km", search_km, 0, 50)
-    if longest_s is not None:
-        check_range("longest_s", longest_s, 0.01, 100)
+    if max_duration_s is not None:
+        check_range("max_duration_s", max_duration_s, 0.01, 100)
     rng, model, notes = generator(seed), model or hungarian_model(), list[str]()
     progress = progress or quiet
     paths = station_paths(waveforms, model, notes)
@@ -180,7 +182,7 @@ def invert_tensor(
             for each in _starting_delays(data.paths, model, origin, band[1])
         ]
         synthetics = Synthetics(data, origin, model, cache)
-        return solver.solve(synthetics, priors, wavelength, method, longest_s, progress)
+        return solver.solve(synthetics, priors, wavelength, method, max_duration_s, progress)
 
     # The matrices are small, and threads would only wait for each other.
     with threadpool_limits(1):

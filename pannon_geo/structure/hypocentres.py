@@ -16,6 +16,7 @@ from pannon_geo.structure.solution import Fit
 
 _CONFIDENCE = 0.9
 _LOST_KM = 100.0
+_EARLIEST = 12
 
 
 def weighted_rms(fit: Fit, *, by_event: bool = False) -> Floats:
@@ -47,7 +48,11 @@ def quality(fit: Fit) -> pd.DataFrame:
 
 def lost_events(fit: Fit) -> dict[str, Mask]:
     """The events whose solution means nothing, by reason."""
-    unfit = fit.picks.per_event(~fit.outliers) < np.maximum(UNKNOWNS, fit.picks.counts / 2)
+    picks, sound = fit.picks, ~fit.outliers
+    unfit = picks.per_event(sound) < np.maximum(UNKNOWNS, picks.counts / 2)
+    # Where the first arrivals fit, far picks that do not are the model's fault.
+    is_early = np.arange(len(sound)) - picks.per_pick(picks.first[:-1]) < _EARLIEST
+    unfit &= picks.per_event(sound & is_early) < 0.8 * _EARLIEST
     unfixed = fit.inverse[:, 0, 0] + fit.inverse[:, 1, 1] > _LOST_KM**2
     return {"no hypocentre fits its picks": unfit, "its stations do not fix it": unfixed & ~unfit}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress, quiet
@@ -15,6 +16,7 @@ from pannon_geo.core.units import Floats
 from pannon_geo.models.provenance import LeftOut, brief
 from pannon_geo.models.velocity_model import DEFAULT_VP_VS, VelocityModel
 from pannon_geo.structure import hypocentres, inversion_rounds, model_errors
+from pannon_geo.structure.cluster import find_cluster
 from pannon_geo.structure.joint import Equations, Rules, score, tie_ratios
 from pannon_geo.structure.location import MAX_GAP_DEG, MAX_RMS_S, MIN_PICKS
 from pannon_geo.structure.model_errors import Candidate, Layer
@@ -72,11 +74,12 @@ class VelocityInversion(Result):
     stations: gpd.GeoDataFrame = bulk()
 
 
+@keeps_old_keywords
 def invert_velocity_model(
     picks: gpd.GeoDataFrame,
     *,
-    tops_km: Sequence[float] | None = None,
-    start: VelocityModel | None = None,
+    top_km: Sequence[float] | None = None,
+    start_model: VelocityModel | None = None,
     shots: gpd.GeoDataFrame | None = None,
     min_picks: int = MIN_PICKS,
     max_rms_s: float = MAX_RMS_S,
@@ -96,9 +99,9 @@ def invert_velocity_model(
 
     Parameters
     ----------
-    tops_km
+    top_km
         Fixes the layers. A top at 0 is added if the first is deeper.
-    start
+    start_model
         One more model for the search to start from. None is needed.
     shots
         Picks of explosions whose place and time are known. They take no part in the inversion, but
@@ -107,33 +110,36 @@ def invert_velocity_model(
         Which events shape the model; the others are only relocated in it. By default the gap is
         180°, widened if that leaves under 20 events and under half of them.
     generations
-        With 0 there is no search, only one joint inversion in the layers of `tops_km` or `start`.
+        With 0 there is no search, only one joint inversion in the layers of `top_km` or `start_model`.
     progress
         Called with a step's name, the work done and the total.
     """
     check_range("max_layers", max_layers, 1, _MOST_LAYERS)
     check_range("generations", generations, 0, 1000)
-    rng, tops = generator(seed), _fixed_tops(tops_km, start, generations)
+    rng, tops = generator(seed), _fixed_tops(top_km, start_model, generations)
     screen = Screen(picks)
     keep_locatable(screen, max_distance_km)
     shot_screen = None if shots is None else Screen(shots)
     observed_shots = (
         model_errors.observe_shots(shot_screen, max_distance_km) if shot_screen else None
     )
-    observed, ratio = observe(screen), fit_wadati(screen)
+    observed, ratio = replace(observe(screen), has_terms=station_terms), fit_wadati(screen)
 
     rules = Rules(DEFAULT_VP_VS if ratio.reason else ratio.vp_vs, None, station_terms)
-    crust = bare_crust(observed, *_starting_layers(tops, start, rules.vp_vs, max_layers))
+    crust = bare_crust(observed, *_starting_layers(tops, start_model, rules.vp_vs, max_layers))
     selection = inversion_rounds.Selection(screen, min_picks, max_rms_s, max_gap_deg)
     if generations:
         every = inversion_rounds.first_fit(observed, crust, rules, rng)
+    else:
+        every = locate_afresh(observed, crust)
+    rules = replace(rules, cluster=find_cluster(every) if station_terms else None)
+    if generations:
         if tops is None:
             rules = replace(rules, thinnest_km=min(reach_km(every) / 15, 1.5))
         every, fits, rules = inversion_rounds.search(
             every, selection, rules, rng, generations, max_layers, progress or quiet
         )
     else:
-        every = locate_afresh(observed, crust)
         fit = inversion_rounds.converge(
             inversion_rounds.part(every, selection.apply(every, by_rms=False)), rules
         )
@@ -160,14 +166,14 @@ def invert_velocity_model(
 
 
 def _fixed_tops(
-    tops_km: Sequence[float] | None, start: VelocityModel | None, generations: int
+    top_km: Sequence[float] | None, start: VelocityModel | None, generations: int
 ) -> Floats | None:
-    if tops_km is None:
+    if top_km is None:
         if generations == 0 and start is None:
             raise InputError("without a search, give the layers' tops or a starting model")
         return start.top_km if start and generations == 0 else None
     try:
-        tops = VelocityModel(tops_km, 6.0).top_km
+        tops = VelocityModel(top_km, 6.0).top_km
     except InputError as error:
         raise InputError(f"tops: {error}") from None
     check_range("the number of tops", len(tops), 1, _MOST_LAYERS)
@@ -220,7 +226,7 @@ def _result(
     ).assign(selected=selection.reasons == "", reason=selection.reasons)
     residuals = hypocentres.residual_layer(every, screen, epicentres)
 
-    notes = []
+    notes = [best.rules.cluster.note(every)] if best.rules.cluster else []
     if selection.tally():
         notes.append(f"Events that did not shape the model: {selection.tally()}.")
     if selection.max_gap_deg is None and selection.gap_deg > MAX_GAP_DEG:

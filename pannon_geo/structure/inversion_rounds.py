@@ -18,7 +18,7 @@ from pannon_geo.structure.solution import Fit, Solution, locate_afresh, relocate
 
 # The search sees random events with about so many picks in each round; the last inversion sees all.
 _ROUND_PICKS = (3000, 10_000)
-_FEWEST_EVENTS = 20
+_FEWEST_EVENTS, _FAR_FACTOR = 20, 1.5
 _WIDER_GAPS_DEG = (270.0, 360.0)
 _SPARE_PICKS, _MOST_FINALISTS = 10, 6
 
@@ -81,7 +81,14 @@ def carry(solution: Solution, to: Fit) -> Fit:
 
 
 def sample(picks: Observations, size: int, rng: np.random.Generator) -> Mask:
+    """Random events. The few that reach far beyond the rest come first: only they see the Moho."""
     order = rng.permutation(len(picks.counts))
+    first = picks.per_pick(picks.station_xyz[picks.first[:-1]])
+    km = np.linalg.norm(picks.station_xyz - first, axis=1)
+    usual = np.median(np.maximum.reduceat(km, picks.first[:-1]))
+    is_far = picks.per_event(km > _FAR_FACTOR * usual)[order] >= UNKNOWNS
+    is_far &= np.cumsum(picks.counts[order] * is_far) < size / 3
+    order = order[np.argsort(~is_far, kind="stable")]
     enough = max(int(np.searchsorted(np.cumsum(picks.counts[order]), size)), _FEWEST_EVENTS // 2)
     return np.isin(np.arange(len(order)), order[:enough])
 

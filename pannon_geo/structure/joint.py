@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from pannon_geo.core.units import Floats, Integers, Mask
+from pannon_geo.structure.cluster import Cluster
 from pannon_geo.structure.geiger import DEEPEST_KM, EFFICIENCY, eliminate
-from pannon_geo.structure.observations import Observations
+from pannon_geo.structure.observations import PICKS_PER_TERM, Observations
 from pannon_geo.structure.solution import Fit, Solution, relocate
 
 # Weak priors, which decide only where the picks do not. All but the last are sigmas of logarithms.
@@ -23,7 +24,7 @@ _RATIO_SIGMAS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)
 _DROP, _DROP_CHARGE = 0.02, 8.0
 _LONGEST_STEPS = (0.12, 0.08, 5.0)
 _VP_RANGE, _RATIO_RANGE, _TERM_SIGMA_RANGE = (0.5, 9.5), (1.3, 4.0), (0.01, 1.0)
-_PICKS_PER_TERM, _MANY_TERMS, _ANY_DEPTH_KM = 4, 150, 5.0
+_MANY_TERMS, _ANY_DEPTH_KM = 150, 5.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Rules:
     thinnest_km: float | None
     station_terms: bool
     ratio_sigma: float = 0.04
+    cluster: Cluster | None = None
 
     def movable(self, layers: int) -> Mask:
         return (np.arange(layers) > 0) & (self.thinnest_km is not None)
@@ -63,7 +65,7 @@ def stepped(solution: Solution, step: Floats, rules: Rules) -> Solution:
 def free_terms(picks: Observations, rules: Rules) -> tuple[Integers, Integers]:
     """The station terms that have picks enough to be solved for, and their counts of picks."""
     counts = np.bincount(picks.term)
-    free = np.flatnonzero((counts >= _PICKS_PER_TERM) & rules.station_terms)
+    free = np.flatnonzero((counts >= PICKS_PER_TERM) & rules.station_terms)
     return free, counts[free]
 
 
@@ -100,7 +102,8 @@ def _drops(fit: Fit, rules: Rules) -> tuple[float, Floats]:
 def _objective(fit: Fit, rules: Rules) -> float:
     terms = fit.solution.terms.reshape(-1, 2) / fit.solution.term_sigma
     crust = (_prior(fit.solution, rules)[1] ** 2).sum() + _drops(fit, rules)[0]
-    return float(fit.cost.sum() + (terms**2).sum() + crust)
+    held = rules.cluster.cost(fit) if rules.cluster else 0.0
+    return float(fit.cost.sum() + (terms**2).sum() + crust + held)
 
 
 def focus_charges(fit: Fit) -> Floats:
@@ -177,8 +180,19 @@ class Equations:
         stiffness = rises.T * _drops(self.fit, self.rules)[1] @ rises
         normal[:count, :count] += stiffness
         right[:count] -= stiffness @ np.log(self.fit.solution.vp)
+        # Nor must a cluster's given place, which holds it only for want of a better one.
+        if (cluster := self.rules.cluster) and cluster.weight.any():
+            moves = self._mean_shifts(cluster.rows(self.fit))
+            normal += moves.T * cluster.weight @ moves
+            right -= moves.T @ (cluster.weight * cluster.offset(self.fit))
         step = np.linalg.solve(normal, right)
         return step / max(1.0, np.abs(step[: self.size] / longest).max())
+
+    def _mean_shifts(self, events: Mask) -> Floats:
+        """How the mean place of some events follows each unknown."""
+        pull = self.gain[:, :3].T * self.fit.picks.per_pick(events) / -max(events.sum(), 1)
+        by_terms = [np.bincount(self.slot, each, len(self.free) + 1)[:-1] for each in pull]
+        return np.hstack([pull @ self.columns[:, :-1], by_terms])
 
     def shifts(self, step: Floats) -> Floats:
         """How the hypocentres follow a step."""

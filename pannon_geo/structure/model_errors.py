@@ -166,4 +166,7 @@ def focus_covariance(best: Equations, every: Fit, rng: np.random.Generator) -> F
     for step[places] in draw_normal(rng, 0.0, best.covariance, _DRAWS // 2):
         shifts = following.shifts(step)
         total += shifts[:, :, None] * shifts[:, None, :]
-    return total / (_DRAWS // 2)
+    total /= _DRAWS // 2
+    if cluster := best.rules.cluster:
+        total[:, :3, :3] += np.diag(cluster.sigmas_km(every) ** 2)
+    return total

@@ -1,6 +1,7 @@
 """Screened picks as flat arrays, event after event, for the compiled kernels."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from pannon_geo.structure.screening import SECOND, Screen
 # The semi-axes of WGS84. On a sphere, distances and so velocities would be off by up to 0.5%.
 EQUATOR_KM, POLE_KM = 6378.137, 6356.752314
 MAX_DISTANCE_KM = 600.0
-UNKNOWNS = 4
+UNKNOWNS = PICKS_PER_TERM = 4
 
 _PER_PICK = ("row", "wave", "kind", "term", "time", "weight", "station_xyz", "station_depth")
 
@@ -34,6 +35,8 @@ class Observations:
         Seconds after the `reference_time` of the event.
     ceiling_km
         No focus lies above this depth, that of the highest station or of sea level.
+    has_terms
+        Whether station terms are being solved for.
     """
 
     events: pd.DataFrame
@@ -48,6 +51,12 @@ class Observations:
     station_xyz: Floats
     station_depth: Floats
     ceiling_km: float
+    has_terms: bool = False
+
+    @cached_property
+    def lacks_term(self) -> Mask:
+        """The picks whose station has a delay like any other, but too few picks to solve for it."""
+        return (np.bincount(self.term)[self.term] < PICKS_PER_TERM) & self.has_terms
 
     @property
     def counts(self) -> Integers:

@@ -15,6 +15,7 @@ POPULATION = 10
 # Two crusts are the same if their velocities differ by less than this, on average over depth.
 _SAME_KM_S = 0.015
 _NO_LEAD, _BLOCKS = 10.0, 16
+_FEWEST_FAR_PICKS = 15
 _MOHO_KM, _PN_KM_S, _PN_FROM_KM = (12.0, 55.0), (7.7, 8.3), 70.0
 
 
@@ -57,7 +58,9 @@ def profile(tops: Floats, velocities: Floats, depths: Floats) -> Floats:
 
 def reach_km(fit: Fit) -> float:
     """How deep the rays may go: below most foci, or to a refractor that far stations could see."""
-    far = float(np.quantile(fit.rays.distance, 0.98))
+    # The far picks of a single event can show a refractor, however many the others are.
+    farthest = np.sort(fit.rays.distance)[-_FEWEST_FAR_PICKS:][0]
+    far = float(max(np.quantile(fit.rays.distance, 0.98), farthest / 1.5))
     deep = float(np.quantile(fit.solution.foci[:, 3], 0.95))
     return max(1.15 * deep, min(far / 4, 70.0), 1.0)
 

@@ -47,6 +47,12 @@ class Solution:
     def only(self, events: Mask) -> "Solution":
         return replace(self, foci=self.foci[events])
 
+    def pick_sigma(self, picks: Observations) -> Floats:
+        """A delay that is not solved for adds to the error of its picks."""
+        sigma, lone = self.sigma[picks.wave] / picks.weight, picks.lacks_term
+        sigma[lone] = np.hypot(sigma[lone], self.term_sigma[picks.wave[lone]])
+        return sigma
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -60,7 +66,7 @@ class Fit:
 
     @property
     def pick_sigma(self) -> Floats:
-        return self.solution.sigma[self.picks.wave] / self.picks.weight
+        return self.solution.pick_sigma(self.picks)
 
     @property
     def outliers(self) -> Mask:
@@ -110,7 +116,7 @@ def relocate(
         picks.station_xyz,
         picks.station_depth,
         picks.time - solution.terms[picks.term],
-        solution.sigma[picks.wave] / picks.weight,
+        solution.pick_sigma(picks),
     )
     shapes = [(), (2,), (), (), (UNKNOWNS,), (layers,), (layers,)]
     rays: Any = tuple(np.empty((count, *shape)) for shape in shapes)

@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from pannon_geo import magnitude
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.progress_line import or_shown
@@ -21,13 +22,14 @@ from pannon_geo.report.folder import write_residual_report
 from pannon_geo.study.input_records import source_of
 
 
+@keeps_old_keywords
 def run_residuals(
     readings: gpd.GeoDataFrame,
     out: FilePath | None = None,
     *,
     scale: Scale | None = None,
     station: str | None = None,
-    against: gpd.GeoDataFrame | None = None,
+    reference: gpd.GeoDataFrame | None = None,
     regions: gpd.GeoDataFrame | None = None,
     threshold: float | None = None,
     seed: int = 0,
@@ -40,7 +42,7 @@ def run_residuals(
     Parameters
     ----------
     readings
-        A readings layer; or a catalogue, if `against` is the reference catalogue.
+        A readings layer; or a catalogue, to compare with the catalogue `reference`.
     scale
         By default one is fitted to the readings: the station's equation if there is one station
         with reference magnitudes, and else a network calibration.
@@ -54,8 +56,8 @@ def run_residuals(
     folder, sources = None if out is None else Path(out).expanduser(), []
     if folder is not None:
         inputs = {
-            "readings" if against is None else "catalogue": readings,
-            "reference": against,
+            "readings" if reference is None else "catalogue": readings,
+            "reference": reference,
             "regions": regions,
         }
         sources = [
@@ -66,9 +68,9 @@ def run_residuals(
         sources += [] if scale is None else _scale_sources(scale, scale_files, folder)
         OutputFolder(folder, "residuals", [each.path for each in sources], overwrite).check()
     calibration: magnitude.StationCalibration | magnitude.NetworkCalibration | None = None
-    if against is not None:
-        names = (_name(readings, "the catalogue"), _name(against, "the reference"))
-        layer = magnitude.catalogue_residuals(readings, against, names=names, threshold=threshold)
+    if reference is not None:
+        names = (_name(readings, "the catalogue"), _name(reference, "the reference"))
+        layer = magnitude.catalogue_residuals(readings, reference, names=names, threshold=threshold)
     else:
         if scale is None:
             chosen = of_station(readings, station)

@@ -15,7 +15,7 @@ WRONG = VelocityModel([0, 10, 40], [4.5, 6.8, 8.4])
 
 
 def test_the_search_finds_the_moho_from_a_wrong_start():
-    result = invert_velocity_model(arrivals.local(), start=WRONG, generations=3)
+    result = invert_velocity_model(arrivals.local(), start_model=WRONG, generations=3)
     # The lower crust trades against its free top, and needs hundreds of events.
     found = result.model.vp_km_s[result.model.layer_at([10, 35])]
     np.testing.assert_allclose(found, [5.74, 7.93], atol=0.05)
@@ -24,7 +24,7 @@ def test_the_search_finds_the_moho_from_a_wrong_start():
 
 def test_fixed_tops_give_the_hungarian_velocities_from_a_wrong_start():
     picks = arrivals.local(events=200)
-    result = invert_velocity_model(picks, tops_km=TOPS, start=WRONG, generations=1)
+    result = invert_velocity_model(picks, top_km=TOPS, start_model=WRONG, generations=1)
     np.testing.assert_allclose(result.model.vp_km_s[1:], VP[1:], atol=0.05)
     assert result.vp_vs == pytest.approx(1.74, abs=0.02)
     assert result.rms_s == pytest.approx(0.1, abs=0.01)
@@ -53,7 +53,7 @@ def test_the_model_and_terms_relocate_the_events_alike(rough_picks, rough_invers
 
 def test_an_unresolved_layer_looks_unresolved():
     picks = arrivals.local(([0], [5.9]), events=25, stations=10, radius_km=30, depths=(3, 12))
-    result = invert_velocity_model(picks, tops_km=[0, 30], generations=1)
+    result = invert_velocity_model(picks, top_km=[0, 30], generations=1)
     crust, below = result.layers
     assert crust.resolved and crust.vp_km_s == pytest.approx(5.9, abs=0.1)
     assert (below.resolved, below.reason, below.n_rays) == (False, "no ray enters it", 0)
@@ -73,14 +73,14 @@ def test_a_half_space_gets_no_layers_and_a_seed_repeats():
 def test_fixed_tops_are_all_kept_however_many():
     tops = [-2, 0, 2, 4, 8, 12, 19, 26, 40]
     result = invert_velocity_model(
-        arrivals.local(events=8, stations=8), tops_km=tops, generations=1
+        arrivals.local(events=8, stations=8), top_km=tops, generations=1
     )
     assert {each.top_km for each in result.candidates} == {tuple(tops)}
 
 
 def test_a_slow_layer_that_the_picks_demand_is_kept():
     crust = ([0, 8, 16, 30], [6.0, 5.6, 6.6, 8.0])
-    result = invert_velocity_model(arrivals.local(crust), tops_km=crust[0], generations=0)
+    result = invert_velocity_model(arrivals.local(crust), top_km=crust[0], generations=0)
     np.testing.assert_allclose(result.model.vp_km_s, crust[1], atol=0.08)
 
 
@@ -110,19 +110,19 @@ def test_shots_rank_the_candidates():
 def test_a_wrong_clock_and_events_outside_the_network_are_named():
     picks = arrivals.local(events=20, stations=10, radius_km=50, event_radius_km=200)
     picks.loc[picks["station"] == "S3", "time"] += pd.Timedelta(hours=1)
-    result = invert_velocity_model(picks, tops_km=TOPS[1:], generations=0)
+    result = invert_velocity_model(picks, top_km=TOPS[1:], generations=0)
     assert result.model.top_km.tolist() == TOPS
     assert "Most picks at S3" in " ".join(result.notes) and "Few events" in " ".join(result.notes)
     assert result.stations.set_index("station")["p_term_s"].isna().to_dict()["S3"]
     with pytest.raises(InsufficientDataError, match="azimuthal gap over 20°"):
-        invert_velocity_model(picks, tops_km=TOPS, generations=0, max_gap_deg=20)
+        invert_velocity_model(picks, top_km=TOPS, generations=0, max_gap_deg=20)
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"tops_km": [0, 9, 4]}, "tops: layer 3"),
-        ({"tops_km": []}, "at least one layer"),
+        ({"top_km": [0, 9, 4]}, "tops: layer 3"),
+        ({"top_km": []}, "at least one layer"),
         ({"generations": 0}, "tops or a starting model"),
         ({"max_layers": 0}, "max_layers"),
         ({"min_picks": 2}, "min_picks"),
@@ -156,7 +156,7 @@ def test_wadati_finds_the_origin_times_and_pairs_only_like_paths():
 def test_central_italy(data):
     start = read_velocity_model(data / ITALY / "velest_mid/start.mod")
     picks = read_picks(data / ITALY / "selected.cnv")
-    result = invert_velocity_model(picks, start=start, generations=0)
+    result = invert_velocity_model(picks, start_model=start, generations=0)
     assert result.rms_s <= 0.12 and result.vp_vs == pytest.approx(1.84, abs=0.02)
     deep = result.model.vp_km_s[result.model.layer_at([6, 12.9])]
     assert ((deep > 6.25) & (deep < 6.5)).all()

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.path import Path
 
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.formatting import number, significant
 from pannon_geo.magnitude.analysis import class_threshold
 from pannon_geo.magnitude.patches import find_patches
@@ -78,10 +79,11 @@ def residuals(
     return canvas.finish(title, entries, layers.is_synthetic(layer), columns=4)
 
 
+@keeps_old_keywords
 def residual_field(
     field: xr.Dataset,
     /,
-    layer: gpd.GeoDataFrame | None = None,
+    residuals: gpd.GeoDataFrame | None = None,
     *,
     zones: gpd.GeoDataFrame | None = None,
     region: Region | None = None,
@@ -89,10 +91,10 @@ def residual_field(
 ) -> Axes:
     """The smoothed ΔM, outlined where it is significant, with the epicentres of the residuals."""
     covered = raster.nodes_with_values(field["delta_m"])
-    events = covered if layer is None else by_event(layer)
+    events = covered if residuals is None else by_event(residuals)
     has_values = bool(field["delta_m"].notnull().any())
     framed = pd.concat([events.geometry, covered.geometry]).to_frame() if has_values else events
-    canvas = _canvas(ax, region, zones, framed, layer)
+    canvas = _canvas(ax, region, zones, framed, residuals)
     norm = field_shading.class_norm(field)
     field_shading.shade(canvas, field, norm)
     canvas.colour_bar(
@@ -110,8 +112,8 @@ def residual_field(
             lw=1,
         )
     ]
-    if layer is not None:
-        entries += [*_draw_epicentres(canvas, events), *_draw_stations(canvas, layer)]
+    if residuals is not None:
+        entries += [*_draw_epicentres(canvas, events), *_draw_stations(canvas, residuals)]
         for patch in find_patches(field, events)[:_MOST_LABELS]:
             spot = canvas.project(patch.lon, patch.lat)[0]
             canvas.text(spot, patch.label, fontweight="bold", bbox=style.PLATE, path_effects=[])
