@@ -3,6 +3,7 @@ from .core.errors import PannonGeoError, PannonGeoWarning
 from .core.progress_line import show_progress
 from .core.results import zone_table
 from .io.database.sources import read_sources, read_station_spectra
+from .io.formats.conversions import read_conversion, write_conversion
 from .io.formats.grids import read_grid, write_grid
 from .io.formats.scales import read_scale, write_scale
 from .io.formats.velocity_models import read_velocity_model, write_velocity_model
@@ -43,6 +44,7 @@ __all__ = [
     "load_zones",
     "magnitude",
     "maps",
+    "read_conversion",
     "read_epicentres",
     "read_faults",
     "read_grid",
@@ -66,6 +68,7 @@ __all__ = [
     "show_progress",
     "source",
     "structure",
+    "write_conversion",
     "write_grid",
     "write_layer",
     "write_result",

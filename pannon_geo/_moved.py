@@ -77,7 +77,7 @@ MOVED = {
     "maps.spectrum_charts": "maps.source.spectrum_charts",
     "maps.strain_map": "maps.deformation.strain_map",
     "maps.structure_charts": "maps.structure.charts",
-    "maps.structure_maps": "maps.structure.maps",
+    "maps.structure_maps": "maps.structure.maps maps.structure.relocation_map",
     "maps.style": "maps.base.style",
     "maps.tensor_charts": "maps.source.tensor_charts",
     "maps.velocity_map": "maps.geodesy.velocity_map",

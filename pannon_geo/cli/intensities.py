@@ -29,8 +29,14 @@ def macroseismic(
     ] = "points",
     min_intensity: Annotated[float, typer.Option(help="Lower degrees are not used.")] = 3.0,
     conversion: Annotated[
-        str, typer.Option(metavar="NAME", help="From Y to a magnitude.")
+        str, typer.Option(metavar="NAME", help="From Y to a magnitude: a name, or a saved one.")
     ] = "Y_to_MLH",
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Fit the conversion to the magnitudes of --events.")
+    ] = False,
+    conversion_out: Annotated[
+        Path | None, file("Calibrate, and save the conversion (TOML).")
+    ] = None,
     out: Annotated[
         Path | None, file("With --events: the results, in any format of `convert`.")
     ] = None,
@@ -44,10 +50,12 @@ def macroseismic(
     as_json: AsJson = False,
 ) -> None:
     """Find the macroseismic magnitude Y, and a magnitude from it."""
-    from pannon_geo.core.formatting import number
     from pannon_geo.core.results import as_record
 
-    protect([out, plot, map_], [points, events])
+    protect([out, plot, map_, conversion_out], [points, events, conversion])
+    calibrate = calibrate or conversion_out is not None
+    if calibrate and events is None:
+        raise InputError("a calibration needs --events, a catalogue with magnitudes")
     read = pg.read_intensities(points, layer=layer, columns=columns)
     if event is not None:
         if not (chosen := read["event_id"] == event).any():
@@ -56,17 +64,20 @@ def macroseismic(
                 + suggest(event, read["event_id"].unique())
             )
         read = read[chosen]
-    options = {"method": method, "min_intensity": min_intensity, "conversion": conversion}
+    options = {
+        "method": method,
+        "min_intensity": min_intensity,
+        "conversion": pg.read_conversion(conversion),
+    }
     if events is not None:
         if plot or map_ or epicentre:
             raise InputError("--plot, --map and --epicentre are for one event; leave out --events")
-        table = pg.magnitude.macroseismic_magnitudes(
-            read, pg.read_epicentres(events), depth_km=depth, **options
-        )
+        table, record = _many(read, pg.read_epicentres(events), depth, options, calibrate)
+        if conversion_out:
+            pg.write_conversion(record["calibration"].conversion, conversion_out)
         if out:
             pg.write_layer(table, out)
-        rows = table.drop(columns=["geometry", "time"]).to_dict("records")
-        record = {"events": rows, **table.attrs}
+        rows = record["events"]
     else:
         if depth is None or out:
             raise InputError("give --depth KM for one event, or --events FILE (and --out) for many")
@@ -89,24 +100,58 @@ def macroseismic(
     if as_json:
         print_json(as_record(record | {"left_out": read.attrs["provenance"]["left_out"]}))
         return
+    _show(rows, record, events)
+
+
+def _many(
+    points: Any, catalogue: Any, depth: float | None, options: dict[str, Any], calibrate: bool
+) -> tuple[Any, dict[str, Any]]:
+    """The table of all events, and its record."""
+    from pannon_geo.magnitude.macroseismic_calibration import agreement
+
+    compute = partial(pg.magnitude.macroseismic_magnitudes, points, catalogue, depth_km=depth)
+    table, fitted = compute(**options), None
+    if calibrate:
+        fitted = pg.magnitude.calibrate_macroseismic(table)
+        table = compute(**options | {"conversion": fitted.conversion})
+    rows = table.drop(columns=["geometry", "time"]).to_dict("records")
+    found = {"agreement": agreement(table), "calibration": fitted}
+    return table, {"events": rows, **table.attrs, **found}
+
+
+def _show(rows: list[dict[str, Any]], record: dict[str, Any], events: Path | None) -> None:
+    from pannon_geo.core.formatting import number, with_sigma
 
     def line(row: dict[str, Any]) -> tuple[str, ...]:
+        given = [number(row["reference_magnitude"])] if record.get("agreement") else []
         if isinstance(row["reason"], str):
-            return (row["event_id"], "", "", "", row["reason"])
+            return (row["event_id"], "", "", *given, "", row["reason"])
         spans = (
             "{} ({} to {})".format(*(number(row[key + end], 2) for end in ("", "_p05", "_p95")))
             for key in ("y", "magnitude")
         )
-        return (
-            row["event_id"],
-            *spans,
-            f"{row['n_points']:.0f} of {row['n_points'] + row['n_not_used']:.0f}",
-            row["notes"],
-        )
+        used = f"{row['n_points']:.0f} of {row['n_points'] + row['n_not_used']:.0f}"
+        return (row["event_id"], *spans, *given, used, row["notes"])
 
-    print_table(
-        [("Event", "Y (90% interval)", "Magnitude", "Points used", "Notes"), *map(line, rows)]
-    )
+    scale = next(row["magnitude_type"] for row in rows if not isinstance(row["reason"], str))
+    compared = ["Catalogue"] if record.get("agreement") else []
+    headings = ("Event", "Y (90% interval)", scale, *compared, "Points used", "Notes")
+    print_table([headings, *map(line, rows)])
+    found, lead, remedy = record.get("agreement"), scale, " --calibrate fits a conversion to them."
+    if fitted := record.get("calibration"):
+        relation = fitted.conversion
+        print(
+            f"{scale} = {number(relation.slope, 2)} Y {'+−'[relation.intercept < 0]} "
+            f"{number(abs(relation.intercept), 2)}, with a scatter of {number(fitted.scatter, 2)}, "
+            "for Y from {:.1f} to {:.1f}.".format(*relation.valid_range)
+        )
+        found, lead, remedy = fitted.held_out, f"With each event left out in turn, {scale}", ""
+    if found:
+        gap = with_sigma(found.bias, found.scatter, 2)
+        print(
+            f"{lead} minus the catalogue's magnitude is {gap}, "
+            f"and the 90% intervals hold {found.n_within} of {found.n_events}.{remedy}"
+        )
     if lost := record.get("n_points_without_event"):
         print(f"{lost:,} points belong to events that {events} does not list.")
 

@@ -24,8 +24,8 @@ _GOLDEN_ANGLE = 137.508
 def local_picks(
     model: VelocityModel | None = None,
     *,
-    events: int = 100,
-    stations: int = 24,
+    n_events: int = 100,
+    n_stations: int = 24,
     noise_s: float = 0.1,
     seed: int = 0,
 ) -> gpd.GeoDataFrame:
@@ -34,33 +34,35 @@ def local_picks(
     The foci lie at 2 to 24 km. The hypocentres and origin times in the layer are wrong by some
     kilometres and a second, as those of a first bulletin are.
     """
-    rng, event, station = _design(events, stations, noise_s, seed)
-    sites, height_km = _spiral(stations, 170), rng.uniform(0.1, 0.8, stations).round(3)
-    offsets = 120 * np.sqrt(rng.random((events, 1))) * sphere.heading(rng.uniform(0, 360, events))
-    true, depth = np.array(sphere.from_local(offsets, _CENTRE)), rng.uniform(2, 24, events)
+    rng, event, station = _design(n_events, n_stations, noise_s, seed)
+    sites, height_km = _spiral(n_stations, 170), rng.uniform(0.1, 0.8, n_stations).round(3)
+    offsets = (
+        120 * np.sqrt(rng.random((n_events, 1))) * sphere.heading(rng.uniform(0, 360, n_events))
+    )
+    true, depth = np.array(sphere.from_local(offsets, _CENTRE)), rng.uniform(2, 24, n_events)
     given = np.array(sphere.from_local(offsets + rng.normal(0, 4, offsets.shape), _CENTRE))
 
     event, station = np.repeat(event, 2), np.repeat(station, 2)
-    phase = np.tile(["P", "S"], events * stations)
+    phase = np.tile(["P", "S"], n_events * n_stations)
     km = ELLIPSOID.inv(*true[:, event], *sites[:, station])[2] / 1000
     rays = first_arrivals(model or hungarian_model(), phase, km, depth[event], height_km[station])
-    travel = rays.time_s + rng.normal(0, noise_s, len(km)) + rng.normal(0, 1, events)[event]
+    travel = rays.time_s + rng.normal(0, noise_s, len(km)) + rng.normal(0, 1, n_events)[event]
     picks = _layer(event, station, phase, travel, given.round(4), sites)
     return picks.assign(station_elevation_m=(1000 * height_km[station]).round())
 
 
 @keeps_old_keywords
 def regional_picks(
-    *, events: int = 60, stations: int = 5, noise_s: float = 0.5, seed: int = 0
+    *, n_events: int = 60, n_stations: int = 5, noise_s: float = 0.5, seed: int = 0
 ) -> gpd.GeoDataFrame:
     """P of shallow events to the south of a small Hungarian network, on the paper's cubic.
 
     The inflection lies at 7.98°.
     """
-    rng, event, station = _design(events, stations, noise_s, seed)
-    sites = _spiral(stations, 150)
-    km = KM_PER_DEGREE * rng.uniform(2, 14.5, (events, 1))
-    offsets = km * sphere.heading(rng.uniform(125, 185, events))
+    rng, event, station = _design(n_events, n_stations, noise_s, seed)
+    sites = _spiral(n_stations, 150)
+    km = KM_PER_DEGREE * rng.uniform(2, 14.5, (n_events, 1))
+    offsets = km * sphere.heading(rng.uniform(125, 185, n_events))
     epicentres = np.round(sphere.from_local(offsets, _CENTRE), 4)
     ends = sphere.unit_vectors(*epicentres)[event], sphere.unit_vectors(*sites)[station]
     travel = np.polyval(_CUBIC, sphere.distance_km(*ends) / KM_PER_DEGREE)
@@ -68,13 +70,13 @@ def regional_picks(
 
 
 def _design(
-    events: int, stations: int, noise_s: float, seed: int
+    n_events: int, n_stations: int, noise_s: float, seed: int
 ) -> tuple[np.random.Generator, Integers, Integers]:
     """A generator, and every event with every station."""
-    check_range("events", events, 1, 100_000)
-    check_range("stations", stations, 1, 100)
+    check_range("n_events", n_events, 1, 100_000)
+    check_range("n_stations", n_stations, 1, 100)
     check_range("noise_s", noise_s, 0, 10)
-    event, station = np.indices((events, stations)).reshape(2, -1)
+    event, station = np.indices((n_events, n_stations)).reshape(2, -1)
     return generator(seed), event, station
 
 

@@ -14,6 +14,10 @@ from pannon_geo.magnitude.macroseismic import (
     macroseismic_magnitude,
     macroseismic_magnitudes,
 )
+from pannon_geo.magnitude.macroseismic_calibration import (
+    MacroseismicCalibration,
+    calibrate_macroseismic,
+)
 from pannon_geo.magnitude.network_calibration import NetworkCalibration, calibrate_network
 from pannon_geo.magnitude.regions import region_means
 from pannon_geo.magnitude.residual_layer import catalogue_residuals, residuals
@@ -23,6 +27,7 @@ from pannon_geo.models.scales import Scale
 
 __all__ = [
     "Conversion",
+    "MacroseismicCalibration",
     "MacroseismicMagnitude",
     "NetworkCalibration",
     "ResidualAnalysis",
@@ -30,6 +35,7 @@ __all__ = [
     "StationCalibration",
     "analyse_residuals",
     "bulgarian_events",
+    "calibrate_macroseismic",
     "calibrate_network",
     "calibrate_station",
     "catalogue_residuals",

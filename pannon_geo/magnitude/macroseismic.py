@@ -1,8 +1,8 @@
 """The macroseismic magnitude Y of Rautian and Dotsev (1986)."""
 
+import math
 from dataclasses import dataclass
-from math import nan
-from typing import Literal
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
@@ -17,6 +17,7 @@ from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Z90, Floats
 from pannon_geo.geometry import sphere
 from pannon_geo.models import layers
+from pannon_geo.models.conversions import Conversion
 from pannon_geo.models.conversions import conversion as named_conversion
 from pannon_geo.models.provenance import counted
 
@@ -39,7 +40,8 @@ class MacroseismicMagnitude(Result):
     """Y, the intensity reduced to 30 km, and the magnitude that it converts to.
 
     `*_p05` and `*_p95` bound the 90% intervals. That of the magnitude includes the scatter of the
-    conversion. `share_in_band` is the share of the points within one degree of the curve.
+    conversion, and widens beyond its range. `share_in_band` is the share of the points within one
+    degree of the curve.
     """
 
     event_id: str
@@ -78,7 +80,7 @@ def macroseismic_magnitude(
     *,
     method: Method = "points",
     min_intensity: float = MIN_INTENSITY,
-    conversion: str = CONVERSION,
+    conversion: str | Conversion = CONVERSION,
 ) -> MacroseismicMagnitude:
     """Y of one event: the mean of its intensities, each moved along the curve to 30 km.
 
@@ -96,15 +98,17 @@ def macroseismic_magnitude(
     min_intensity
         Lower degrees are left out: they are reported only where they happen to be noticed.
     conversion
-        The named conversion from Y; `Y_to_MLH_as_printed` is the paper's misprinted one.
+        From Y: one of `calibrate_macroseismic`, or a name. `Y_to_MLH_as_printed` is the paper's
+        misprinted one.
     """
     layers.require(intensities, "intensities")
     check_choice("method", method, Method)
     check_range("depth_km", depth_km, 0, 700)
-    relation = named_conversion(conversion)
+    relation = named_conversion(conversion) if isinstance(conversion, str) else conversion
     if relation.from_type != "Y":
         raise InputError(
-            f"{conversion} converts from {relation.from_type}, not from Y; try {CONVERSION}"
+            f"{relation.name or 'the conversion'} converts from {relation.from_type}, not from Y; "
+            f"try {CONVERSION}"
         )
     if (count := intensities["event_id"].nunique()) > 1:
         raise InputError(
@@ -125,12 +129,11 @@ def macroseismic_magnitude(
 
     y = float(reduced[used].mean())
     sigma, quantile = _ring_error(reduced[used] - y, points["hypocentral_km"][used])
-    magnitude, magnitude_sigma, in_range = relation.apply(y, sigma).iloc[0]
-    half = np.hypot(relation.slope * quantile * sigma, Z90 * relation.scatter)
+    low, high = relation.valid_range
     in_band = float(((reduced[valid] - y).abs() <= 1).mean())
     cautions = {
         f"Y loses its meaning for foci below {_DEEPEST_KM:g} km.": depth_km > _DEEPEST_KM,
-        "Y is outside the range of the conversion.": not in_range,
+        f"Y is outside the range of the conversion, {low:.1f} to {high:.1f}.": not low <= y <= high,
         "Over a third of the points lie off the curve's band of ± 1 degree.": in_band < 2 / 3,
     }
     return MacroseismicMagnitude(
@@ -139,10 +142,7 @@ def macroseismic_magnitude(
         y_sigma=sigma,
         y_p05=y - quantile * sigma,
         y_p95=y + quantile * sigma,
-        magnitude=float(magnitude),
-        magnitude_sigma=float(magnitude_sigma),
-        magnitude_p05=float(magnitude - half),
-        magnitude_p95=float(magnitude + half),
+        **converted(relation, y, sigma, quantile * sigma),
         magnitude_type=relation.to_type,
         depth_km=depth_km,
         n_points=int(used.sum()),
@@ -153,6 +153,24 @@ def macroseismic_magnitude(
         epicentre=epicentre,
         points=points.assign(used=used),
     )
+
+
+def converted(relation: Conversion, y: float, sigma: float, half: float) -> dict[str, Any]:
+    """The magnitude, its sigma and its 90% interval, from Y's sigma and half its interval.
+
+    Nothing shows that the line goes on beyond its range: it may as well level off there. So all
+    that it changes beyond its end counts as one more sigma.
+    """
+    magnitude, at_end = relation.apply([y, np.clip(y, *relation.valid_range)])["value"]
+    slope = relation.slope + 2 * relation.curvature * y
+    scatter = math.hypot(relation.scatter, magnitude - at_end)
+    reach = math.hypot(slope * half, Z90 * scatter)
+    return {
+        "magnitude": magnitude,
+        "magnitude_sigma": math.hypot(slope * sigma, scatter),
+        "magnitude_p05": magnitude - reach,
+        "magnitude_p95": magnitude + reach,
+    }
 
 
 def _by_distance(
@@ -199,7 +217,7 @@ def macroseismic_magnitudes(
     depth_km: float | None = None,
     method: Method = "points",
     min_intensity: float = MIN_INTENSITY,
-    conversion: str = CONVERSION,
+    conversion: str | Conversion = CONVERSION,
 ) -> gpd.GeoDataFrame:
     """`macroseismic_magnitude` for each row of an epicentres layer, joined on `event_id`.
 
@@ -210,7 +228,7 @@ def macroseismic_magnitudes(
     layers.require(intensities, "intensities")
     layers.require(catalogue, "epicentres")
     groups = intensities.groupby("event_id").indices
-    depths = catalogue["depth_km"].fillna(nan if depth_km is None else depth_km).clip(lower=0)
+    depths = catalogue["depth_km"].fillna(math.nan if depth_km is None else depth_km).clip(lower=0)
     results, reasons = {}, {}
     for key, depth, lon, lat in zip(
         catalogue["event_id"], depths, *layers.positions(catalogue), strict=True
@@ -245,6 +263,7 @@ def macroseismic_magnitudes(
     )
     table["reason"] = table["event_id"].map(reasons).astype("str")
     table["synthetic"] = layers.is_synthetic(intensities, catalogue)
+    table["reference_type"] = catalogue["magnitude_type"]
     table.attrs = {
         "n_points_without_event": int((~intensities["event_id"].isin(catalogue["event_id"])).sum())
     }

@@ -43,7 +43,8 @@ from pannon_geo.maps.structure.charts import (
     velocity_model,
     wadati,
 )
-from pannon_geo.maps.structure.maps import lvl_midpoints, relocations
+from pannon_geo.maps.structure.maps import lvl_midpoints
+from pannon_geo.maps.structure.relocation_map import depth_section, relocations
 
 __all__ = [
     "beachball",
@@ -51,6 +52,7 @@ __all__ = [
     "calibration",
     "calibration_errors",
     "completeness",
+    "depth_section",
     "depths",
     "epicentres",
     "faults",

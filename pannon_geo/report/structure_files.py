@@ -18,6 +18,7 @@ from pannon_geo.io.write import write_geopackage, write_layer
 from pannon_geo.io.writers.folders import OutputFolder
 from pannon_geo.maps.structure import charts as charts
 from pannon_geo.maps.structure import maps
+from pannon_geo.maps.structure.relocation_map import relocation_panels
 from pannon_geo.models.provenance import counted
 from pannon_geo.models.velocity_model import VelocityModel
 from pannon_geo.report.figures import Drawing, panels, write_figures
@@ -114,7 +115,7 @@ def write_inversion(
     ]
     drawings: list[Drawing] = [
         ("velocity_model", partial(panels, rows)),
-        ("relocations", partial(maps.relocations, result)),
+        ("relocations", partial(panels, relocation_panels(result))),
     ]
     layers = {key: getattr(result, key) for key in ("epicentres", "stations", "residuals")}
     output = OutputFolder(folder, "velocity_model", inputs, overwrite)

@@ -123,7 +123,9 @@ def describe_layers(best: Equations, rivals: list[Solution]) -> tuple[Layer, ...
     layers = []
     for i in range(count):
         reason = None
-        if rays[i] < _FEWEST_RAYS:
+        if i + 1 < count and tops[i + 1] <= fit.picks.ceiling_km:
+            reason = "it lies above every station"
+        elif rays[i] < _FEWEST_RAYS:
             reason = "too few rays enter it" if rays[i] else "no ray enters it"
         elif vp_sigma[i] > _RESOLVED_KM_S:
             reason = "other velocities fit as well"

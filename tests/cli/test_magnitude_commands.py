@@ -86,6 +86,25 @@ def test_macroseismic(run, saved, tmp_path):
     assert "--epicentre takes LON,LAT" in run(*arguments[:3], "19", "--depth", "5")[2]
 
 
+def test_a_conversion_is_fitted_saved_and_used(run, saved):
+    degrees = [3, 4, 4.5, 5, 6, 6.5, 7]
+    points = "".join(f"E{n},19,47.26980,{each}\n" for n, each in enumerate(degrees))
+    events = "".join(
+        f"E{n},19,47,19{n}0,0,{0.5 * each + 2 + 0.01 * (-1) ** n},ML\n"
+        for n, each in enumerate(degrees)
+    )
+    arguments = (
+        "macroseismic",
+        saved("event_id,lon,lat,intensity\n" + points),
+        "--events",
+        saved("event_id,lon,lat,time,depth,mag,magType\n" + events, "events.csv"),
+    )
+    assert "MLH minus the catalogue's magnitude is" in run(*arguments)[1]
+    assert "ML = 0.50 Y + 2.0" in run(*arguments, "--conversion-out", "own.toml")[1]
+    found = json.loads(run(*arguments, "--conversion", "own.toml", "--json")[1])
+    assert found["events"][0]["magnitude_type"] == "ML" and abs(found["agreement"]["bias"]) < 1e-6
+
+
 def test_no_output_replaces_an_input(run, readings):
     assert (
         "this is an input"

@@ -9,7 +9,7 @@ from pannon_geo.io.formats.velocity_models import read_velocity_model
 
 @pytest.fixture
 def local(tmp_path):
-    picks = examples.local_picks(events=25, stations=12)
+    picks = examples.local_picks(n_events=25, n_stations=12)
     picks.loc[4, "station_lon"] = None
     return pg.write_layer(picks, tmp_path / "picks.csv")
 

@@ -1,6 +1,7 @@
 import builders as make
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +14,8 @@ from pannon_geo.magnitude import (
     macroseismic_magnitude,
     macroseismic_magnitudes,
 )
-from pannon_geo.magnitude.macroseismic import attenuation
+from pannon_geo.magnitude.macroseismic import attenuation, converted
+from pannon_geo.magnitude.macroseismic_calibration import agreement, calibrate_macroseismic
 
 CHECK = {10: 1.785, 30: 0, 50: -0.732, 100: -1.424, 200: -2.117, 500: -3.953}
 
@@ -101,8 +103,44 @@ def test_the_french_events(data):
         pg.read_epicentres(data / "intensity/france/events.txt"),
     )
     table = macroseismic_magnitudes(points, events)
-    gap = table["magnitude"] - table["reference_magnitude"]
-    assert (gap.count(), gap.mean(), gap.std(ddof=0)) == pytest.approx((31, -0.23, 0.45), abs=0.006)
+    # Of 31 events, honest 90% intervals hold under 80% about three times in a hundred.
+    for found in (agreement(table), calibrate_macroseismic(table).held_out):
+        assert found.n_events == 31 and found.n_within >= 0.8 * 31
+    # A calibration leaves no bias that would show in a magnitude's tenths.
+    assert abs(found.bias) < 0.05 and found.scatter < agreement(table).scatter
+
+
+def test_the_interval_widens_beyond_the_conversions_range():
+    relation = conversion("Y_to_MLH")
+    inside, edge, beyond = (converted(relation, y, 0, 0)["magnitude_sigma"] for y in (5, 3.1, 2.1))
+    assert inside == edge == relation.scatter
+    assert beyond == pytest.approx(np.hypot(relation.scatter, relation.slope))
+
+
+def calibration_table(rng, count):
+    y = rng.uniform(3, 6, count)
+    magnitude = 0.5 * y + 2.3 + rng.normal(0, 0.3, count)
+    columns = {"y": y, "y_sigma": 0.0, "y_p95": y, "reference_magnitude": magnitude}
+    return pd.DataFrame(columns | {"reference_type": "ML"})
+
+
+def test_a_calibration_on_few_events_has_honest_intervals():
+    rng = np.random.default_rng(0)
+    found = [calibrate_macroseismic(calibration_table(rng, 12)) for _ in range(25)]
+    # Three binomial sigmas of 300 events.
+    assert sum(each.held_out.n_within for each in found) / 300 == pytest.approx(0.9, abs=0.052)
+    assert np.mean([each.conversion.slope for each in found]) == pytest.approx(0.5, abs=0.07)
+
+
+def test_a_calibration_keeps_to_one_magnitude_type_and_can_be_saved(tmp_path):
+    table = calibration_table(np.random.default_rng(0), 12)
+    table.loc[:2, "reference_type"] = "Mw"
+    with pytest.warns(pg.PannonGeoWarning, match="to ML, without 3 events"):
+        relation = calibrate_macroseismic(table).conversion
+    saved = pg.read_conversion(pg.write_conversion(relation, tmp_path / "own.toml"))
+    assert vars(saved) == vars(relation) | {"name": "own"}
+    with pytest.raises(pg.PannonGeoError, match="takes 6 events"):
+        calibrate_macroseismic(table[7:])
 
 
 def test_the_misprinted_inverse_on_the_papers_own_events():

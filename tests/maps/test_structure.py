@@ -6,6 +6,7 @@ from matplotlib.text import Text
 from pannon_geo import examples
 from pannon_geo.maps.structure import charts as charts
 from pannon_geo.maps.structure import maps as maps
+from pannon_geo.maps.structure.relocation_map import depth_section, relocations
 from pannon_geo.structure import VelocityModel, low_velocity_layer, wadati
 
 ODD_NAME = VelocityModel([0], [6], name="$x^{ costs $5")
@@ -13,7 +14,8 @@ DRAWINGS = {
     "velocity_model": lambda r, _, **k: charts.velocity_model(r, reference=ODD_NAME, **k),
     "travel_time_residuals": lambda r, _, **k: charts.travel_time_residuals(r, **k),
     "wadati": lambda r, _, **k: charts.wadati(r.wadati, **k),
-    "relocations": lambda r, _, **k: maps.relocations(r, **k),
+    "relocations": lambda r, _, **k: relocations(r, **k),
+    "depth_section": lambda r, _, **k: depth_section(r, 45, **k),
     "travel_time_slope": lambda _, lvl, **k: charts.travel_time_slope(lvl, **k),
     "lvl_midpoints": lambda _, lvl, **k: maps.lvl_midpoints(lvl, **k),
 }

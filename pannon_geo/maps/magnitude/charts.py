@@ -20,7 +20,7 @@ from pannon_geo.maps.base.chart_style import (
     SERIES,
     chart_axes,
     explain,
-    plain_log_x,
+    plain_log,
     with_legend,
 )
 
@@ -61,7 +61,7 @@ def calibration(
             else "Hypocentral distance, km"
         )
         ax.set(xlabel=unit, ylabel="M − lg A, with A in nm")
-    plain_log_x(ax)
+    plain_log(ax, "x")
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.2 * (high - low))
     return with_legend(ax, "upper left")

@@ -12,7 +12,7 @@ from pannon_geo.magnitude import MacroseismicMagnitude
 from pannon_geo.magnitude.macroseismic import attenuation
 from pannon_geo.maps.base import style
 from pannon_geo.maps.base.canvas import Canvas
-from pannon_geo.maps.base.chart_style import chart_axes, plain_log_x, with_legend
+from pannon_geo.maps.base.chart_style import chart_axes, plain_log, with_legend
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
 
@@ -100,5 +100,5 @@ def intensity_curve(result: MacroseismicMagnitude, /, *, ax: Axes | None = None)
     )
     ax.set_yticks(degrees, [ROMAN[degree - 1] for degree in degrees])
     ax.set_ylim(degrees[0] - 0.3, degrees[-1] + 0.3)
-    plain_log_x(ax)
+    plain_log(ax, "x")
     return with_legend(ax, "upper right")

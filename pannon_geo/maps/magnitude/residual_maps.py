@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.path import Path
 
-from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.formatting import number, significant
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.magnitude.analysis import class_threshold
 from pannon_geo.magnitude.patches import find_patches
 from pannon_geo.magnitude.readings import station_position
@@ -94,7 +94,7 @@ def residual_field(
     events = covered if residuals is None else by_event(residuals)
     has_values = bool(field["delta_m"].notnull().any())
     framed = pd.concat([events.geometry, covered.geometry]).to_frame() if has_values else events
-    canvas = _canvas(ax, region, zones, framed, residuals)
+    canvas = _canvas(ax, region, zones, framed, residuals, plain=True)
     norm = field_shading.class_norm(field)
     field_shading.shade(canvas, field, norm)
     canvas.colour_bar(
@@ -116,7 +116,7 @@ def residual_field(
         entries += [*_draw_epicentres(canvas, events), *_draw_stations(canvas, residuals)]
         for patch in find_patches(field, events)[:_MOST_LABELS]:
             spot = canvas.project(patch.lon, patch.lat)[0]
-            canvas.text(spot, patch.label, fontweight="bold", bbox=style.PLATE, path_effects=[])
+            canvas.text(spot, patch.label, fontweight="bold")
     title = f"ΔM smoothed over {smoothing_range(field)}"
     return canvas.finish(title, entries + canvas.draw_zones(), bool(field.attrs["synthetic"]))
 
@@ -145,8 +145,10 @@ def _canvas(
     zones: gpd.GeoDataFrame | None,
     events: gpd.GeoDataFrame,
     layer: gpd.GeoDataFrame | None,
+    plain: bool = False,
 ) -> Canvas:
-    return Canvas(ax, region, zones, events, None if layer is None else station_position(layer))
+    station = None if layer is None else station_position(layer)
+    return Canvas(ax, region, zones, events, station, plain=plain)
 
 
 def _draw_stations(canvas: Canvas, layer: gpd.GeoDataFrame) -> list[Artist]:

@@ -9,7 +9,7 @@ from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.formatting import number, significant, with_sigma
 from pannon_geo.core.units import moment_from_magnitude
 from pannon_geo.maps.base import style
-from pannon_geo.maps.base.chart_style import chart_axes, explain, plain_log_x, with_legend
+from pannon_geo.maps.base.chart_style import chart_axes, explain, plain_log, with_legend
 from pannon_geo.models.conversions import conversion
 from pannon_geo.source import SourceScaling, SpectralSource
 
@@ -77,10 +77,10 @@ def source_spectrum(
     }
     ax.text(0.99, 0.99, "\n".join(lines), **corner)
     ax.set_yscale("log")
-    plain_log_x(ax)
     lowest = max(np.nanmin([spectrum.signal, spectrum.noise]), spectrum.signal[used].min() / 300)
     ax.set_ylim(lowest / 8, spectrum.signal.max() * 6)
     ax.set(xlim=frequency[[0, -1]], xlabel="Frequency, Hz", ylabel="Displacement, m·s")
+    plain_log(ax, "x")
     spacing = {"handlelength": 1.4, "columnspacing": 1.0, "borderaxespad": 0.1}
     ax.legend(loc="lower left", ncols=4, frameon=False, fontsize=style.SMALL_SIZE, **spacing)
     return ax

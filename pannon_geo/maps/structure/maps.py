@@ -1,9 +1,7 @@
-"""Maps of relocated events, and of where a low-velocity layer's depth belongs."""
+"""The map of where a low-velocity layer's depth belongs."""
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
-from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -16,49 +14,12 @@ from pannon_geo.maps.base.canvas import Canvas
 from pannon_geo.maps.base.chart_style import chart_axes, explain
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
-from pannon_geo.structure import LowVelocityLayer, VelocityInversion
+from pannon_geo.structure import LowVelocityLayer
 
 
 def _stations(canvas: Canvas, lon: Floats, lat: Floats) -> list[Artist]:
     symbol = {"ms": 5, "mfc": "white", "mec": style.INK, "mew": 0.7}
     return [*canvas.ax.plot(*canvas.project(lon, lat).T, "^", label="Station", zorder=8, **symbol)]
-
-
-def relocations(
-    result: VelocityInversion,
-    /,
-    *,
-    zones: gpd.GeoDataFrame | None = None,
-    region: Region | None = None,
-    ax: Axes | None = None,
-) -> Axes:
-    """Epicentres coloured by depth, each with a line from where it was before, and the stations."""
-    events, selected = result.epicentres, result.epicentres["selected"].to_numpy()
-    framed = pd.concat([events.geometry[selected], result.stations.geometry]).to_frame()
-    canvas = Canvas(ax, region, zones, framed)
-    xy, depth = canvas.project(*layers.positions(events)), events["depth_km"].to_numpy()
-    before = canvas.project(events["start_lon"].to_numpy(), events["start_lat"].to_numpy())
-    many = len(xy) > 5000
-    moves = np.stack([before, xy], axis=1)[canvas.in_view(before)]
-    lines = LineCollection(list(moves), colors=style.GREY, lw=0.35, zorder=4, rasterized=many)
-    canvas.ax.add_collection(lines, autolim=False)
-    size = float(np.clip(70 / np.sqrt(len(xy)), 2.2, 5.5))
-    low, high = np.quantile(depth[selected], [0.02, 0.98])
-    scale = {"cmap": cm.batlow_r, "vmin": np.floor(low), "vmax": np.floor(high) + 1}
-    entries: list[Artist] = []
-    for rows, marker, label in ((~selected, "s", "Only relocated"), (selected, "o", "Selected")):
-        if rows.any():
-            edge = {"edgecolors": style.INK, "linewidths": 0.2, "zorder": 5, "rasterized": many}
-            dots = canvas.ax.scatter(
-                *xy[rows].T, size**2, depth[rows], marker=marker, **scale, **edge
-            )
-            key = {"marker": marker, "ms": 4.5, "mfc": "0.8", "mec": style.INK, "mew": 0.3}
-            entries.insert(0, style.swatch(f"{label} ({rows.sum():,})", **key))
-    canvas.colour_bar(dots, "Depth, km", extend="both")
-    dots.colorbar.ax.invert_yaxis()
-    entries.append(style.swatch("Shift from the start", linestyle="-", color=style.GREY, lw=0.6))
-    entries += _stations(canvas, *layers.positions(result.stations)) + canvas.draw_zones()
-    return canvas.finish("Relocated epicentres", entries, result.synthetic)
 
 
 def lvl_midpoints(

@@ -1,0 +1,111 @@
+"""Macroseismic magnitudes against a catalogue's, and a conversion fitted to those."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+from scipy.stats import linregress
+
+from pannon_geo.core.display import Result
+from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
+from pannon_geo.core.units import Z90
+from pannon_geo.magnitude.macroseismic import converted
+from pannon_geo.models.conversions import Conversion
+from pannon_geo.models.provenance import counted
+from pannon_geo.models.scales import magnitude_family
+
+MIN_EVENTS = 6
+
+
+@dataclass(frozen=True)
+class Agreement(Result):
+    """Magnitudes minus the catalogue's, and how many of those lie within the 90% intervals."""
+
+    n_events: int
+    bias: float
+    scatter: float
+    n_within: int
+
+
+@dataclass(frozen=True)
+class MacroseismicCalibration(Result):
+    """A conversion from Y to the magnitudes of one's own catalogue.
+
+    `scatter` is about the line; that of `conversion` also allows for the errors of the fit.
+    `held_out` compares each event with the conversion of all the others.
+    """
+
+    conversion: Conversion
+    scatter: float
+    held_out: Agreement
+
+
+def agreement(table: pd.DataFrame) -> Agreement | None:
+    """For a table of `macroseismic_magnitudes`; None if no event has a catalogue's magnitude."""
+    known = table.dropna(subset=["magnitude", "reference_magnitude"])
+    if known.empty:
+        return None
+    gap = known["magnitude"] - known["reference_magnitude"]
+    within = known["reference_magnitude"].between(known["magnitude_p05"], known["magnitude_p95"])
+    return Agreement(len(known), float(gap.mean()), float(gap.std()), int(within.sum()))
+
+
+def calibrate_macroseismic(table: pd.DataFrame) -> MacroseismicCalibration:
+    """Fit M = slope Y + intercept, by least squares, which predicts M best from a measured Y.
+
+    Parameters
+    ----------
+    table
+        From `macroseismic_magnitudes`. Its events with a `reference_magnitude` are used; of several
+        magnitude types, the commonest.
+    """
+    if not {"y", "y_sigma", "y_p95", "reference_magnitude", "reference_type"} <= set(table):
+        raise InputError("expected the table of macroseismic_magnitudes")
+    known = table.dropna(subset=["y", "reference_magnitude"])
+    kinds = (
+        known["reference_type"].fillna("").map(lambda each: magnitude_family(each) or each or "M")
+    )
+    kind = kinds.mode().iloc[0] if len(known) else "M"
+    if others := int((kinds != kind).sum()):
+        message = f"the calibration is to {kind}, without {counted(others, 'event')} of other types"
+        warnings.warn(message, PannonGeoWarning, stacklevel=2)
+    known = known[kinds == kind].reset_index(drop=True)
+    if len(known) < MIN_EVENTS or known["y"].nunique() < 3:
+        raise InsufficientDataError(
+            f"a calibration takes {MIN_EVENTS} events of different Y with a magnitude in the "
+            f"catalogue, and there are {len(known)}"
+        )
+    relation, scatter = _line(known, kind)
+    if not relation.slope > 0:
+        raise InsufficientDataError(f"the catalogue's {kind} does not rise with Y in these events")
+    rows = [
+        converted(_line(known.drop(row), kind)[0], y, sigma, high - y)
+        for row, y, sigma, high in known[["y", "y_sigma", "y_p95"]].itertuples()
+    ]
+    held_out = agreement(
+        pd.DataFrame(rows).assign(reference_magnitude=known["reference_magnitude"])
+    )
+    assert held_out is not None
+    return MacroseismicCalibration(relation, scatter, held_out)
+
+
+def _line(events: pd.DataFrame, kind: str) -> tuple[Conversion, float]:
+    y, magnitude, count = events["y"], events["reference_magnitude"], len(events)
+    fit = linregress(y, magnitude)
+    scatter = float(np.std(magnitude - fit.slope * y, ddof=2))
+    relation = Conversion(
+        "Y",
+        kind,
+        float(fit.slope),
+        float(fit.intercept),
+        valid_range=(float(y.min()), float(y.max())),
+        # Student's t and the mean leverage, so that 1.645 of it still reaches the 95% point.
+        scatter=scatter * float(np.sqrt(1 + 2 / count) * stdtrit(count - 2, 0.95) / Z90),
+        slope_sigma=float(fit.stderr),
+        intercept_sigma=float(fit.intercept_stderr),
+        correlation=float(fit.rvalue),
+        source=f"least squares on {count} events",
+    )
+    return relation, scatter
