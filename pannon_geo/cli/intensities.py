@@ -7,7 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, Layer, choice, file, numbers, protect
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    Format,
+    Layer,
+    choice,
+    file,
+    numbers,
+    protect,
+)
 from pannon_geo.cli.output import print_json, print_table
 from pannon_geo.core.errors import InputError, suggest
 
@@ -47,6 +57,8 @@ def macroseismic(
     ] = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the macroseismic magnitude Y, and a magnitude from it."""
@@ -56,7 +68,7 @@ def macroseismic(
     calibrate = calibrate or conversion_out is not None
     if calibrate and events is None:
         raise InputError("a calibration needs --events, a catalogue with magnitudes")
-    read = pg.read_intensities(points, layer=layer, columns=columns)
+    read = pg.read_intensities(points, layer=layer, columns=columns, format=format, crs=crs)
     if event is not None:
         if not (chosen := read["event_id"] == event).any():
             raise InputError(

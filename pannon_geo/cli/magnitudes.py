@@ -6,7 +6,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, protect
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    DateOrder,
+    Format,
+    Layer,
+    choice,
+    file,
+    protect,
+)
 from pannon_geo.cli.output import Overwrite, print_json, print_table
 from pannon_geo.core.errors import InputError
 
@@ -46,6 +56,8 @@ def magnitudes(
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
     """Compute each event's magnitude from its amplitude readings."""
@@ -59,6 +71,8 @@ def magnitudes(
         readings,
         layer=layer,
         columns=columns,
+        format=format,
+        crs=crs,
         stations=stations,
         amplitude_unit=amplitude_unit,
         date_order=date_order,
@@ -126,23 +140,27 @@ def calibrate(
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit one station's magnitude equation, or a whole network's curve and station terms."""
     from pannon_geo.core.results import as_record
     from pannon_geo.report import figures
-    from pannon_geo.report.chapters import magnitude as residual_chapter
+    from pannon_geo.report.chapters import magnitude as chapter
 
     protect([out, plot], [readings, stations])
     read = pg.read_readings(
         readings,
         layer=layer,
         columns=columns,
+        format=format,
+        crs=crs,
         stations=stations,
         amplitude_unit=amplitude_unit,
         date_order=date_order,
     )
-    result: residual_chapter.Calibration
+    result: chapter.Calibration
     if station or by_agency or corrected or read["station"].nunique() == 1:
         result = pg.magnitude.calibrate_station(
             read, station, by_agency=by_agency, amplitude_type=amplitude_type
@@ -152,15 +170,15 @@ def calibrate(
         result = pg.magnitude.calibrate_network(read, curve=curve, amplitude_type=amplitude_type)
         scale = result.scale
     if plot:
-        figures.write_figure(residual_chapter.calibration_figure(result)[1], plot)
+        figures.write_figure(chapter.calibration_figure(result)[1], plot)
     if out:
         pg.write_scale(scale, out)
     if as_json:
         print_json(as_record(result))
         return
-    for title, rows in residual_chapter.calibration_tables(result):
+    for title, rows in chapter.calibration_tables(result):
         print_table([(title + " [SYNTHETIC DATA]" * result.synthetic, ""), *rows])
-    if len(more := residual_chapter.agency_rows(result)) > 1:
+    if len(more := chapter.agency_rows(result)) > 1:
         print_table(more)
 
 
@@ -197,6 +215,8 @@ def residuals(
     date_order: DateOrder = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
@@ -221,6 +241,8 @@ def residuals(
                 path,
                 layer=layer,
                 columns=columns,
+                format=format,
+                crs=crs,
                 agency=name,
                 magnitude_type=magnitude_type,
                 date_order=date_order,
@@ -232,6 +254,8 @@ def residuals(
             readings,
             layer=layer,
             columns=columns,
+            format=format,
+            crs=crs,
             stations=stations,
             amplitude_unit=amplitude_unit,
             date_order=date_order,

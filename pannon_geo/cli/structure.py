@@ -7,7 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import pannon_geo as pg
-from pannon_geo.cli.options import AsJson, Columns, DateOrder, Layer, choice, file, numbers
+from pannon_geo.cli.options import (
+    AsJson,
+    Columns,
+    Crs,
+    DateOrder,
+    Format,
+    Layer,
+    choice,
+    file,
+    numbers,
+)
 from pannon_geo.cli.output import Overwrite, print_json, print_table
 from pannon_geo.core.errors import InputError
 
@@ -42,6 +52,8 @@ def velocity_model(
     out: Out = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     date_order: DateOrder = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -57,7 +69,8 @@ def velocity_model(
     tops_km = None if tops is None else _depths(tops)
     first = pg.read_velocity_model(start) if start else None
     read = partial(pg.read_picks, stations=stations, date_order=date_order)
-    arrivals, known = read(picks, layer=layer, columns=columns), read(shots) if shots else None
+    arrivals = read(picks, layer=layer, columns=columns, format=format, crs=crs)
+    known = read(shots, crs=crs) if shots else None
     with pg.show_progress() as progress:
         result = pg.structure.invert_velocity_model(
             arrivals,
@@ -96,6 +109,8 @@ def lvl(
     out: Out = None,
     layer: Layer = None,
     columns: Columns = None,
+    format: Format = None,
+    crs: Crs = None,
     date_order: DateOrder = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -111,7 +126,13 @@ def lvl(
     near, far = numbers(distances, "--distances", "MIN,MAX")
     result = pg.structure.low_velocity_layer(
         pg.read_picks(
-            picks, layer=layer, columns=columns, stations=stations, date_order=date_order
+            picks,
+            layer=layer,
+            columns=columns,
+            format=format,
+            crs=crs,
+            stations=stations,
+            date_order=date_order,
         ),
         curve=curve,
         distance_range_deg=(near, far),

@@ -10,13 +10,12 @@ from pannon_geo.core.units import Floats, Mask
 from pannon_geo.geometry import sphere
 from pannon_geo.models import layers
 from pannon_geo.structure.geiger import EFFICIENCY
-from pannon_geo.structure.observations import UNKNOWNS
+from pannon_geo.structure.observations import EARLY_PICKS, UNKNOWNS
 from pannon_geo.structure.screening import Screen
 from pannon_geo.structure.solution import Fit
 
 _CONFIDENCE = 0.9
 _LOST_KM = 100.0
-_EARLIEST = 12
 
 
 def weighted_rms(fit: Fit, *, by_event: bool = False) -> Floats:
@@ -51,8 +50,7 @@ def lost_events(fit: Fit) -> dict[str, Mask]:
     picks, sound = fit.picks, ~fit.outliers
     unfit = picks.per_event(sound) < np.maximum(UNKNOWNS, picks.counts / 2)
     # Where the first arrivals fit, far picks that do not are the model's fault.
-    is_early = np.arange(len(sound)) - picks.per_pick(picks.first[:-1]) < _EARLIEST
-    unfit &= picks.per_event(sound & is_early) < 0.8 * _EARLIEST
+    unfit &= picks.per_event(sound & picks.is_early) < 0.8 * EARLY_PICKS
     unfixed = fit.inverse[:, 0, 0] + fit.inverse[:, 1, 1] > _LOST_KM**2
     return {"no hypocentre fits its picks": unfit, "its stations do not fix it": unfixed & ~unfit}
 

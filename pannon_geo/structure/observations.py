@@ -15,6 +15,7 @@ from pannon_geo.structure.screening import SECOND, Screen
 EQUATOR_KM, POLE_KM = 6378.137, 6356.752314
 MAX_DISTANCE_KM = 600.0
 UNKNOWNS = PICKS_PER_TERM = 4
+EARLY_PICKS = 12
 
 _PER_PICK = ("row", "wave", "kind", "term", "time", "weight", "station_xyz", "station_depth")
 
@@ -61,6 +62,11 @@ class Observations:
     @property
     def counts(self) -> Integers:
         return np.diff(self.first)
+
+    @property
+    def is_early(self) -> Mask:
+        """Each event's first picks, which depend least on the model."""
+        return np.arange(len(self.wave)) - self.per_pick(self.first[:-1]) < EARLY_PICKS
 
     def per_pick(self, values: np.ndarray) -> np.ndarray:
         return np.repeat(values, self.counts, axis=0)

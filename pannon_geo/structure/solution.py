@@ -128,8 +128,8 @@ def relocate(
 
 
 def _timed(picks: Observations, solution: Solution) -> Solution:
-    """With the origin times that leave each event a median residual of zero."""
-    residual = pd.Series(relocate(picks, solution, 0).rays.residual)
+    """With the origin times that leave each event's early picks a median residual of zero."""
+    residual = pd.Series(relocate(picks, solution, 0).rays.residual).where(picks.is_early)
     foci = solution.foci.copy()
     foci[:, 4] += residual.groupby(picks.per_pick(np.arange(len(foci)))).median()
     return replace(solution, foci=foci)

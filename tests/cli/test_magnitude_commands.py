@@ -129,8 +129,9 @@ def test_residuals_keep_the_calibration_that_they_read(run, tmp_path):
     few = pg.examples.readings()[::50]
     path = pg.write_layer(few, tmp_path / "few.csv")
     scale = pg.write_scale(pg.read_scale("Budapest"), tmp_path / "dm/calibration.toml")
-    earlier = {"format_version": 1, "files": ["calibration.toml"]}
+    earlier = {"format_version": 1, "pannon_geo_version": "0.1.0", "files": ["calibration.toml"]}
     (tmp_path / "dm/summary.json").write_text(json.dumps(earlier))
     before = scale.read_bytes()
-    assert run("residuals", path, "--scale", scale, "--max-depth", "90", "--out", "dm")[0] == 0
+    status, _, err = run("residuals", path, "--scale", scale, "--max-depth", "90", "--out", "dm")
+    assert status == 0, err
     assert scale.read_bytes() == before

@@ -98,7 +98,8 @@ def test_the_standard_error_of_the_field_holds():
     for seed in range(12):
         field = residual_field(layer_of(*patterned(seed, size=0, count=150)))
         scores.append(float(((field["delta_m"] / field["delta_m_sigma"]) ** 2).mean()))
-    assert np.sqrt(np.mean(scores)) == pytest.approx(1, abs=0.12)
+    # A map of noise is smoothed to some six independent values, so this is three sigmas of 72.
+    assert np.sqrt(np.mean(scores)) == pytest.approx(1, abs=0.25)
 
 
 def test_pure_noise_shows_no_regions_and_no_gain():

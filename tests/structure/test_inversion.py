@@ -16,9 +16,11 @@ WRONG = VelocityModel([0, 10, 40], [4.5, 6.8, 8.4])
 
 def test_the_search_finds_the_moho_from_a_wrong_start():
     result = invert_velocity_model(arrivals.local(), start_model=WRONG, generations=3)
-    # The lower crust trades against its free top, and needs hundreds of events.
-    found = result.model.vp_km_s[result.model.layer_at([10, 35])]
-    np.testing.assert_allclose(found, [5.74, 7.93], atol=0.05)
+    # 0.05 km/s is under 1%, which is what locations need.
+    upper, lower, mantle = (result.layers[i] for i in result.model.layer_at([10, 22, 35]))
+    np.testing.assert_allclose([upper.vp_km_s, mantle.vp_km_s], [5.74, 7.93], atol=0.05)
+    # The lower crust trades against its free top, so it is held to the error that it states.
+    assert abs(lower.vp_km_s - 6.29) < 3 * lower.vp_sigma_km_s
     assert result.moho_km == pytest.approx(26, abs=2) and 0 < result.moho_sigma_km < 2
 
 
@@ -72,9 +74,7 @@ def test_a_half_space_gets_no_layers_and_a_seed_repeats():
 
 def test_fixed_tops_are_all_kept_however_many():
     tops = [-2, 0, 2, 4, 8, 12, 19, 26, 40]
-    result = invert_velocity_model(
-        arrivals.local(events=8, stations=8), top_km=tops, generations=1
-    )
+    result = invert_velocity_model(arrivals.local(events=8, stations=8), top_km=tops, generations=1)
     assert {each.top_km for each in result.candidates} == {tuple(tops)}
 
 
@@ -160,4 +160,5 @@ def test_central_italy(data):
     assert result.rms_s <= 0.12 and result.vp_vs == pytest.approx(1.84, abs=0.02)
     deep = result.model.vp_km_s[result.model.layer_at([6, 12.9])]
     assert ((deep > 6.25) & (deep < 6.5)).all()
-    assert not result.layers[-1].resolved
+    assert not (result.layers[0].resolved or result.layers[-1].resolved)
+    assert "cluster" not in " ".join(result.notes)
