@@ -1,17 +1,11 @@
 """The interactive maps, in headless Chromium."""
 
-import shutil
-
 import builders as make
 import pytest
 
 import pannon_geo as pg
 
 api = pytest.importorskip("playwright.sync_api")
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
 
 # Where on the screen the first map draws a layer's last point.
 POINT_OF = """([box, name]) => {
@@ -24,36 +18,6 @@ POINT_OF = """([box, name]) => {
   const { x_scale, y_scale } = view.frame;
   return [left + x_scale.compute(column("x")[row]), top + y_scale.compute(column("y")[row])];
 }"""
-
-
-@pytest.fixture(scope="module")
-def visit():
-    """Opens a page, and returns it with its errors and its requests for anything but itself."""
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-
-        def open_page(path):
-            page, faults = (
-                browser.new_page(offline=True, viewport={"width": 1100, "height": 1100}),
-                [],
-            )
-            page.on(
-                "console",
-                lambda said: said.type in ("error", "warning") and faults.append(said.text),
-            )
-            page.on("pageerror", lambda error: faults.append(str(error)))
-            page.on(
-                "request",
-                lambda asked: (
-                    asked.url.startswith((path.as_uri(), "data:")) or faults.append(asked.url)
-                ),
-            )
-            page.goto(path.as_uri())
-            page.wait_for_function("!document.querySelector('.explorer:not(.ready)')")
-            return page, faults
-
-        yield open_page
-        browser.close()
 
 
 @pytest.fixture(scope="module")
@@ -122,9 +86,9 @@ def test_names_stay_text(demo, visit, tmp_path):
     (tmp_path / "study.toml").write_text(
         f"[inputs]\nzones = 'zones.gpkg'\nvelocities = '{inputs}/synthetic_velocities.csv'\n"
         f"catalogue = '{inputs}/synthetic_catalogue.csv'\n"
-        "[budget]\nalternatives = false\n[output]\nfigure_formats = 'png'\n"
+        "[budget]\nalternatives = false\n"
     )
-    pg.run_study(tmp_path / "study.toml", tmp_path / "out")
+    pg.run_study(tmp_path / "study.toml", tmp_path / "out", figures="none")
     page, faults = visit(tmp_path / "out/report.html")
     page.locator("#explore-zones .map").hover()
     api.expect(page.locator(".bk-tooltip-content", has_text=name).first).to_be_visible()

@@ -1,24 +1,33 @@
 """What the run warned of, by kind."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from markupsafe import Markup
 
-from pannon_geo.core.warning_groups import grouped
+from pannon_geo.core.warning_groups import WarningGroup, grouped
 from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.base import StudyChapter
 from pannon_geo.report.page.blocks import Block, Details, Items, Section
 
 
 class Warnings(StudyChapter):
+    @cached_property
+    def _kinds(self) -> list[WarningGroup]:
+        """A report is passed on, so it names a file as the study does, and not by its folders."""
+        texts = self.results.warnings
+        for source in self.results.sources:
+            texts = tuple(text.replace(str(source.path), source.name) for text in texts)
+        return grouped(texts)
+
     def headlines(self) -> Iterator[str]:
-        if kinds := grouped(self.results.warnings):
+        if kinds := self._kinds:
             count = counted(sum(len(each.messages) for each in kinds), "warning")
             link = Markup('The run gave <a href="#warnings">{}</a> of {}.')
             yield link.format(count, counted(len(kinds), "kind"))
 
     def sections(self) -> Iterator[Section]:
-        if not (kinds := grouped(self.results.warnings)):
+        if not (kinds := self._kinds):
             return
         blocks: list[Block] = [Items([each.text for each in kinds], "small")]
         if any(each.messages != (each.text,) for each in kinds):

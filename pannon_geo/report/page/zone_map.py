@@ -118,7 +118,9 @@ class ZoneMap(Block):
 def _path(points: Floats, end: str = "") -> str:
     if len(points) < 2:
         return ""
-    corners = shapely.get_coordinates(shapely.linestrings(points).simplify(1.5, False))
+    corners = shapely.get_coordinates(
+        shapely.linestrings(points).simplify(1.5, preserve_topology=False)
+    )
     whole = corners.round().astype(int)
     steps = " ".join(map(str, np.diff(whole, axis=0).ravel().tolist())).replace(" -", "-")
     return f"M{whole[0, 0]} {whole[0, 1]}l{steps}{end}"

@@ -1,7 +1,5 @@
 // Draws each interactive map, and ties its checkboxes to the glyphs of the same name.
-// A large one waits until it is in sight, so that the page responds at once.
-const SMALL_MAP_LETTERS = 3e5;
-
+// That of a large study waits until it is in sight, so that the page responds at once.
 async function explore(box, numbers) {
   if (!window.Bokeh) {
     const library = document.createElement("script");
@@ -25,7 +23,7 @@ async function explore(box, numbers) {
 
 for (const box of document.querySelectorAll(".explorer")) {
   const numbers = box.querySelector("script").textContent;
-  if (numbers.length < SMALL_MAP_LETTERS) {
+  if (document.querySelectorAll(".zone-table tbody tr").length <= 6) {
     setTimeout(explore, 100, box, numbers);
     continue;
   }
