@@ -5,8 +5,10 @@ notebooks and scripts without a main guard.
 """
 
 import importlib
+import os
 import signal
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -134,9 +136,17 @@ def _alone() -> Iterator[None]:
 def _prepare(preload: Sequence[str]) -> None:
     # Ctrl-C reaches every process of the terminal; the main one answers it for all.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     _OPEN.set(Workers(1, ()))
     for name in preload:
         importlib.import_module(name)
+
+
+def _end_with(parent: int) -> None:
+    """A main process that is killed outright cannot end its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
 
 
 def _take(waiting: deque[int]) -> int | None:

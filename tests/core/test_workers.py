@@ -69,6 +69,17 @@ def test_an_interrupt_leaves_no_worker(tmp_path):
         os.kill(int((tmp_path / "pid").read_text()), 0)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_a_worker_does_not_outlive_a_killed_process(tmp_path):
+    process = launch(tmp_path, 600)
+    while not (tmp_path / "pid").exists() and process.poll() is None:
+        time.sleep(0.02)
+    process.kill()
+    # The pipes stay open for as long as any of its processes lives.
+    process.communicate(timeout=30)
+    assert process.returncode == -signal.SIGKILL
+
+
 def test_a_task_that_cannot_travel_runs_here_and_an_error_keeps_its_kind():
     with workers(2) as pool:
         pool.run([int, int], meanwhile=lambda: pool._ready[0].result())

@@ -36,7 +36,7 @@ class Catalogue(StudyChapter):
                 _in_time(strain, estimate),
                 _stepp(estimate),
                 Pairs("From the events alone", catalogue_rows(strain), notes=gaps(strain)),
-                *_thresholds(estimate),
+                *([] if estimate.history else _thresholds(estimate)),
                 *([_depths(strain.layer)] if strain.layer.n_located else []),
             ]
         if blocks:
@@ -46,15 +46,20 @@ class Catalogue(StudyChapter):
         strain = self.results.seismic[key]
         if (estimate := strain.completeness_estimate) is None:
             return
-        views: list = ["time", "stepp", "max-curvature"]
-        views += ["b-stability"] if estimate.bins["b"].notna().any() else []
+        views: list = ["time", "stepp"]
+        # These two enter no pooled table.
+        if estimate.history is None:
+            views += ["max-curvature", *["b-stability"] * int(estimate.bins["b"].notna().any())]
         charts: list[Chart] = [partial(maps.completeness, strain, view) for view in views]
         if strain.layer.n_located:
             charts.append(partial(maps.depths, strain.layer))
         # An odd chart out is the first, which gains most from the width.
-        alone = len(charts) % 2
+        alone = 1 if estimate.history else len(charts) % 2
         rows = [charts[:alone], *(charts[row : row + 2] for row in range(alone, len(charts), 2))]
-        yield f"{name}.catalogue", partial(panels, [(row, 2.2) for row in rows])
+        yield (
+            f"{name}.catalogue",
+            partial(panels, [(row, 2.6 if len(row) == 1 else 2.2) for row in rows]),
+        )
 
 
 def completeness_toml(results: StudyResults, key: str) -> str:
@@ -143,6 +148,7 @@ def _stepp(estimate: CompletenessEstimate) -> Plot:
         marks.append(Mark("points", windows, sigma, colour=colour, label=label))
         if span > 0 and (rate := (own <= span).sum() / span):
             ends = np.array([windows[0], span])
+            sigmas += np.sqrt(rate / ends).tolist()
             marks.append(Mark("line", ends, np.sqrt(rate / ends), colour=colour))
     x, y = Axis("Years back", windows, log=True), Axis("σ of the rate, per year", sigmas, log=True)
     note = "A class of mainshocks is complete for as long as it follows its line."

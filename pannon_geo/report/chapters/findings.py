@@ -143,8 +143,8 @@ def _findings(results: StudyResults, anchors: dict[str, str]) -> Iterator[tuple[
     ranked = by_deficit(results)
     if len(ranked) <= FEW_ZONES:
         texts = [
-            link(each, zone_title(each))
-            + f". {each.finding}{support(results, each)} {_trust(results, each)}"
+            (link(each, zone_title(each)) + ". " if anchors else Markup())
+            + f"{each.finding}{support(results, each)} {_trust(results, each)}"
             for each in ranked
         ]
         yield "By zone", texts
@@ -195,7 +195,7 @@ def _shortfall(results: StudyResults, ratio: ZoneRatio) -> str:
     least = "at least " * (limit_of(ratio) < 0)
     return (
         f" releases {ratio_text(ratio, ratio.moment_ratio)}; the rest equals {least}one "
-        f"M\xa0{century} a century. {_trust(results, ratio)}"
+        f"M\xa0{century} a century. {_trust(results, ratio)}{support(results, ratio, if_weak=True)}"
     )
 
 
@@ -292,7 +292,7 @@ def _row(results: StudyResults, ratio: ZoneRatio, anchor: str) -> Row:
             "extension" * (kind == "Extension ratio"),
         ),
         Cell(conclusion),
-        Cell(caution_words(results, ratio) if ratio.quality else ratio.reason or ""),
+        Cell((caution_words(results, ratio) if ratio.quality else ratio.reason) or MISSING),
     ]
     groups = (str(row) for row, each in enumerate(results.groups.values()) if key in each.zones)
     facts = {"quality": ratio.quality or "", "conclusion": conclusion, "group": "|".join(groups)}

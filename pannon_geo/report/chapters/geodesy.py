@@ -44,7 +44,7 @@ class Geodesy(StudyChapter):
     def zone_columns(self) -> Iterator[pd.DataFrame]:
         yield zone_table(self.results.geodetic).add_prefix("geodetic_")
         if means := self.results.field.zones:
-            table = zone_table(means).drop(columns=["misfit", "rotation", "rotation_sigma"])
+            table = zone_table(means).drop(columns=["rotation", "rotation_sigma"])
             yield table.add_prefix("field_")
 
     def layers(self) -> Iterator[GisLayer]:

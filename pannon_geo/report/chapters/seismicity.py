@@ -55,7 +55,7 @@ class Seismicity(StudyChapter):
             notes = [f"Source: {mean.source}"]
             blocks.append(Pairs("Mean mechanism", mechanism_rows(mean), notes=notes))
         if strain.recurrence:
-            blocks.insert(0, _recurrence(strain))
+            blocks.insert(1, _recurrence(strain))
         blocks += [Table(alternative_rows(strain, ratio)), Table(tensor_rows(strain))]
         yield Group("Earthquakes", blocks)
 
@@ -189,7 +189,7 @@ def _notes(strain: SeismicStrain) -> Iterator[str]:
         times = number(strain.widening)
         yield f"Clustering and the magnitudes' errors widen the rate's sigma {times} times."
     if strain.left_out:
-        yield f"Events left out: {'; '.join(f'{n:,} {why}' for why, n in strain.left_out)}."
+        yield f"Left out: {'; '.join(f'{why} ({n:,})' for why, n in strain.left_out)}."
 
 
 def _recurrence(strain: SeismicStrain) -> Plot:
@@ -200,9 +200,9 @@ def _recurrence(strain: SeismicStrain) -> Plot:
     seen = counts > 0
     rates, above = ((each[::-1].cumsum()[::-1])[seen] for each in (corrected / years, counts))
     least, most = gammaincinv([above, above + 1], [[0.1587], [0.8413]]) / above * rates
-    top = max(strain.mmax) if strain.truncation == "tapered" else high.max()
+    top = max(strain.mmax, default=high.max())
     # Closer together where the law bends down.
-    sizes = high.max() - 0.01 - (high.max() - 0.01 - low.min()) * np.linspace(1, 0, 20) ** 2
+    sizes = top - 0.01 - (top - 0.01 - low.min()) * np.linspace(1, 0, 20) ** 2
     fit = f"a = {with_sigma(law.a, law.a_sigma, 2)}, b = {with_sigma(law.b, law.b_sigma, 2)}"
     curve = exceedance(sizes, law.a, law.b, top, strain.truncation)
     marks = [Mark("line", sizes, curve, colour=style.SEISMIC, label=fit)]
@@ -212,7 +212,7 @@ def _recurrence(strain: SeismicStrain) -> Plot:
         band = np.quantile(curves, [0.05, 0.95], axis=0)
         marks.append(Mark("band", sizes, None, *band, colour=style.SEISMIC, label="90% band"))
     if (main := strain.mainshocks) and strain.n_mainshocks < strain.n_in_zone:
-        alone = exceedance(sizes, main.a, main.b, main.bins["high"].max(), "density")
+        alone = exceedance(sizes, main.a, main.b, top, strain.truncation)
         marks.append(Mark("line", sizes, alone, colour=style.BLUE, label="Mainshocks", dashed=True))
     marks += [
         Mark(
@@ -220,7 +220,7 @@ def _recurrence(strain: SeismicStrain) -> Plot:
         ),
         Mark("rule", strain.mmax, colour=style.GREY, label="Mmax", dashed=True),
     ]
-    span = [*most, *least, curve[0], curve[np.searchsorted(sizes, top - 0.3) - 1]]
+    span = [*most, *least, curve[0], np.interp(top - 0.3, sizes, curve)]
     x, y = (
         Axis("Magnitude M", [*sizes, *strain.mmax]),
         Axis("Events of at least M per year", span, log=True),

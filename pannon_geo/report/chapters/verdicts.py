@@ -81,10 +81,12 @@ def beside(ratio: ZoneRatio) -> tuple[str, Interval]:
     return "Strain ratio", ratio.strain_ratio
 
 
-def support(results: StudyResults, ratio: ZoneRatio) -> str:
-    """The sensitivity in a few words, to follow the finding."""
+def support(results: StudyResults, ratio: ZoneRatio, *, if_weak: bool = False) -> str:
+    """The sensitivity in a few words, to follow the finding; `if_weak`, only if most differ."""
     tried = results.sensitivity.get(ratio.zone.id)
     agrees = [each.agrees for each in tried.alternatives if each.conclusion] if tried else []
-    if not (agrees and ratio.conclusion):
+    is_weak = 2 * sum(agrees) < len(agrees)
+    if not (agrees and ratio.conclusion) or (if_weak and not is_weak):
         return ""
-    return f" The conclusion holds under {sum(agrees)} of {counted(len(agrees), 'other choice')}."
+    share = f"{'only ' * (is_weak and any(agrees))}{sum(agrees) or 'none'}"
+    return f" The conclusion holds under {share} of {counted(len(agrees), 'other choice')}."

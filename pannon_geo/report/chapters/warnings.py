@@ -22,9 +22,10 @@ class Warnings(StudyChapter):
 
     def headlines(self) -> Iterator[str]:
         if kinds := self._kinds:
-            count = counted(sum(len(each.messages) for each in kinds), "warning")
-            link = Markup('The run gave <a href="#warnings">{}</a> of {}.')
-            yield link.format(count, counted(len(kinds), "kind"))
+            count = sum(len(each.messages) for each in kinds)
+            sorts = f" of {counted(len(kinds), 'kind')}" * (len(kinds) < count)
+            link = Markup('The run gave <a href="#warnings">{}</a>{}.')
+            yield link.format(counted(count, "warning"), sorts)
 
     def sections(self) -> Iterator[Section]:
         if not (kinds := self._kinds):

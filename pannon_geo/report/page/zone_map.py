@@ -13,12 +13,13 @@ from matplotlib.path import Path
 from pannon_geo.core.units import Floats
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.backdrop import backdrop, project_whole
+from pannon_geo.maps.base.cities import cities_in
 from pannon_geo.maps.base.view import View
 from pannon_geo.report.page.blocks import Block
 
 # Whole numbers up to this are fine enough for the closest zoom.
 _WIDTH = 10_000
-_MARGIN = 0.04
+_MARGIN, _CITIES = 0.04, 8
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class ZoneMap(Block):
         x0, x1, y0, y1 = self._extent
         behind = backdrop(self.view.projection, self.view.extent)
         shapes = list(map(self._shape, self.zones, self._outlines))
+        cities, places = cities_in(self.view.projection, (x0, x1, y0, y1), _CITIES)
         colours = map(to_hex, classes.ZONE_RATIO_COLOURS)
         return {
             "width": _WIDTH,
@@ -58,6 +60,8 @@ class ZoneMap(Block):
             "km": None if self.view.is_world else (x1 - x0) / 1000 / _WIDTH,
             "land": self._area(behind.land),
             "lakes": self._area(behind.lakes),
+            "rivers": self._lines(behind.rivers),
+            "cities": list(zip(cities, self._on_sheet(places).round(), strict=True)),
             "borders": self._lines(behind.borders),
             "zones": list(filter(None, shapes)),
             "classes": list(zip(classes.ZONE_RATIO_LABELS, colours, strict=True)),

@@ -69,7 +69,7 @@ function pathsOf(mark, x, y, top, bottom) {
     case "rule":
       return { thin: each((row) => `M${X(row)},${top}V${bottom}`) };
     case "points":
-      return { thin: mark.low && each((row) => `M${X(row)},${y(mark.low[row])}V${y(mark.high[row])}`), dots: dots() };
+      return { whiskers: mark.low && each((row) => `M${X(row)},${y(mark.low[row])}V${y(mark.high[row])}`), dots: dots() };
     case "band": {
       const edge = (values) => values.map((value, row) => `${X(row)},${y(value)}`);
       return { pale: `M${[...edge(mark.low), ...edge(mark.high).reverse()].join("L")}z` };
