@@ -160,7 +160,7 @@ def _refuse_existing(path: Path) -> None:
 
 
 def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
-    except ValueError:  # On another drive.
-        return path.resolve().as_posix()
+    """The way from the folder to a file; or its whole path, if they share no more than the root."""
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    is_near = path.parts[:2] == folder.parts[:2]
+    return (Path(os.path.relpath(path, folder)) if is_near else path).as_posix()

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -97,3 +98,17 @@ def test_an_error_is_one_line(run, monkeypatch, tmp_path, arguments, message):
 def test_debug_lets_the_traceback_through(run):
     with pytest.raises(pg.PannonGeoError):
         run("inspect", "lost.csv", "--debug")
+
+
+def test_report_spares_a_users_file_unless_told_to_overwrite(run, tmp_path):
+    study = Path(__file__).parents[1] / "study/habits/two_frames.toml"
+    (mine := tmp_path / "zones.xlsx").write_text("mine")
+    words = ("report", study, "--out", ".", "--figures", "none", "--jobs", 1, "--zones", "A")
+    status, _, err = run(*words)
+    assert (
+        status == 1 and "zones.xlsx would be replaced" in err and list(tmp_path.iterdir()) == [mine]
+    )
+    status, _, err = run(*words, "--overwrite")
+    assert status == 0 and mine.read_bytes() != b"mine" and "mixed reference frames" in err
+    zone = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["zones"]["A"]
+    assert zone["quality"] == "D" and "mixed_frames" in [each["code"] for each in zone["cautions"]]

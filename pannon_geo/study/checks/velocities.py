@@ -79,8 +79,8 @@ def faults(layer: gpd.GeoDataFrame, zones: Sequence[Zone], chosen: Geodesy) -> I
     if mixed:
         return
     rows = np.unique(np.concatenate(list(near.values())))
-    centre = sphere.lon_lat(points[rows].sum(axis=0))
-    plates = {plate: motion[plate][rows] for plate in _plates_at(*map(float, centre), named)}
+    east, north = map(float, sphere.lon_lat(points[rows].sum(axis=0)))
+    plates = {plate: motion[plate][rows] for plate in _plates_at(east, north, named)}
     sigma = float(np.median(layer[["se", "sn"]].to_numpy(float)[rows]))
     yield from _misread(velocity[rows], sigma, plates, named, [zone.id for zone in zones])
 
