@@ -10,18 +10,17 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from pannon_geo.core.errors import InputError
-from pannon_geo.io.tables import cells, column_names, headers, ragged
+from pannon_geo.io.tables import bulk, cells, column_names, headers, ragged
+from pannon_geo.io.tables.bulk import COMMENT_MARKS
+from pannon_geo.io.tables.ragged import Row
 from pannon_geo.io.tables.table import Table
 from pannon_geo.io.tables.user_columns import Choice
 
-Row = tuple[int, list[str]]
 HeaderTest = Callable[[Sequence[str]], bool]
 
 LINES_BEFORE_HEADER = 300
-COMMENT_MARKS = ("#", "*", "%", "!", ">")
 NO_HEADER = (
     "no known format, and no header that names lon and lat; add a header line, or name the "
     "columns with --columns, as in lon=X,lat=Y,time=T or, without a header, lon,lat,time,magnitude"
@@ -29,8 +28,6 @@ NO_HEADER = (
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _UNIT = r"\b(deg|degrees?|[mck]?m)\b|°"
 _LABEL = "delimited text"
-# Below this size Arrow saves no time.
-_FEW_BYTES = 50_000
 
 # A zone's outline is one long cell.
 csv.field_size_limit(2**31 - 1)
@@ -101,7 +98,7 @@ def _numbered(width: int) -> list[str]:
 
 
 def _top_lines(content: str) -> list[str]:
-    return content[:5_000_000].split("\n", LINES_BEFORE_HEADER)[:LINES_BEFORE_HEADER]
+    return content[:2_000_000].split("\n", LINES_BEFORE_HEADER)[:LINES_BEFORE_HEADER]
 
 
 def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
@@ -115,9 +112,9 @@ def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
             header = _split(title, delimiter)
             if not suits(header):
                 continue
-            body = content[sum(map(len, lines[: index + 1])) + index + 1 :]
-            if delimiter != " " or _fits(body, len(header)):
-                return from_rows(path, _LABEL, header, body, delimiter, index + 2)
+            start = sum(map(len, lines[: index + 1])) + index + 1
+            if delimiter != " " or _fits(lines[index + 1 :], len(header)):
+                return from_rows(path, _LABEL, header, content[start:], delimiter, index + 2)
     return None
 
 
@@ -130,8 +127,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     ]
 
 
-def _fits(body: str, width: int) -> bool:
-    rows = [line.split() for line in _top_lines(body)[:50] if is_data(line)]
+def _fits(lines: list[str], width: int) -> bool:
+    rows = [line.split() for line in lines[:50] if is_data(line)]
     return not rows or sum(len(row) == width for row in rows) * 2 >= len(rows)
 
 
@@ -170,9 +167,12 @@ def from_rows(
     path: Path, label: str, header: Sequence[str], body: str, delimiter: str, first_line: int
 ) -> Table:
     """The rows of `body` under `header`. Those of another width are left out, never shifted."""
-    regular, records = _split_regular(body, len(header), delimiter, first_line)
-    if records is None:
-        records = _records(path, body, delimiter, first_line)
+    regular, records = None, _records(path, body, delimiter, first_line)
+    if split := bulk.split(body, len(header), delimiter, first_line):
+        regular, records = (
+            split[0],
+            ((at, _split(line, delimiter)) for at, line in split[1].items()),
+        )
     table = from_records(path, label, header, records, regular=regular, delimiter=delimiter)
     number = first_line + body.count("\n")
     if _ends_inside_a_row(table, body[body.rfind("\n") + 1 :], number, delimiter):
@@ -180,46 +180,6 @@ def from_rows(
     for name in table.cells:
         table.cells[name] = cells.unguard_formulas(table.cells[name])
     return table
-
-
-def _split_regular(
-    body: str, width: int, delimiter: str, first_line: int
-) -> tuple[pd.DataFrame | None, Iterable[Row] | None]:
-    """The rows of the usual width, split by Arrow, and the others; None if it cannot be sure."""
-    if (
-        len(body) < _FEW_BYTES
-        or delimiter == " "
-        or ('"' in body and re.search(f'[{delimiter}\n] +"', body))
-    ):
-        return None, None
-    others: dict[int, str] = {}
-
-    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        others[row.number - 1 + first_line] = row.text
-        return "skip"
-
-    usual = Counter(len(_split(line, delimiter)) for line in _top_lines(body)).most_common(1)[0][0]
-    names = list(map(str, range(max(usual, width))))
-    try:
-        found = pyarrow.csv.read_csv(
-            pa.py_buffer(body.encode()),
-            pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=2**22),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-        )
-    except pa.ArrowInvalid:
-        return None, None
-    lines = body.count("\n") + (not body.endswith("\n"))
-    if len(found) + len(others) != lines:  # Some cell spans lines, perhaps by a stray quote.
-        return None, None
-    index = pd.RangeIndex(first_line, first_line + lines).difference(list(others))
-    frame = pd.DataFrame({at: cells.from_arrow(each, index) for at, each in enumerate(found)})
-    return frame, [(number, _split(line, delimiter)) for number, line in others.items()]
 
 
 def _ends_inside_a_row(table: Table, last: str, number: int, delimiter: str) -> bool:

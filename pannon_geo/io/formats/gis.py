@@ -3,26 +3,18 @@
 import io
 import json
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 import geopandas as gpd
 import pandas as pd
 import pyarrow.parquet
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError
-from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
 from pannon_geo.core import limits
-from pannon_geo.core.errors import InputError, suggest
-from pannon_geo.io.formats import frames, json_events, xml
+from pannon_geo.core.errors import InputError
+from pannon_geo.io.formats import frames, json_events
 from pannon_geo.io.formats.source import Source
-from pannon_geo.io.tables import archives, column_names, text
+from pannon_geo.io.tables import column_names, text
 from pannon_geo.io.tables.table import Table
 
 GEOPACKAGE_VERSION = 1
@@ -30,16 +22,8 @@ VERSION_KEY = "pannon_geo_format_version"
 FIELD_NAMES_SUFFIX = ".fields.json"
 
 _PARQUET = b"PAR1"
-_KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
-_FAILURES = (
-    DataSourceError,
-    DataLayerError,
-    FeatureError,
-    FieldError,
-    GEOSException,
-    CRSError,
-    pyarrow.ArrowException,
-)
+# The errors of pyogrio and PROJ are RuntimeErrors.
+_FAILURES = (RuntimeError, ValueError, OSError, GEOSException, pyarrow.ArrowException)
 
 
 def claims(source: Source) -> bool:
@@ -48,17 +32,21 @@ def claims(source: Source) -> bool:
 
 
 def read(source: Source) -> Table:
+    from pannon_geo.io.formats import gdal  # Slow to load, and a table has no need of it.
+
     path = source.path
     if source.root in ("html", "HTML"):
         raise InputError(f"{path}: a web page, not data; download the file itself")
     try:
-        frame, label = _read_parquet(source) if source.head[:4] == _PARQUET else _read_gdal(source)
+        frame, label = _read_parquet(source) if source.head[:4] == _PARQUET else gdal.read(source)
     except InputError:
         raise
-    except (*_FAILURES, ValueError, OSError) as error:
+    except _FAILURES as error:
+        if isinstance(error, MemoryError):
+            raise
         if source.is_json and not source.has(r"\}\s*\n\W?\{", 10**6):
             json_events.read(source)  # Names the place where the JSON is broken.
-        cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).splitlines()[0])
+        cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).partition("\n")[0])
         raise InputError(f"{path}: not a readable GIS layer ({cause})") from None
     cells, geometry = frames.split(frame)
     cells.columns = column_names.unique(_full_names(path, label, cells.columns))
@@ -75,148 +63,6 @@ def _read_parquet(source: Source) -> tuple[pd.DataFrame, str]:
     if b"geo" in (description.metadata or {}):
         return gpd.read_parquet(file), "GeoParquet"
     return pd.read_parquet(file), "Parquet"
-
-
-@contextmanager
-def _without_traces() -> Iterator[None]:
-    """Left to itself, GDAL remarks on file names, and saves an .aux.xml file beside an input."""
-    before = pyogrio.get_gdal_config_option("GDAL_PAM_ENABLED")
-    pyogrio.set_gdal_config_options({"GDAL_PAM_ENABLED": False})
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            yield
-    finally:
-        pyogrio.set_gdal_config_options({"GDAL_PAM_ENABLED": before})
-
-
-class _Layer(NamedTuple):
-    dataset: str | Path | bytes
-    place: int  # A layer that is read from memory may get a new name each time.
-    shape: str
-    member: str = ""  # Its file's name in a zip.
-
-
-def _datasets(source: Source) -> dict[str, str | Path | bytes]:
-    """What GDAL is to open, by its name in a zip."""
-    path = source.path
-    if source.text:
-        # These formats can make GDAL open other files or addresses.
-        if re.search(r"<!ENTITY|<OGRVRT|<OGRWFS", source.text, re.IGNORECASE):
-            raise InputError(
-                f"{path}: XML that points to other sources is not read; export the layer"
-            )
-        # A GML file needs the schema beside it.
-        is_gml = path.suffix.lower() == ".gml" and source.held is None
-        return {"": path if is_gml else xml.without_declaration(source.text).lstrip().encode()}
-    if source.head.startswith(archives.ZIP):
-        with zipfile.ZipFile(io.BytesIO(source.content())) as archive:
-            names = archives.data_files(archive.namelist())
-        found = filter(None, (re.match(r"(?i).*\.(shp|tab|mif)$|.*\.gdb(?=/)", n) for n in names))
-        return {each[0]: f"/vsizip/{{{path.resolve()}}}/{each[0]}" for each in found}
-    return {"": path if source.held is None else source.held}
-
-
-def _read_gdal(source: Source) -> tuple[pd.DataFrame, str]:
-    with _without_traces():
-        layers: dict[str, _Layer] = {}
-        for member, dataset in _datasets(source).items():
-            for place, (name, shape) in enumerate(pyogrio.list_layers(dataset)):
-                if name != "layer_styles":
-                    key = column_names.unique([*layers, str(name)])[-1]
-                    layers[key] = _Layer(dataset, place, str(shape), member)
-        chosen = _choose_layers(source, {name: each.shape for name, each in layers.items()})
-        parts = {name: _read_layer(source, layers[name]) for name in chosen}
-    frame, driver = parts[chosen[0]]
-    if len(parts) > 1:
-        filled = [part.assign(folder=name) for name, (part, _) in parts.items() if len(part)]
-        frame = pd.concat(filled or [frame], ignore_index=True)
-        source.notes.append(f"its {len(parts)} folders are read together; --layer chooses one")
-    if "KML" in driver:
-        frame = frame.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
-        # GDAL numbers the placemarks that it writes, as `zones.1`.
-        if "id" in frame and frame["id"].astype("str").str.fullmatch(r".*\D\.\d+").all():
-            frame = frame.drop(columns="id")
-    return frame, driver.removeprefix("LIB")
-
-
-def _read_layer(source: Source, layer: _Layer) -> tuple[pd.DataFrame, str]:
-    path, info = source.path, pyogrio.read_info(layer.dataset, layer=layer.place)
-    limits.check_rows(path, info["features"])
-    version = (info["dataset_metadata"] or {}).get(VERSION_KEY, "1")
-    if int(version) > GEOPACKAGE_VERSION:
-        raise InputError(f"{path}: format version {version} is newer than this release; upgrade it")
-    # GDAL would take GeoJSON's text for dates, and lose those before the year 0.
-    options = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
-    if info["driver"] == "ESRI Shapefile":
-        if path.suffix.lower() == ".shp":
-            _check_shapefile(path)
-        options = _unstated_encoding(source, layer.member)
-    frame = pyogrio.read_dataframe(
-        layer.dataset, layer=layer.place, datetime_as_string=True, on_invalid="fix", **options
-    )
-    return frame, info["driver"]
-
-
-def _unstated_encoding(source: Source, member: str) -> dict[str, str]:
-    """The encoding of a shapefile that names none, where GDAL would assume Latin-1."""
-
-    def beside(suffix: str) -> bytes:
-        shapes = zipfile.Path(io.BytesIO(source.content()), member) if member else source.path
-        files = (shapes.parent / (shapes.stem + end) for end in (suffix, suffix.upper()))
-        return next((file.read_bytes() for file in files if file.is_file()), b"")
-
-    table = b"" if beside(".cpg") else beside(".dbf")
-    records = table[int.from_bytes(table[8:10], "little") :]
-    # Byte 29 may name a code page; 87 only says that it is the writing machine's.
-    if table[29:30] not in (b"\0", b"\x57") or records.isascii():
-        return {}
-    try:
-        records.decode()
-    except UnicodeDecodeError:
-        page = text.code_page(records, usual="cp1252")
-        source.notes.append(
-            f"no .cpg names the encoding; read as Windows-{page[2:]}, so check accented names"
-        )
-        return {"encoding": page}
-    return {"encoding": "utf-8"}
-
-
-def _check_shapefile(path: Path) -> None:
-    """GDAL reads what is left of a cut shapefile without complaint."""
-    stated_bytes = 2 * int.from_bytes(text.read_bytes(path, 28)[24:], "big")
-    table = next(filter(Path.is_file, map(path.with_suffix, (".dbf", ".DBF"))), None)
-    head = text.read_bytes(table, 12) if table else b""
-    rows, start, width = (
-        int.from_bytes(head[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
-    )
-    for part, size in ((path, stated_bytes), (table, start + rows * width)):
-        if part and part.stat().st_size < size:
-            raise InputError(f"{part}: shorter than its header says; the file is cut short")
-
-
-def _choose_layers(source: Source, available: dict[str, str]) -> list[str]:
-    """One layer; or all the folders of a KML file, which only sort its features."""
-    path, kind, wanted = source.path, source.kind, source.layer
-    if wanted is not None and wanted not in available:
-        raise InputError(f"{path}: no layer {wanted!r}; {suggest(wanted, available)}")
-    shape = {"zones": "Polygon", "faults": "LineString"}.get(kind or "", "Point")
-    for candidates in (
-        [name for name in available if name == (wanted or kind)],
-        [name for name in available if (kind, name) == ("epicentres", "mechanisms")],
-        list(available),
-        [name for name in available if kind and shape in available[name]],
-    ):
-        if len(candidates) == 1:
-            return candidates
-    if available and source.root == "kml":
-        return list(available)
-    if not available:
-        raise InputError(f"{path}: the file has no vector layer")
-    raise InputError(
-        f"{path}: several layers ({', '.join(available)}); choose one with --layer "
-        "(layer= in Python), or convert it to a file of its own"
-    )
 
 
 def _full_names(path: Path, label: str, short: pd.Index) -> list[str]:

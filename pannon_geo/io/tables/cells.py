@@ -141,10 +141,12 @@ def typed(column: pd.Series) -> pd.Series:
     elif len(given) and not np.isnan(to_numbers(given.iloc[:1])[0]):
         numbers = to_numbers(text)
         # Leading zeros and long runs of digits mark identifiers.
-        is_code = given.str.match(r"[+-]?(?:0\d|\d{16})").any()
+        is_code = given.str.match(r"[+-]?(?:0[0-9]|[0-9]{16})").any()
         if not (is_code or np.isnan(numbers[~missing]).any()):
             whole = not (missing.any() or (numbers % 1).any())
-            whole = whole and given.str.fullmatch(r"[+-]?\d+").all()
+            whole = whole and not any(
+                given.str.contains(mark, regex=False).any() for mark in ".,eE"
+            )
             return pd.Series(numbers.astype("int64") if whole else numbers, index=column.index)
     return text.where(text != "")
 

@@ -198,6 +198,8 @@ class Table:
     def _use(self, column: str) -> None:
         if (header := self.columns.get(column)) is None or column in self._read_as:
             return
+        # Arrow keeps what the last column's work freed, and on a large file that adds up.
+        pa.default_memory_pool().release_unused()
         self._used.add(header)
         self._read_as[column] = self.written(column)
         best, why, alike = self._pending.get(column, (header, "", []))
