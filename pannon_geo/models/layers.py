@@ -138,7 +138,7 @@ def _wrong_places(layer: gpd.GeoDataFrame, kind: LayerKind) -> str | None:
     shapes = np.asarray(layer.geometry.array)
     if (np.abs(shapely.bounds(shapes[:: len(shapes) // 20 + 1])) > [720, 90.001] * 2).any():
         return f"has coordinates that are {wanted}, and needs its CRS (crs=)"
-    if kind in ("zones", "faults", "intensities"):
+    if kind in ("zones", "faults", "intensities", "picks"):
         return None
     if (unplaced := (shapely.get_type_id(shapes) != 0) | shapely.is_empty(shapes)).any():
         return f"has no point as the geometry of row {layer.index[unplaced][0]}"

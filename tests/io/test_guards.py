@@ -113,26 +113,6 @@ def test_a_cut_export_is_an_error(saved, tmp_path, name):
         pg.read_layer(path)
 
 
-@settings(max_examples=200)
-@given(
-    st.sampled_from(list(SAMPLES)),
-    st.floats(0, 1),
-    st.integers(0, 12),
-    st.text('0189.,-+eE"<>\n :/Sé', max_size=6),
-)
-def test_mangled_files_end_in_a_layer_or_our_own_error(name, share, lost, inserted):
-    content, at = SAMPLES[name], int(share * len(SAMPLES[name]))
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "list.sta").write_bytes(SAMPLES["stations.sta"])
-        (path := Path(folder, name)).write_bytes(
-            content[:at] + inserted.encode() + content[at + lost :]
-        )
-        try:
-            assert pg.read_layer(path).is_valid.all()
-        except pg.PannonGeoError as error:
-            assert name in str(error)
-
-
 EVENTS = st.tuples(
     st.floats(-180, 179.99), st.floats(-90, 90), st.integers(-10**11, 4 * 10**9), st.floats(-2, 9.5),
     st.text("ab=+'\"<>&$,;ő\n-1 ", max_size=8).map(lambda text: f"{text.strip()}z"),

@@ -20,6 +20,7 @@ _FIXED_DEPTHS = ("operator assigned", "f", "fix", "fixed")
 
 def build_epicentres(table: Table, date_order: DateOrder | None) -> gpd.GeoDataFrame:
     points = read_points(table)
+    find_time_columns(table)
     if not any(map(table.has, ("date", "year", "decimal_year"))):
         if table.format == "GMT psmeca":
             table.fail("psmeca has no times, so it reads as mechanisms but not as a catalogue")
@@ -32,7 +33,6 @@ def build_epicentres(table: Table, date_order: DateOrder | None) -> gpd.GeoDataF
 
 def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:
     """The columns that epicentres and mechanisms share."""
-    find_time_columns(table)
     time, precision = read_times(table, date_order)
     table.text("decimal_year")  # Replaced by the value that follows from `time`.
     magnitude, magnitude_type, sigma = event_magnitudes(table)

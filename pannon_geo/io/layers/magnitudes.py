@@ -22,7 +22,7 @@ _SCALES = {
 _PREFERRED = r"pref(erred)?|def|final|best|homog\w*|unif\w*"
 _ERROR = r"sig(ma)?|err?(or)?|unc(ertainty)?|std?(dev)?|sd|delta|hiba|fehler"
 _NOT_A_VALUE = rf"^[de]m|^({_ERROR})|({_ERROR}|type?|src|source|auth\w*|agency|nst\w*|count|id)$"
-_ANY_SCALE = r"mag|^m[wlsbdjn]([a-z]?\d?$|[a-z]{3,})|m[wl]$"
+_ANY_SCALE = r"^mag|mag$|^m(?!sk|sec|jd|dp)[wlsbdj]|m[wl]$"
 _is_magnitude = lookalikes.between(-3, 9.8)
 
 
@@ -99,7 +99,6 @@ def _find_magnitude(table: Table) -> None:
         lookalikes.adopt(table, "preferred_magnitude", "the catalogue's choice", preferred)
         return
     others = lookalikes.find(table, _ANY_SCALE, _is_magnitude, _NOT_A_VALUE)
-    others = [header for header in others if not re.match("mj?d?(in|on|ax)", header.lower())]
     if not any(map(table.has, _SCALES)):
         best = next(
             filter(None, ([h for h in others if _scale_in(h) == s] for s in _SCALES.values())), []

@@ -13,7 +13,7 @@ from pannon_geo.geometry.sphere import wrap_azimuth
 from pannon_geo.io.layers.epicentres import event_columns
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.tensors import CARTESIAN, read_tensors
-from pannon_geo.io.tables.dates import DateOrder
+from pannon_geo.io.tables.dates import DateOrder, find_time_columns
 from pannon_geo.io.tables.table import Table
 from pannon_geo.models.provenance import brief
 from pannon_geo.models.zones import MAX_AXES_SKEW_DEG
@@ -34,6 +34,7 @@ def build_mechanisms(table: Table, date_order: DateOrder | None) -> gpd.GeoDataF
             f"and has {brief(', '.join(table.cells), 14)}; --columns names them"
         )
     points = read_points(table)
+    find_time_columns(table)
     columns = event_columns(table, date_order)
     plane = _numbers(table, _PLANE)
     plane[(np.abs(plane) > [360, 90, 360]).any(axis=1) | (plane[:, 1] < 0)] = np.nan

@@ -27,7 +27,12 @@ def parse_crs(crs: Any) -> pyproj.CRS | None:
     try:
         found = pyproj.CRS.from_user_input(_EOV if str(crs).upper() == "EOV" else crs)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"unknown CRS {str(crs)[:60]!r}; give a code such as EPSG:23700") from None
+        found = None
+    # PROJ takes any word for the first system whose name resembles it.
+    if found is None or (
+        str(crs).isalpha() and str(crs).upper() not in ("EOV", found.name.upper())
+    ):
+        raise InputError(f"unknown CRS {str(crs)[:60]!r}; give a code such as EPSG:23700")
     if not (found.is_geographic or found.is_projected):
         raise InputError(f"the CRS {found.name} gives no positions on a map")
     return found
@@ -66,7 +71,10 @@ def read_pair(
         table.units |= dict.fromkeys((east, north), crs.name)
         # In many national grids X points north.
         is_bare = {table.header(east).name, table.header(north).name} == {"x", "y"}
-        if is_bare and _share_inside(crs, x, y) < 0.5 < _share_inside(crs, y, x):
+        if is_bare and any(
+            _share_inside(crs, x, y, margin) < 0.5 < _share_inside(crs, y, x, margin)
+            for margin in (0, _MARGIN_DEG)
+        ):
             x, y = y, x
             table.notes.append(f"X is read as north and Y as east, as only that fits {crs.name}")
     _check(table, crs, x, y)
@@ -96,17 +104,15 @@ def _in_degrees(crs: pyproj.CRS, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return lon, lat
 
 
-def _share_inside(crs: pyproj.CRS, x: Floats, y: Floats) -> float:
+def _share_inside(crs: pyproj.CRS, x: Floats, y: Floats, margin: float = _MARGIN_DEG) -> float:
     given = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     if (area := crs.area_of_use) is None or not len(given):
         return 1.0
     some = given[:: len(given) // 1000 + 1]
     lon, lat = _in_degrees(crs, x[some], y[some])
     span = (area.east - area.west) % 360 or 360
-    across = (lon - area.west + _MARGIN_DEG) % 360 <= span + 2 * _MARGIN_DEG
-    return float(
-        np.mean(across & (lat > area.south - _MARGIN_DEG) & (lat < area.north + _MARGIN_DEG))
-    )
+    across = (lon - area.west + margin) % 360 <= span + 2 * margin
+    return float(np.mean(across & (lat > area.south - margin) & (lat < area.north + margin)))
 
 
 def _check(table: Table, crs: pyproj.CRS, x: Floats, y: Floats) -> None:

@@ -22,6 +22,11 @@ _ANGLE = (
 _FORMULA = r"'*(?:[=@\t\r]|[+-](?![\d.:T-]*$))"
 
 
+def release_memory() -> None:
+    """Arrow keeps what earlier steps freed, and on a large file that adds up."""
+    pa.default_memory_pool().release_unused()
+
+
 def from_arrow(values: pa.Array | pa.ChunkedArray, index: pd.Index) -> pd.Series:
     return pd.Series(pd.array(values.cast(pa.large_string()), dtype="str"), index, copy=False)
 
@@ -59,7 +64,10 @@ def as_text(column: pd.Series) -> pd.Series:
     if column.dtype.kind == "M":
         column = pd.Series(times.iso_text(column.to_numpy(times.TIME_TYPE)), column.index)
     text = column.astype("str")
-    return (text.fillna("") if text.hasnans else text).str.strip()
+    text = text.fillna("") if text.hasnans else text
+    trimmed = text.str.strip()
+    # Most columns have nothing to trim, and their copy need not be kept.
+    return text if len(text) > 100_000 and trimmed.equals(text) else trimmed
 
 
 def is_missing(text: pd.Series) -> Mask:

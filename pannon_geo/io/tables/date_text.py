@@ -129,9 +129,8 @@ def split_clock(table: Table, text: pd.Series, parts: Floats) -> Floats:
     is_usual = text.str.fullmatch(_USUAL_CLOCK).to_numpy()
     usual = text if is_usual.all() else text[is_usual]
     offset = np.where(text.str.endswith("Z"), 0.0, np.nan)
-    fields = cells.cut(usual, 0, 2), cells.cut(usual, 3, 5), cells.cut(usual, 6).str.rstrip("Z")
-    for part, field in zip(parts, fields, strict=True):
-        part[is_usual] = cells.to_numbers(field)
+    for part, span in zip(parts, ((0, 2), (3, 5), (6,)), strict=True):
+        part[is_usual] = cells.to_numbers(cells.cut(usual, *span).str.rstrip("Z"))
     if (rest := ~is_usual & (text != "").to_numpy()).any():
         parts[:, rest], offset[rest] = _search_clock(text[rest])
         unreadable = rest & np.isnan(parts[0]) & ~text.str.match("[xX]").to_numpy()
@@ -142,7 +141,12 @@ def split_clock(table: Table, text: pd.Series, parts: Floats) -> Floats:
 def _search_clock(text: pd.Series) -> tuple[Floats, Floats]:
     # The World Stress Map writes unknown digits as x, and spreadsheets save fractions of a day.
     plain = text.str.upper().str.replace(r"[:.]?X[X:.]*$", "", regex=True).str.replace(",", ".")
-    plain = plain.str.replace(r"^(\d\d?)(\d\d)(\d\d)\b", r"\1:\2:\3", regex=True)
+    # As numbers, 054138 and 0541 lose their leading zeros; the longest shows which form it is.
+    if (digits := plain.str.fullmatch(r"[1-9]\d*(\.\d*)?|0")).any():
+        whole = plain.str.replace(r"\..*", "", regex=True).str.len()
+        if 2 < (longest := whole[plain.str.fullmatch(r"\d+(\.\d*)?")].max()) <= 6:
+            zeros = pd.Series("0", plain.index).str.repeat((longest + longest % 2 - whole).clip(0))
+            plain = plain.mask(digits, zeros + plain)
     plain = plain.str.replace(r"^(\d\d)(\d\d)(\d\d)", r"\1:\2:\3", regex=True)
     plain = plain.str.replace(r"^(\d\d)(\d\d)$", r"\1:\2", regex=True)
     found = cells.extract(plain, _CLOCK)

@@ -59,6 +59,8 @@ def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times,
     parts = np.full((6, len(written)), np.nan)
     if column == "year":
         parts[:3] = np.floor(numbers), date_text.read_months(table), table.numbers("day")
+        if table.has("day_of_year") and not table.has("month"):
+            parts[1:3] = _month_and_day(parts[0], table.numbers("day_of_year"))
         clock = table.peek("")
     else:
         order = date_order or table.header(column).date_order or None
@@ -72,9 +74,13 @@ def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times,
         clock = table.text("hour").where(clock == "", clock)
     if (clock != "").any():
         offset = date_text.split_clock(table, clock, parts[3:])
+        if table.has("second") and np.isnan(parts[5]).all():
+            parts[5] = table.numbers("second")
     else:
         parts[3:] = [table.numbers(part) for part in _PARTS[3:]]
         offset = np.full(len(written), np.nan)
+    del clock, numbers
+    cells.release_memory()
     time, known = _assemble(table, parts, written)
     minutes = np.where(np.isnan(offset), _minutes_ahead(table, time, known > 3, offset), offset)
     return _checked(table, time - minutes.astype("timedelta64[m]"), known, written)
@@ -82,6 +88,10 @@ def read_times(table: Table, date_order: DateOrder | None) -> tuple[times.Times,
 
 def find_time_columns(table: Table) -> None:
     """Give the parts of the date and the time of day to columns with unusual names."""
+    if not any(map(table.has, ("date", "time", "year", "decimal_year"))):
+        dated = lookalikes.find(table, "^(dat|tarih)", lookalikes.matching(r".*\d{4}.*"))
+        years = lookalikes.find(table, "^(y|yy|an|anul)$", lookalikes.between(0, 2200, whole=True))
+        lookalikes.adopt(table, "date" if dated else "year", "the date", dated or years)
     for before, part in pairwise(_PARTS):
         previous = "date" if part == "hour" and not table.has("day") else before
         if not table.has(part) and table.has(previous) and not table.has("time"):
@@ -89,7 +99,7 @@ def find_time_columns(table: Table) -> None:
     if table.has("hour") or not any(map(table.has, ("date", "day", "time"))):
         return
     column = _date_column(table)
-    if table.has("time") and column != "time":
+    if not table.has(column) or (table.has("time") and column != "time"):
         return
     if lookalikes.sample(table, table.columns[column]).str.contains(r":|\d{10}|\dT\d").any():
         return
@@ -169,6 +179,18 @@ def _from_day_counts(table: Table, written: pd.Series, days: Floats) -> tuple[pd
     text = np.datetime_as_string(np.datetime64("1899-12-30") + seconds, unit="s")
     text = np.strings.replace(text, "T00:00:00", "")
     return written.mask(is_count, text), np.where(is_count, np.nan, days)
+
+
+def _month_and_day(year: Floats, day_of_year: Floats) -> Floats:
+    is_known = (np.abs(year) < 1e4) & (day_of_year >= 1) & (day_of_year <= 366)
+    start = (np.where(is_known, year, 0) - 1970).astype("int64").astype("datetime64[Y]")
+    date = start + (np.where(is_known, day_of_year, 1) - 1).astype("timedelta64[D]")
+    month = date.astype("datetime64[M]")
+    found = (
+        np.array([(month - start).astype("int64"), (date - month).astype("int64")], dtype="int64")
+        + 1.0
+    )
+    return np.where(is_known, found, np.where(np.isnan(day_of_year), np.nan, 99))
 
 
 def _assemble(table: Table, parts: Floats, written: pd.Series) -> tuple[times.Times, np.ndarray]:

@@ -51,7 +51,12 @@ _LOCAL = "local|lt|loc|locale|helyi|lokal|ortszeit|ist|cst|cdt|bst|ast"
 _ZONE = "|".join(TIME_ZONES)
 _CLOCK_WORDS = r"time|date|ido|zeit|datum|ora|hour|heure|hora"
 _ANGLE = r"(?:lat|lon|lng|szel|hossz|breite|la?e?nge|foldrajzi|geographische)"
-_SIDES = {"N": "n north nord", "S": "s south sud d del", "E": "e east ost k o", "W": "w west ny"}
+_SIDES = {
+    "N": "n north nord eszak",
+    "S": "s south sud d del",
+    "E": "e east ost k kelet",
+    "W": "w west ny nyugat",
+}
 _SIDE_OF = {word: side for side, words in _SIDES.items() for word in words.split()}
 _SUBDIVISIONS = {"min": r"'|min(?:ut\w*)?|perc", "sec": r"\"|''|se[ck]\w*|mp|masodperc"}
 _SCALE = r"m[wlsbdcj]\w{0,2}"
@@ -88,7 +93,7 @@ def parse(header: str) -> Header:
     # In Hungarian É is north, and without its accent it would pass for east.
     header = re.sub(r"(?i)^(\s*(?:v|s|sv|sigma)[ _]?)é\b", r"\1n", header[:200])
     remark = " ".join(re.findall(r"[(\[]([^)\]]*)", header)).strip()
-    name = folded(re.sub(r"[(\[][^)\]]*[)\]]?", " ", header))
+    name = folded(re.sub(r"(?i) é\s*$", " N", re.sub(r"[(\[][^)\]]*[)\]]?", " ", header)))
     found: dict[str, str] = {}
     is_angle = bool(re.match(_ANGLE, name))
 
@@ -105,7 +110,8 @@ def parse(header: str) -> Header:
     rest = folded(remark)
     if is_angle:
         # A small s is seconds, and a capital one is south.
-        rest = "sec" if remark == "s" else rest
+        rest = "sec" if remark == "s" else folded(re.sub(r"(?i)\bé\b", "N", remark))
+        rest = rest.replace(".", " ")
         for suffix, pattern in _SUBDIVISIONS.items():
             if re.fullmatch(pattern, rest):
                 return Header(name + suffix)

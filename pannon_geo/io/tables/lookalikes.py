@@ -40,7 +40,7 @@ def find(table: Table, name: str, suits: Test, but_not: str = "(?!)") -> list[st
     return [
         header
         for header in table.unused()
-        if re.search(name, plain := headers.parse(header).name)
+        if re.search(name, plain := headers.parse(table.as_written(header)).name)
         and not re.search(but_not, plain)
         and len(values := sample(table, header))
         and suits(values)
@@ -60,7 +60,8 @@ def adopt(table: Table, role: str, what: str, candidates: list[str]) -> None:
 
 def mention(table: Table, role: str, what: str, candidates: list[str]) -> None:
     if candidates:
+        option = re.sub(r".*_sigma", "magnitude_sigma", role.removeprefix("preferred_"))
         table.notes.append(
             f"{' or '.join(map(repr, candidates[:4]))} may hold {what}, but is not used; "
-            f"--columns {role}=HEADER reads it"
+            f"--columns {option}=HEADER reads it"
         )

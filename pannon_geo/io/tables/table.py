@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -198,8 +198,7 @@ class Table:
     def _use(self, column: str) -> None:
         if (header := self.columns.get(column)) is None or column in self._read_as:
             return
-        # Arrow keeps what the last column's work freed, and on a large file that adds up.
-        pa.default_memory_pool().release_unused()
+        cells.release_memory()
         self._used.add(header)
         self._read_as[column] = self.written(column)
         best, why, alike = self._pending.get(column, (header, "", []))
@@ -300,35 +299,29 @@ class Table:
         raise InputError(f"{self.path}{place}: {problem}")
 
     def finish(
-        self, kind: LayerKind, columns: Mapping[str, Any], geometry: np.ndarray
+        self, kind: LayerKind, columns: dict[str, Any], geometry: np.ndarray
     ) -> gpd.GeoDataFrame:
         """The layer: the interpreted columns, then the file's others, for the rows that remain.
 
-        `geometry` holds shapes, or the longitudes and latitudes of points. The table is used up.
+        `geometry` holds shapes, or the longitudes and latitudes of points. The table and
+        `columns` are used up.
         """
         if not self.kept.any():
             if not self.left_out:
                 self.fail("there is a header but no rows")
             worst = max(self.left_out, key=lambda entry: entry["count"])
             self.fail(f"no usable row; {brief(worst['where'])}: {worst['reason']}")
-        own = dict(columns)
         for flag in filter(self.has, ("synthetic", "approximate")):
-            own[flag] = self.flags(flag)
+            columns[flag] = self.flags(flag)
         others = [header for header in self.cells if header not in self._used]
         in_file = [self._chosen.get(header, header) for header in self.cells]
         units = {role: unit for role in self._read_as if (unit := self.unit(role))} | self.units
-        names = column_names.unique(["geometry", *own, *others])[1:]
+        layer = self._attributes(columns, others)
         # Points take more memory than all the rest, so the text goes before they come.
-        self.cells = self.cells[others]
-        values = [*own.values(), *(cells.typed(self.cells.pop(header)) for header in others)]
-        frame = pd.DataFrame(dict(zip(names, values, strict=True)), self.cells.index, copy=False)
-        if not self.kept.all():
-            frame, geometry = frame[self.kept], geometry[self.kept]
-        pa.default_memory_pool().release_unused()
+        cells.release_memory()
+        geometry = geometry if self.kept.all() else geometry[self.kept]
         shapes = shapely.points(geometry) if geometry.ndim == 2 else geometry
-        layer = gpd.GeoDataFrame(
-            frame.reset_index(drop=True), geometry=gpd.array.from_shapely(shapes, CRS)
-        )
+        layer.set_geometry(gpd.array.from_shapely(shapes, CRS), inplace=True)
         layer.attrs["provenance"] = Provenance(
             file=str(self.path),
             layer=kind,
@@ -344,6 +337,15 @@ class Table:
         )
         self._warn()
         return layer
+
+    def _attributes(self, columns: dict[str, Any], others: list[str]) -> gpd.GeoDataFrame:
+        names = column_names.unique(["geometry", *columns, *others])[1:]
+        self.cells = self.cells[others]
+        values = [*columns.values(), *(cells.typed(self.cells.pop(header)) for header in others)]
+        columns.clear()
+        frame = pd.DataFrame(dict(zip(names, values, strict=True)), self.cells.index, copy=False)
+        frame = frame if self.kept.all() else frame[self.kept]
+        return gpd.GeoDataFrame(frame.reset_index(drop=True))
 
     def _warn(self) -> None:
         dropped = [
