@@ -90,6 +90,30 @@ def balzers() -> None:
         against("  CPU", seconds, BAYESISOLA_S / 2, "s")
 
 
+def wrong_stations() -> None:
+    """One station's gain is spoiled, and the result should not move."""
+    from dataclasses import replace
+
+    import pannon_geo as pg
+
+    warnings.simplefilter("ignore")
+    files = (CORINTH / n for n in ("waveforms.mseed", "stations.xml", "event.xml"))
+    options = {"model": pg.read_velocity_model(BALZERS / "crustal.dat"), "band_hz": (0.02, 0.15)}
+    balzers = pg.read_waveforms(BALZERS / "sac", BALZERS / "network.stn", BALZERS / "event.isl")
+    for station, records, fit, more, factors in (
+        ("PSA", pg.read_waveforms(*files), pg.source.fit_spectra, {}, (10, 0.001)),
+        ("LIENZ", balzers, pg.source.invert_tensor, options | {"cache": {}}, (10, 0.1, 0.001, -1)),
+    ):
+        sound = fit(records, **more).mw
+        for factor in factors:
+            spoiled = changed(
+                records, station, lambda c, k=factor: replace(c, samples=c.samples * k)
+            )
+            found = fit(spoiled, **more)
+            label = f"{station} times {factor:g} {found.left_out.get(station)}; Mw moves"
+            against(label, abs(found.mw - sound), 0.05, "")
+
+
 def noise_free(folder: Path, truth: np.ndarray) -> None:
     for options in ((), ("--band", "0.1,1"), ("--band", "1,3")):
         seconds, found = ours("tensor", "--waveforms", folder, "--units", "displacement", *options)
@@ -158,4 +182,5 @@ with tempfile.TemporaryDirectory() as scratch:
     else:
         corinth()
         balzers()
+        wrong_stations()
         noise_free(*known)

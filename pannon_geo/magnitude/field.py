@@ -27,8 +27,9 @@ _NODES_ACROSS = 120
 # A patch of colour takes this many events, and an outline one more.
 _EVENTS_TO_SHOW = 3
 _EVENTS_TO_TEST = 4
-# How far the field reaches from the events at most, however wide the smoothing.
-_REACH_STEPS, _FARTHEST_KM = 14, 2000.0
+# The field reaches a little further from the events than nearly all of them are from each other,
+# within these grid steps. So it covers a sparse catalogue, but not the strays around a dense one.
+_REACH_QUANTILE, _REACH_FACTOR, _REACH_STEPS, _FARTHEST_KM = 0.95, 1.2, (5, 24), 2500.0
 # Choosing the bandwidth from the data is like making about this many tests.
 _DISTINCT_BANDWIDTHS = 3
 _FOLDS, _SHUFFLES = 5, 1500
@@ -66,7 +67,7 @@ def residual_field(
             f"a field takes {MIN_EVENTS} events, and there are {len(means)}"
         )
     tree = KDTree(sphere.unit_vectors(*layers.positions(means)))
-    lon, lat, reach_km = _axes(*layers.positions(means))
+    lon, lat, reach_km = _axes(*layers.positions(means), tree)
     step_km = (lat[1] - lat[0]) * KM_PER_DEGREE
     nodes = sphere.unit_vectors(*np.meshgrid(lon, lat)).reshape(-1, 3)
     nearest = KDTree(nodes).query(tree.data)[1]
@@ -141,12 +142,14 @@ def patch_labels(
     return np.where(counts[labels + 1] >= fewest, labels, -1)
 
 
-def _axes(lon: Floats, lat: Floats) -> tuple[Floats, Floats, float]:
+def _axes(lon: Floats, lat: Floats, tree: KDTree) -> tuple[Floats, Floats, float]:
     """A grid around the events or over the whole globe, and how far the field reaches from them."""
     west, east, south, north = bounding_region(lon, lat)
     is_global = east - west > 200
     step = 2.0 if is_global else round_spacing(max(east - west, north - south) / _NODES_ACROSS)
-    reach_km = min(_REACH_STEPS * step * KM_PER_DEGREE, _FARTHEST_KM)
+    spacing = smoothing.spacing_km(tree, tree.data, _EVENTS_TO_SHOW, at_events=True)
+    limits = np.minimum(np.array(_REACH_STEPS) * step * KM_PER_DEGREE, _FARTHEST_KM)
+    reach_km = float(np.clip(_REACH_FACTOR * np.quantile(spacing, _REACH_QUANTILE), *limits))
     if is_global:
         return np.arange(-179.0, 180, 2), np.arange(-89.0, 90, 2), reach_km
     margin = reach_km / KM_PER_DEGREE + 2 * step

@@ -7,10 +7,10 @@ from pathlib import Path
 import geopandas as gpd
 
 from pannon_geo import magnitude
-from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.progress_line import or_shown
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.io.formats.scales import read_scale
 from pannon_geo.io.read import FilePath
 from pannon_geo.io.remote.datasets import checksum

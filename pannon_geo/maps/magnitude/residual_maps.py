@@ -132,6 +132,7 @@ def _draw_epicentres(canvas: Canvas, events: gpd.GeoDataFrame) -> list[Artist]:
     """Dark with a white rim, which shows on every class and on the backdrop."""
     xy = canvas.project(*layers.positions(events))
     size = float(np.clip(45 / np.sqrt(len(xy)), 2.4, 4.5)) if len(xy) <= 5000 else 1.4
+    canvas.labels.avoid(xy)
     symbol = {"marker": "o", "mfc": style.INK, "mec": "white"}
     canvas.ax.plot(
         *xy.T, ls="none", ms=size, mew=size / 9, zorder=5, rasterized=len(xy) > 5000, **symbol

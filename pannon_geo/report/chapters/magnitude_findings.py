@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from markupsafe import Markup
 
 from pannon_geo.core.formatting import number, percent, with_sigma
 from pannon_geo.io.formats.scales import built_in_name
 from pannon_geo.magnitude import ResidualAnalysis
 from pannon_geo.magnitude.patches import Patch
+from pannon_geo.magnitude.residual_layer import by_event
 from pannon_geo.models.provenance import counted
 from pannon_geo.report.content import ResidualResults
 from pannon_geo.report.page.blocks import Rows
@@ -57,9 +59,11 @@ def _has_offset(found: ResidualAnalysis) -> bool:
 
 def _places(found: ResidualAnalysis) -> list[tuple[str, float]]:
     """The outlined areas, or else the regions, that do not merely share the overall offset."""
+    events = by_event(found.residuals)
+    level = np.average(events["delta_m"], weights=events["weight"])
 
     def stands_out(delta_m: float, sigma: float) -> bool:
-        return not _has_offset(found) or abs(delta_m - found.mean) > 2 * sigma
+        return not _has_offset(found) or abs(delta_m - level) > 2 * sigma
 
     names = [each.region for each in found.patches]
     patches = [
