@@ -127,7 +127,7 @@ def test_a_crowd_of_stations_is_thinned_to_the_precise_ones_and_keeps_its_fast_r
     ax = pg.maps.velocities(stations)
     arrows = ax.findobj(Quiver)[0]
     assert f"{arrows.N:,} of 3,000" in ax.get_title("left")
-    assert (arrows.U > 10 * np.abs(arrows.V)).all()
+    assert (10 * np.abs(arrows.V) < arrows.U).all()
     assert arrows.U.max() / arrows.U.min() == pytest.approx(30, rel=0.01)
 
 

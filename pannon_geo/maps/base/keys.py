@@ -46,7 +46,7 @@ class Keys:
     def arrow(self, length: float, text: str, colour: str) -> None:
         end = self._ax.get_xlim()[1]
         # The tip of this marker lies on its point, so the head adds nothing to the length.
-        head = [(0, 0), (-2, 0.7), (-2, -0.7), (0, 0)]
+        head = [(0, 0), (-3, 1), (-3, -1), (0, 0)]
         line = Line2D([end - length, end], [0, 0], lw=0.9, marker=head, markevery=[1], ms=9, mew=0)
         self._add(line, color=colour, solid_capstyle="butt")
         self._text(end - length, text, "right")
@@ -103,7 +103,8 @@ class Keys:
         ax = self._ax
         self._strip = max(self._strip, _STRIP)
         points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans
-        up = points + ScaledTranslation(0, 0, ax.transAxes) + self._shift(0, -_TICKS - 8)
+        frame = ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
+        up = points + frame + self._shift(0, -_TICKS - 8)
         return blended_transform_factory(ax.transData, up)
 
     def _add(self, artist: Artist, **look: Any) -> None:

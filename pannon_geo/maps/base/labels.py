@@ -74,7 +74,8 @@ class Labels(Artist):
         super().__init__()
         self.set_in_layout(False)
         self._wanted: list[Label] = []
-        self._solids, self._data = np.empty((0, 3)), np.empty((0, 3))
+        self._solids: Floats = np.empty((0, 3))
+        self._data: Floats = np.empty((0, 3))
         self._placed: list[Artist] = []
         self._placed_for: tuple[float, ...] = ()
 
@@ -101,10 +102,10 @@ class Labels(Artist):
         ax = self.axes
         assert isinstance(ax, Axes)
         ax.apply_aspect()
-        per_pixel = 72 / ax.figure.dpi
-        state = (*np.round(ax.bbox.size * per_pixel, 2), *ax.viewLim.extents)
+        frame = np.multiply(ax.bbox.size, 72 / ax.figure.dpi)
+        state = (*frame.round(2), *ax.viewLim.extents)
         if state != self._placed_for:
-            self._placed, self._placed_for = self._place(ax, ax.bbox.size * per_pixel), state
+            self._placed, self._placed_for = self._place(ax, frame), state
         return self._placed
 
     def draw(self, renderer: RendererBase) -> None:
@@ -181,14 +182,15 @@ def _boxes(centres: Floats, half: Floats | float) -> Floats:
 
 
 def _touch(boxes: Floats, others: Floats) -> Mask:
-    return ((boxes[:, None, :2] < others[:, 2:]) & (boxes[:, None, 2:] > others[:, :2])).all(axis=2)
+    overlap = (boxes[:, None, :2] < others[:, 2:]) & (boxes[:, None, 2:] > others[:, :2])
+    return overlap[..., 0] & overlap[..., 1]
 
 
 def _clear(boxes: Floats, taken: Floats, circles: Floats) -> Mask:
     """Whether each box touches no box that is taken and no circle of (x, y, radius)."""
     gaps = np.clip(circles[:, :2], boxes[:, None, :2], boxes[:, None, 2:]) - circles[:, :2]
     on_circle = np.hypot(gaps[..., 0], gaps[..., 1]) < circles[:, 2]
-    return ~(_touch(boxes, taken).any(axis=1) | on_circle.any(axis=1))
+    return np.asarray(~np.hstack([_touch(boxes, taken), on_circle]).any(axis=1))
 
 
 def _covered(boxes: Floats, points: Floats, costs: Floats) -> Floats:
@@ -210,7 +212,7 @@ def _leader(anchor: Floats, box: Floats, radius: float, length: float) -> Floats
 def _artists(label: Label, centre: Floats, leader: Floats) -> list[Artist]:
     look: dict[str, Any] = {"size": label.size, "weight": label.weight, "style": label.slant}
     look |= {"color": label.colour, "ha": "center", "va": "center", "path_effects": style.HALO}
-    artists: list[Artist] = [Text(*centre, style.literal(label.text), **look)]
+    artists: list[Artist] = [Text(centre[0], centre[1], style.literal(label.text), **look)]
     if len(leader):
         tie: dict[str, Any] = {"marker": "o", "markevery": [0], "ms": 1.6, "mew": 0}
         artists.append(Line2D(*leader[[0, -1]].T, color=style.INK, lw=0.45, **tie))

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 _EDGE_INCHES = 0.04
-# A change in pixels that needs no further pass.
-_SETTLED = 1.5
+_SETTLED_PIXELS = 30
 
 
 class MapLayout(ConstrainedLayoutEngine):
@@ -25,12 +24,12 @@ class MapLayout(ConstrainedLayoutEngine):
         for _ in range(4):
             whole, frame = ax.get_tightbbox(), ax.bbox.frozen()
             assert whole is not None
-            room = fig.bbox.size - (whole.size - frame.size) - 2 * edge
-            size = frame.size * max((room / frame.size).min(), 0.2)
-            corner = frame.p0 - whole.p0 + edge + (room - size) / 2
+            room = np.subtract(fig.bbox.size, whole.size) + frame.size - 2 * edge
+            size = np.multiply(frame.size, max((room / frame.size).min(), 0.2))
+            corner = np.subtract(frame.p0, whole.p0) + edge + (room - size) / 2
             ax.set_position(tuple(np.append(corner, size) / np.tile(fig.bbox.size, 2)))
             ax.set_in_layout(True)
             # A colour bar grows with the map, but only by a twentieth as much.
-            if abs(size[0] - frame.width) < 20 * _SETTLED:
+            if abs(size[0] - frame.width) < _SETTLED_PIXELS:
                 break
         return None

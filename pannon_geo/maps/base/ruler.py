@@ -32,11 +32,10 @@ class Ruler(Artist):
         super().__init__()
         self._axis, self._is_x = axis, isinstance(axis, XAxis)
         self._settings = settings = axis.get_tick_params()
-        name = "xtick" if self._is_x else "ytick"
         self._font = FontProperties(size=settings.get("labelsize", style.SMALL_SIZE))
         self._size = self._font.get_size_in_points()
-        self._length = settings.get("length", rcParams[f"{name}.major.size"])
-        self._offset = self._length + rcParams[f"{name}.major.pad"]
+        self._length = settings.get("length", rcParams["xtick.major.size"])
+        self._offset = self._length + rcParams["xtick.major.pad"]
         self.measure()
 
     def measure(self) -> None:

@@ -118,14 +118,14 @@ def _set_row(row: dict[Axes, tuple[Ruler, Ruler]], height: float) -> None:
 
 
 def _replace_axes(ax: Axes, below: Ruler, beside: Ruler) -> None:
-    across, up = ax.bbox.size * 72 / ax.figure.dpi
+    across, up = np.multiply(ax.bbox.size, 72 / ax.figure.dpi)
     for axis, ruler, place in (
         (ax.xaxis, below, (0.5, -(below.depth + _LABEL_PAD) / up)),
         (ax.yaxis, beside, (-(beside.depth + _LABEL_PAD) / across, 0.5)),
     ):
         if axis.get_visible():
             axis.set_visible(False)
-            label = Text(*place, axis.label.get_text(), rotation_mode="anchor")
+            label = Text(place[0], place[1], axis.label.get_text(), rotation_mode="anchor")
             label.update_from(axis.label)
             label.set(transform=ax.transAxes, clip_on=False)
             ax.add_artist(label)

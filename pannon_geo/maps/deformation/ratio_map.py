@@ -24,6 +24,7 @@ from pannon_geo.maps.base.canvas import Canvas
 from pannon_geo.maps.base.zone_layer import FEW, MANY
 from pannon_geo.models.grids import Region
 
+_COLOURS = classes.FIELD_RATIO_COLOURS
 _HATCHES = {"C": ("///", "Quality C"), "D": ("xxxx", "Quality D")}
 _HATCH_LOOK = {"hatch.color": "#555555", "hatch.linewidth": 0.3}
 _LIMITS = {"at least": ("^", "Lower limit only"), "at most": ("v", "Upper limit only")}
@@ -83,15 +84,16 @@ def ratio_field(
     outlines = [each.zone for each in found] if zones is None else zones
     framed = raster.nodes_with_values(grid["mask"].where(masked | ~grid["mask"]))
     canvas = Canvas(ax, region, outlines, framed, plain=True)
-    scale, percents = _colour_bar(canvas, "moment_ratio"), 100 * grid["moment_ratio"]
+    _colour_bar(canvas, "moment_ratio")
+    percents = 100 * grid["moment_ratio"]
     if ratios:
         entries, shown = _fill(canvas, found, "moment_ratio"), departures(grid, ratios)
         title = "Moment ratio of the zones, and where it varies within them"
         label = "Differs from its zone (90%)" + ("" if shown.any() else ": nowhere")
-        raster.draw_patches(canvas, percents, shown, scale.cmap, scale.norm)
+        raster.draw_patches(canvas, percents, shown, _COLOURS, _classes())
         entries.insert(0, Patch(fc="none", ec=style.GREEN, lw=0.9, label=label))
     else:
-        raster.draw_grid(canvas, percents, scale.cmap, scale.norm)
+        raster.draw_grid(canvas, percents, _COLOURS, _classes())
         entries = raster.stipple(canvas, masked, "Strain not significant, or too few events")
         title = "Moment ratio from smoothed seismicity and the strain field"
     return canvas.finish(title, entries + canvas.draw_zones(), bool(grid.attrs["synthetic"]))
@@ -183,9 +185,10 @@ def _fill(canvas: Canvas, results: list[ZoneRatio], measure: Measure) -> list[Ar
     return entries
 
 
-def _colour_bar(canvas: Canvas, measure: Measure) -> ScalarMappable:
-    colours = classes.FIELD_RATIO_COLOURS
-    scale = ScalarMappable(BoundaryNorm(classes.ZONE_PERCENTS, colours.N, extend="both"), colours)
+def _classes() -> BoundaryNorm:
+    return BoundaryNorm(classes.ZONE_PERCENTS, _COLOURS.N, extend="both")
+
+
+def _colour_bar(canvas: Canvas, measure: Measure) -> None:
     label = f"deficit  ←  {measure.replace('_', ' ').capitalize()}, %  →  surplus"
-    canvas.colour_bar(scale, label, extendfrac="auto")
-    return scale
+    canvas.colour_bar(ScalarMappable(_classes(), _COLOURS), label, extendfrac="auto")
