@@ -51,7 +51,7 @@ def ratio(zone, median, **more):
 @pytest.mark.parametrize(("azimuth", "agreement"), [(175, "within 20°"), (70, "over 45° apart")])
 def test_a_ratio_of_15_percent_looks_like_15_percent(azimuth, agreement):
     common = {"e_min_azimuth_sigma": 5.0, "zone": zone()}
-    geodetic = GeodeticStrain(9, e_min=-20.0, e_max=10.0, e_min_azimuth=5.0, **common)
+    geodetic = GeodeticStrain(9, p_value=0.0, e_min=-20.0, e_max=10.0, e_min_azimuth=5.0, **common)
     seismic = SeismicStrain(e_min=-3.0, e_max=1.5, e_min_azimuth=azimuth, **common)
     ax = pg.maps.strain_axes({"Z": geodetic}, {"Z": seismic})
     large, small = (np.hypot(each.U, each.V) for each in ax.findobj(Quiver))

@@ -13,7 +13,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import map_coordinates
 from shapely.plotting import patch_from_polygon
 
-from pannon_geo.core.units import Floats, Mask
+from pannon_geo.core.units import KM_PER_DEGREE, Floats, Mask
 from pannon_geo.geometry.polygons import polygonal
 from pannon_geo.geometry.sphere import lon_lat, unit_vectors, wrap_longitude
 
@@ -27,6 +27,8 @@ _SHARP_FROM_PIXELS, _FLAT = 420, 200.0
 _GRATICULE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60)
 _ANTARCTIC_SEAM = shapely.box(-0.01, -90, 0.01, -69)
 _LAND_LEVELS, _LAKE_LEVEL = (1, 5), 2
+# The side of a square of the same area, as a share of the map's width.
+_LEAST_ISLAND, _LEAST_LAKE = 0.0016, 0.008
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,11 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     windows = _windows(lon[on_earth], lat[on_earth])
     span = np.ptp(lat[on_earth])
     detail = "i" if span < 20 else "l" if span < 70 else "c"
-    levels, shores = _shapes("gshhs", detail, windows)
+    levels, areas_km2, shores = _shapes("gshhs", detail, windows)
+    # Islands and lakes that would print as specks only speckle the data.
+    width_km = KM_PER_DEGREE * span * (x1 - x0) / (y1 - y0)
+    shares = np.where(np.isin(levels, _LAND_LEVELS), _LEAST_ISLAND, _LEAST_LAKE)
+    levels, shores = (each[areas_km2 >= (shares * width_km) ** 2] for each in (levels, shores))
 
     def lines(shapes: np.ndarray) -> Floats:
         parts = shapely.get_parts(_clipped(shapes, windows))
@@ -119,8 +125,8 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
         land=land,
         lakes=areas(levels == _LAKE_LEVEL),
         coasts=lines(coasts),
-        rivers=lines(_shapes("rivers", detail, windows)[1]) if has_rivers else np.empty((0, 2)),
-        borders=lines(_shapes("countries", detail, windows)[1]),
+        rivers=lines(_shapes("rivers", detail, windows)[2]) if has_rivers else np.empty((0, 2)),
+        borders=lines(_shapes("countries", detail, windows)[2]),
     )
 
 
@@ -207,10 +213,10 @@ def _clipped(shapes: np.ndarray, windows: list[shapely.Polygon]) -> np.ndarray:
 
 def _shapes(
     name: str, detail: str, windows: list[shapely.Polygon]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The levels and the lines of the shapes whose bounds touch the windows."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The levels, areas and lines of the shapes whose bounds touch the windows."""
     meta, points = _catalogue(name, detail)
-    level, _, count, south, north, offset = meta.T
+    level, area, count, south, north, offset = meta.T
     first = offset.astype(int) // 8
     west, east = (bound.reduceat(points[:, 0], first) for bound in (np.minimum, np.maximum))
     near = np.zeros(len(meta), dtype=bool)
@@ -218,7 +224,7 @@ def _shapes(
         near |= (east >= left) & (west <= right) & (north >= bottom) & (south <= top)
     rows = np.flatnonzero(near & (count >= (4 if name == "gshhs" else 2)))
     lines = [shapely.LineString(points[first[row] : first[row] + int(count[row])]) for row in rows]
-    return level[rows], np.array(lines, dtype=object)
+    return level[rows], np.abs(area[rows]), np.array(lines, dtype=object)
 
 
 @cache

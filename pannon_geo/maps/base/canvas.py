@@ -95,7 +95,7 @@ class Canvas:
         real = np.hypot(*(self.project(lon, lat) - xy).T) < 0.1 * step
         return xy[real], lon[real], lat[real]
 
-    def text(self, xy: Floats, text: str, fontweight: str = "normal", **_: Any) -> None:
+    def text(self, xy: Floats, text: str, fontweight: str = "normal") -> None:
         """Name a place, on it or else beside it."""
         spot = np.reshape(xy, (1, 2))
         self.labels.add(Label(text, spot[0], Rank.RESULT, spot, leader=True, weight=fontweight))
@@ -116,9 +116,14 @@ class Canvas:
         self._side_inches += 0.4 if self.is_world else 0.68
 
     def finish(
-        self, title: str, entries: Sequence[Artist], synthetic: bool, columns: int = 4
+        self,
+        title: str,
+        entries: Sequence[Artist],
+        synthetic: bool,
+        columns: int = 4,
+        note: str = "",
     ) -> GeoAxes:
-        """Add the title, and a legend of at most `columns` columns."""
+        """Add the title, a note in small print, and a legend of at most `columns` columns."""
         style.set_titles(self.ax, title, synthetic)
         figure = self.ax.figure
         cell = self.ax.get_subplotspec()
@@ -127,6 +132,8 @@ class Canvas:
         )
         inches = 0.95 * share * figure.bbox.width / figure.dpi
         room = style.WIDTH_INCHES - self._side_inches if self._owns_figure else inches
+        if note:
+            self.keys.note(note, 72 * room)
         below = self.keys.legend(entries, columns, 72 * room) / 72
         if self._owns_figure:
             up = room * self.height / self.width
@@ -170,7 +177,7 @@ class Canvas:
         fine = 1.0 if len(self.zones) <= FEW else 0.6
         for lines, colour, width in (
             (view.rivers[: 0 if plain else None], style.RIVER, 0.45 * fine),
-            (view.coasts, style.DARK_SHORE if plain else style.SHORE, 0.4),
+            (view.coasts, style.DARK_SHORE if plain else style.SHORE, 0.25 + 0.15 * fine),
             (view.borders, style.BORDER, 0.55 * fine),
         ):
             ax.plot(*lines.T, color=colour, lw=width, zorder=2, scalex=False, scaley=False)

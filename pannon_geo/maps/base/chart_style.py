@@ -35,16 +35,11 @@ def chart_axes(ax: Axes | None, title: str, synthetic: bool, rows: int = 0) -> A
     return ax
 
 
-def plain_log_x(ax: Axes) -> None:
-    """A logarithmic axis labelled 10, 20, 50."""
-    ax.set_xscale("log")
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
-
-
 def plain_log(ax: Axes, which: Literal["x", "y"], factor: float = 1.0) -> None:
-    """A logarithmic axis in plain figures, times `factor`, as many as there is room for."""
+    """A logarithmic axis in plain figures, times `factor`, as many as there is room for.
+
+    Call it after the data are drawn, since it reads the axis's range.
+    """
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
     decades = np.ptp(np.log10(axis.get_view_interval()))

@@ -25,7 +25,7 @@ ZONE_RATIO_LABELS = [
     *(f"{low}–{high}%" for low, high in pairwise(ZONE_PERCENTS)),
     f"over {ZONE_PERCENTS[-1]}%",
 ]
-NO_RATIO = "#b9b9b9"
+NO_RATIO = "#c9c9c9"
 # One quantity has one scale, on zones and on grids.
 FIELD_PERCENTS = ZONE_PERCENTS
 FIELD_RATIO_COLOURS = ListedColormap(ZONE_RATIO_COLOURS)

@@ -71,6 +71,18 @@ class Keys:
         for centre, radius, text in zip(centres, radii, texts, strict=True):
             self._text(centre - radius, text, "right")
 
+    def note(self, text: str, room: float) -> None:
+        """Small print below the strip, in lines at most `room` points wide."""
+        lines = [""]
+        for word in text.split(" "):
+            if lines[-1] and style.text_width(lines[-1] + word, style.SMALL_SIZE) > 0.97 * room:
+                lines.append("")
+            lines[-1] += f"{word} "
+        place = self._ax.transAxes + self._shift(0, -_TICKS - self._strip - 3)
+        look: dict[str, Any] = {"size": style.SMALL_SIZE, "color": style.INK, "va": "top"}
+        self._ax.text(0, 0, style.literal("\n".join(lines)), transform=place, **look)
+        self._strip += 3 + 1.25 * style.SMALL_SIZE * len(lines)
+
     def legend(self, entries: Sequence[Artist], most_columns: int, room: float) -> float:
         """Add a legend at most `room` points wide; return the points taken below the frame."""
         drop = _TICKS + self._strip

@@ -29,7 +29,6 @@ INK, GREY = "#1a1a1a", "#6b6b6b"
 WIDTH_INCHES = 7.2
 DPI = 170
 TITLE_SIZE, TEXT_SIZE, SMALL_SIZE = 10, 8, 7
-PLATE = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
 HALO = [withStroke(linewidth=1.8, foreground="white", alpha=0.9)]
 
 

@@ -72,14 +72,15 @@ class ZoneLayer:
         """Draw the outlines, finer the more there are, and return their legend entries."""
         count = len(self._zones)
         width = 1.0 if count <= FEW else 0.6 if count <= MANY else 0.3
+        colour = style.INK if count <= MANY else style.GREY
         entries: list[Artist] = []
         kinds = {False: ("Zone", "-"), True: ("Zone (approximate outline)", "--")}
         for kind in sorted({zone.approximate for zone in self._zones}):
             label, dashes = kinds[kind]
             look: dict[str, Any] = {"linestyle": dashes, "linewidth": width}
             alike = [zone for zone in self._zones if zone.approximate == kind]
-            self.paint(alike, facecolor="none", edgecolor=style.INK, zorder=6, **look)
-            entries.append(style.swatch(label, color=style.INK, **look))
+            self.paint(alike, facecolor="none", edgecolor=colour, zorder=6, **look)
+            entries.append(style.swatch(label, color=colour, **look))
         if 0 < count <= MANY:
             edges = shapely.segmentize(list(map(self.shape, self._zones)), 0.006 * self._width)
             Labels.of(self._ax).avoid(shapely.get_coordinates(edges), 0.15)

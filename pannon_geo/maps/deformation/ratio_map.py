@@ -25,10 +25,9 @@ from pannon_geo.maps.base.zone_layer import FEW, MANY
 from pannon_geo.models.grids import Region
 
 _COLOURS = classes.FIELD_RATIO_COLOURS
-_HATCHES = {"C": ("///", "Quality C"), "D": ("xxxx", "Quality D")}
-_HATCH_LOOK = {"hatch.color": "#555555", "hatch.linewidth": 0.3}
+_HATCHES = {"C": "////", "D": "xxxxx"}
 _LIMITS = {"at least": ("^", "Lower limit only"), "at most": ("v", "Upper limit only")}
-_NAMED_AMONG_MANY = 15
+_LISTED = 12
 _SIGMAS_AT_90 = 1.645
 
 
@@ -44,8 +43,8 @@ def ratios(
     """Each zone filled by its median ratio, and hatched where its quality is C or D.
 
     A zone with only a limit stays grey, with a triangle in the limit's colour. Up to 8 zones are
-    labelled with their 90% intervals and up to 60 with their medians. Among more, the 15 with the
-    largest deficit of moment rate are named, leaving out those of quality D.
+    labelled with their 90% intervals and up to 60 with their medians. Among more, the 12 with the
+    largest deficit of moment rate are numbered and listed, except those of quality D.
     """
     check_choice("measure", measure, Measure)
     found = list(results.values())
@@ -55,14 +54,15 @@ def ratios(
     found = [each for each in found if canvas.in_view(canvas.zone_layer.middle(each.zone))]
     captions = {each.zone.id: _caption(each, measure, len(found) <= FEW) for each in found}
     found.sort(key=lambda each: -_deficit(each))
+    note = ""
     if len(found) > MANY:
-        found = [each for each in found[:_NAMED_AMONG_MANY] if _deficit(each) > 0]
-        entries += [style.swatch("Named: the largest deficits in N·m/yr")] * bool(found)
-    canvas.zone_layer.label([each.zone for each in found], captions)
+        note = _list(canvas, [each for each in found[:_LISTED] if _deficit(each) > 0], captions)
+    else:
+        canvas.zone_layer.label([each.zone for each in found], captions)
     title = f"Seismic/geodetic {measure.replace('_', ' ')}"
     title += ", with its 90% interval" * (len(captions) <= FEW)
     synthetic = any(each.synthetic for each in results.values())
-    return canvas.finish(title, entries + canvas.draw_zones(labels=False), synthetic)
+    return canvas.finish(title, entries + canvas.draw_zones(labels=False), synthetic, note=note)
 
 
 def ratio_field(
@@ -150,21 +150,41 @@ def _caption(result: ZoneRatio, measure: Measure, in_full: bool) -> str:
     return text + (f"\nquality {result.quality}" if result.quality else "")
 
 
+def _list(canvas: Canvas, results: list[ZoneRatio], captions: Mapping[str, str]) -> str:
+    """Number zones on the map, and return the note that names them."""
+    items = []
+    for place, each in enumerate(results, start=1):
+        canvas.text(canvas.zone_layer.middle(each.zone), str(place), "bold")
+        item = f"({place}) {canvas.zone_layer.name(each.zone)} {captions[each.zone.id]}"
+        items.append(item.replace(" ", "\N{NO-BREAK SPACE}"))
+    heading = "The largest deficits of moment rate, of quality A to C, with their ratios"
+    return f"{heading}: {', '.join(items)}." if items else ""
+
+
+def _hatch(canvas: Canvas, rated: list[tuple[ZoneRatio, float]]) -> list[Artist]:
+    """White lines wash out a doubtful colour, and grey ones mark it where it is pale already."""
+    sample: dict[str, Any] = {"fc": classes.ratio_colour(0.2), "lw": 0}
+    good = any(each.quality in ("A", "B") for each, _ in rated)
+    entries: list[Artist] = [Patch(label="Quality A or B", **sample)] if good else []
+    for letter, hatch in _HATCHES.items():
+        own = [(each.zone, 0.5 <= value < 1.25) for each, value in rated if each.quality == letter]
+        for on_pale, colour, width in ((True, "#8c8c8c", 0.3), (False, "white", 0.55)):
+            with rc_context({"hatch.color": colour, "hatch.linewidth": width}):
+                zones = [zone for zone, is_pale in own if is_pale == on_pale]
+                canvas.zone_layer.paint(zones, facecolor="none", lw=0, hatch=hatch, zorder=1.7)
+                if own and not on_pale:
+                    entries.append(Patch(hatch=hatch, label=f"Quality {letter}", **sample))
+    return entries
+
+
 def _fill(canvas: Canvas, results: list[ZoneRatio], measure: Measure) -> list[Artist]:
     """Colour, hatch and mark the zones, and return the legend's entries."""
     layer, rows = canvas.zone_layer, [(each, *_value(each, measure)) for each in results]
     layer.fill(
         (each.zone, classes.ratio_colour(np.nan if limit else value)) for each, value, limit in rows
     )
-    entries: list[Artist] = []
-    rated = [each for each, value, limit in rows if np.isfinite(value) and not limit]
-    with rc_context(_HATCH_LOOK):  # type: ignore[arg-type]
-        if any(each.quality in ("A", "B") for each in rated):
-            entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, label="Quality A or B"))
-        for letter, (hatch, label) in _HATCHES.items():
-            if zones := [each.zone for each in rated if each.quality == letter]:
-                layer.paint(zones, facecolor="none", linewidth=0, hatch=hatch, zorder=1.7)
-                entries.append(Patch(fc="white", ec=style.GREY, lw=0.4, hatch=hatch, label=label))
+    rated = [(each, value) for each, value, limit in rows if np.isfinite(value) and not limit]
+    entries = _hatch(canvas, rated)
     size = 10 if len(results) <= FEW else 7 if len(results) <= MANY else 4.5
     for kind, (marker, label) in _LIMITS.items():
         if limited := [(each.zone, value) for each, value, limit in rows if limit == kind]:

@@ -26,7 +26,7 @@ Rate = GeodeticStrain | SeismicStrain
 
 # Shares of the map's width: the longest arm among two zones, and the shortest one among many.
 _ARM, _LEAST_ARM = 0.075, 0.038
-_LONGEST = 2.2
+_LONGEST = 1.8
 _ANGLES = (20, 45)
 _AGREEMENT = (
     ("Axes within 20°", "#cde8bd"),
@@ -49,9 +49,9 @@ def strain_axes(
     """Each zone's principal horizontal strain rates, geodetic and seismic on one linear scale.
 
     A seismic cross that is too small to see is a result. The zone's colour gives the angle between
-    the two e_min axes, where its standard error is under 30°. Up to 8 zones also get their figures
-    and the doubt about each azimuth. Among more, a cross that would run into a larger one is left
-    out, and the legend counts it.
+    the two e_min axes, where GNSS gives more than a limit and the angle's sigma is under 30°. Up to
+    8 zones also get their figures and the doubt about each azimuth. Among more, a cross that would
+    run into a larger one is left out, and a note counts it.
     """
     sources: list[tuple[str, str, Mapping[str, Rate]]] = [
         (label, colour, results)
@@ -109,11 +109,16 @@ def strain_axes(
         captions = {key: f"{a:.0f}° ± {s:.0f}° apart" for key, (a, s) in angles.items()}
         captions |= {key: "no tensor" for key in sizes if not sizes[key]}
         canvas.zone_layer.label(canvas.zones, captions, is_headline=False)
-    elif not clear.all():
-        entries.append(style.swatch(f"Crosses left out for room: {(~clear).sum()}"))
     entries += canvas.draw_zones(labels=not is_few)
+    notes = []
+    if angles and len(angles) < len(own):
+        notes.append("A zone has no colour where the angle between its two axes is not known.")
+    if not clear.all():
+        notes.append(f"Left out beside a larger cross: {(~clear).sum()} of {len(clear)} zones.")
     synthetic = any(rate.synthetic for rate in every)
-    return canvas.finish("Principal strain rates, nanostrain/yr", entries, synthetic)
+    return canvas.finish(
+        "Principal strain rates, nanostrain/yr", entries, synthetic, note=" ".join(notes)
+    )
 
 
 def _size(rate: Rate) -> float:
@@ -121,11 +126,11 @@ def _size(rate: Rate) -> float:
 
 
 def _angles(
-    geodetic: Mapping[str, Rate], seismic: Mapping[str, Rate]
+    geodetic: Mapping[str, GeodeticStrain], seismic: Mapping[str, SeismicStrain]
 ) -> dict[str, tuple[float, float]]:
     """The angle between each zone's two e_min axes and its sigma, where the angle is known."""
     angles = {}
-    for key in (key for key in geodetic if key in seismic):
+    for key in (key for key in geodetic if key in seismic and not geodetic[key].why_only_a_limit):
         first, second = geodetic[key], seismic[key]
         angle = abs((first.e_min_azimuth - second.e_min_azimuth + 90) % 180 - 90)
         sigma = float(np.hypot(first.e_min_azimuth_sigma, second.e_min_azimuth_sigma))
