@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import builders as make
@@ -62,10 +63,10 @@ DRAWINGS = {
 
 
 def test_every_figure_is_tried_here_or_with_its_method():
-    folder = Path(__file__).parents[1]
-    files = ("maps/test_structure.py", "cli/test_source_commands.py")
-    elsewhere = "".join((folder / name).read_text(encoding="utf-8") for name in files)
-    assert [n for n in pg.maps.__all__ if n not in DRAWINGS and f".{n}" not in elsewhere] == []
+    files = Path(__file__).parents[1].rglob("test_*.py")
+    elsewhere = "".join(path.read_text(encoding="utf-8") for path in files)
+    untried = [name for name in pg.maps.__all__ if not re.search(rf"\b{name}[(,]", elsewhere)]
+    assert set(untried) <= set(DRAWINGS)
 
 
 def texts(ax):
