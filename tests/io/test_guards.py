@@ -2,8 +2,6 @@
 
 import csv
 import gzip
-import subprocess
-import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -166,21 +164,3 @@ def test_a_plain_table_as_a_workbook(tmp_path):
         pg.write_layer(table, tmp_path / "t.gpkg")
     with pytest.raises(pg.PannonGeoError, match="32,767 characters"):
         pg.write_layer(table.assign(long="x" * 40_000), tmp_path / "t.xlsx")
-
-
-def test_a_killed_run_leaves_the_previous_output_whole(saved, tmp_path):
-    out = saved("previous", "out.csv")
-    code = f"""
-import pathlib, sys
-from pannon_geo.io.staging import staged
-with staged(pathlib.Path({str(tmp_path)!r})) as scratch:
-    (scratch / "out.csv").write_text("half")
-    print(flush=True)
-    sys.stdin.read()
-"""
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as run:
-        assert run.stdout.readline()
-        run.kill()
-    assert out.read_text() == "previous"

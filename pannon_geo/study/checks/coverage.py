@@ -46,7 +46,8 @@ def partly_covered(
     """Zones through which the edge of the catalogue, or of its later half, runs."""
     if not len(events.year):
         return
-    middle = float(sphere.lon_lat(sum(sphere.unit_vectors(*zone.centre) for zone in zones))[0])
+    centres = sphere.unit_vectors(*np.transpose([zone.centre for zone in zones]))
+    middle = float(sphere.lon_lat(centres.sum(axis=0))[0])
 
     def projected(lon: Floats, lat: Floats) -> Floats:
         plane = np.column_stack([sphere.wrap_longitude(lon - middle), lat])
