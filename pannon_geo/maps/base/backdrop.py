@@ -78,7 +78,11 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     # Islands and lakes that would print as specks only speckle the data.
     width_km = KM_PER_DEGREE * span * (x1 - x0) / (y1 - y0)
     shares = np.where(np.isin(levels, _LAND_LEVELS), _LEAST_ISLAND, _LEAST_LAKE)
-    levels, shores = (each[areas_km2 >= (shares * width_km) ** 2] for each in (levels, shores))
+    shown = areas_km2 >= (shares * width_km) ** 2
+    # On a close map, a lake of a few long edges would look like a symbol.
+    edges_km = KM_PER_DEGREE * shapely.length(shores) / shapely.get_num_coordinates(shores)
+    shown &= (levels != _LAKE_LEVEL) | (areas_km2 > width_km**2 / 10) | (edges_km < width_km / 40)
+    levels, shores = levels[shown], shores[shown]
 
     def lines(shapes: np.ndarray) -> Floats:
         parts = shapely.get_parts(_clipped(shapes, windows))

@@ -199,6 +199,6 @@ class Canvas:
         if len(self.zones) > FEW:
             look["is_foreign"] = self.zone_layer.hold
         names, places = cities_in(self.projection, self.extent)
-        self.labels.avoid(places, 1.5)
+        self.labels.avoid(places, 2.5)
         for name, xy in zip(names, places, strict=True):
             self.labels.add(Label(name, xy, Rank.CITY, most_covered=5, **look))

@@ -1,7 +1,7 @@
 """Zones on a map: their outlines, fills and names."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -107,12 +107,13 @@ class ZoneLayer:
                 continue
             caption = (captions or {}).get(zone.id)
             middle = self.middle(zone)
+            spots = self._spots(zone, middle)
             labels.add(
                 Label(
                     self.name(zone) + (f"\n{caption}" if caption else ""),
                     middle,
                     Rank.ZONE,
-                    self._spots(zone, middle),
+                    np.vstack([spots, self._rim(zone)]) if is_few else spots,
                     beside=False,
                     leader=True,
                     is_foreign=partial(self.hold, but=zone),
@@ -131,6 +132,11 @@ class ZoneLayer:
         spots = np.vstack([middle, lattice[shapely.contains_xy(core, *lattice.T)]])
         return spots[np.argsort(np.hypot(*(spots - middle).T), kind="stable")][:60]
 
+    def _rim(self, zone: Zone) -> Floats:
+        """Places just outside, where among a few zones a name leaves no doubt."""
+        rim = self.shape(zone).convex_hull.buffer(0.035 * self._width).boundary
+        return shapely.get_coordinates(rim.interpolate(np.arange(40) / 40, normalized=True))
+
     @cached_property
     def _tree(self) -> shapely.STRtree:
         shapes = list(map(self.shape, self._zones))
@@ -139,9 +145,13 @@ class ZoneLayer:
 
     @cached_property
     def _shared_start(self) -> str:
-        ids = [zone.id for zone in self._zones]
-        if len(ids) < 2 or max(map(len, ids)) <= _LONG_NAME:
-            return ""
-        starts = [each.start() for each in _WORD_START.finditer(ids[0])]
-        shared = (ids[0][:start] for start in reversed(starts))
-        return next((s for s in shared if all(each[:-1].startswith(s) for each in ids)), "")
+        return shared_start([zone.id for zone in self._zones])
+
+
+def shared_start(ids: Sequence[str]) -> str:
+    """The whole words with which all of several long ids begin."""
+    if len(ids) < 2 or max(map(len, ids)) <= _LONG_NAME:
+        return ""
+    starts = [each.start() for each in _WORD_START.finditer(ids[0])]
+    shared = (ids[0][:start] for start in reversed(starts))
+    return next((s for s in shared if all(each[:-1].startswith(s) for each in ids)), "")

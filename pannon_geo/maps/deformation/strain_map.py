@@ -106,7 +106,7 @@ def strain_axes(
     entries += [Patch(fc=c, label=text) for text, c in _AGREEMENT if (text, c) in fills.values()]
     if is_few:
         entries.append(Patch(fc=style.GREY, alpha=0.25, lw=0, label="± 1σ of the azimuth"))
-        captions = {key: f"{a:.0f}° ± {s:.0f}° apart" for key, (a, s) in angles.items()}
+        captions = {key: f"axes {a:.0f}° ± {s:.0f}° apart" for key, (a, s) in angles.items()}
         captions |= {key: "no tensor" for key in sizes if not sizes[key]}
         canvas.zone_layer.label(canvas.zones, captions, is_headline=False)
     entries += canvas.draw_zones(labels=not is_few)
@@ -152,7 +152,9 @@ def _crosses(
     """Draw four arrows about each centre, and return their signed lengths."""
     lengths = scale * np.reshape([[rate.e_min, rate.e_max] * 2 for rate in rates], (-1, 4))
     outward = _headings(canvas, rates, np.array([0, 90, 180, 270]))
-    tails = centres[:, None] + outward * np.maximum(-lengths, 0)[..., None]
+    # A gap keeps the heads of contraction apart from the other two arrows.
+    gap = np.minimum(0.15 * np.abs(lengths).max(axis=1, initial=0), 1.6 * shaft * canvas.width)
+    tails = centres[:, None] + outward * (gap[:, None] + np.maximum(-lengths, 0))[..., None]
     vectors = outward * lengths[..., None]
     draw_arrows(canvas, tails.reshape(-1, 2), vectors.reshape(-1, 2), shaft, color=colour)
     along = tails + np.linspace(0, 1, 9)[:, None, None, None] * vectors
@@ -166,7 +168,7 @@ def _details(
     """The doubt about each azimuth as a fan along the longer axis, and the rates in figures."""
     sigmas = np.nan_to_num([rate.e_min_azimuth_sigma for rate in rates])
     longer = np.abs(lengths[:, :2]).argmax(axis=1)
-    reach = np.abs(lengths).max(axis=1)
+    reach = 1.1 * np.abs(lengths).max(axis=1)
     turns = 90 * longer[:, None] + sigmas[:, None] * np.linspace(-1, 1, 25)
     rims = _headings(canvas, rates, turns) * reach[:, None, None]
     ties = [
@@ -174,6 +176,7 @@ def _details(
     ]
     fans = PolyCollection(ties, fc=colour, ec="none", alpha=0.2, zorder=8)
     canvas.ax.add_collection(fans, autolim=False)
+    canvas.labels.keep_off(centres[:, None] + np.hstack([rims, -rims]), 0.002 * canvas.width)
     for rate, centre in zip(rates, centres, strict=True):
         decimals = int(np.clip(1 - np.floor(np.log10(_size(rate))), 0, 3))
         text = f"{number(rate.e_min, decimals)}, {number(rate.e_max, decimals)}"
