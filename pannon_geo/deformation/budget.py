@@ -22,7 +22,7 @@ from pannon_geo.seismicity.magnitude_errors import event_sigmas
 _CATALOGUES = 4000
 _BIN_WIDTH, _LARGEST_SIMULATED = 0.05, 10.0
 # The errors of all smaller events average out.
-_EVENTS_WITH_ERRORS = 200
+_EVENTS_WITH_ERRORS = 60
 
 
 @dataclass(frozen=True)
@@ -166,17 +166,18 @@ def _simulate(
 ) -> Floats:
     """The moment that a catalogue would record under each law, from Poisson counts in fine bins."""
     record = seismic.record
-    edges = np.union1d(
-        np.arange(record.edges.min(), _LARGEST_SIMULATED, _BIN_WIDTH).round(6), record.edges
-    )
+    reach = laws.TAPER_REACH if seismic.truncation == "tapered" else 0
+    top = min(max(mmax.max() + reach, record.edges.max()) + 2 * _BIN_WIDTH, _LARGEST_SIMULATED)
+    edges = np.union1d(np.arange(record.edges.min(), top, _BIN_WIDTH).round(6), record.edges)
     above = laws.exceedance(edges, a[:, None], b[:, None], mmax[:, None], seismic.truncation)
     counts = rng.poisson(np.maximum(-np.diff(above), 0) * record.years_at(edges[:-1]))
-    sizes = (edges[:-1] + edges[1:]) / 2
+    moments = moment_from_magnitude((edges[:-1] + edges[1:]) / 2)
     if seismic.truncation != "tapered":
         # The last bin of a law is cut short, and events may pile up at its end.
         piles_up = (seismic.truncation == "cumulative") & (edges[1:] >= mmax[:, None])
-        sizes = np.where(piles_up, mmax[:, None], np.minimum(sizes, mmax[:, None]))
-    return (counts * moment_from_magnitude(sizes)).sum(axis=-1)
+        largest = moment_from_magnitude(mmax)[:, None]
+        moments = np.where(piles_up, largest, np.minimum(moments, largest))
+    return (counts * moments).sum(axis=-1)
 
 
 def chance(share: float) -> str:

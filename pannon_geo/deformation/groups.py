@@ -12,7 +12,7 @@ from pannon_geo.core.formatting import percent, percent_range
 from pannon_geo.core.limits import check_draws
 from pannon_geo.core.results import DRAWS, Interval, generator
 from pannon_geo.core.units import Floats
-from pannon_geo.deformation.matched_zones import paired, why_missing
+from pannon_geo.deformation.matched_zones import paired, why_missing, why_not_loading
 from pannon_geo.deformation.ratio_sentence import MEANINGS, within
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.geometry import polygons
@@ -51,8 +51,9 @@ def group_budget(
 
     Errors that zones share do not average out. All zones take their strain from the same draw of
     the field, their thickness and Mmax from the same place in their ranges, and the borrowed part
-    of b from one draw. A zone with no ratio, or only a limit, is left out. Where zones overlap, the
-    larger counts whole and the smaller with the share of its area that lies outside.
+    of b from one draw. A zone is left out if it has no ratio or only a limit, or if its strain is
+    unlikely to load faults. Where zones overlap, the larger counts whole and the smaller with the
+    share of its area that lies outside.
 
     Parameters
     ----------
@@ -76,7 +77,7 @@ def group_budget(
     synthetic = any(each.synthetic for pair in asked.values() for each in pair)
     result = GroupBudget("", summed, left_out=left_out, synthetic=synthetic)
     if not summed:
-        reason = "no zone has more than a limit on its ratio"
+        reason = "no zone has a ratio that can be summed"
         return replace(result, finding=f"There is no sum, as {reason}.", reason=reason)
 
     rng = generator(seed)
@@ -101,8 +102,9 @@ def group_budget(
 
 
 def _why_not_summed(geodetic: GeodeticStrain, seismic: SeismicStrain) -> str | None:
-    reason = why_missing(geodetic, seismic)
-    return f"it has {reason}" if reason else geodetic.why_only_a_limit
+    if reason := why_missing(geodetic, seismic):
+        return f"it has {reason}"
+    return geodetic.why_only_a_limit or why_not_loading(geodetic, seismic)
 
 
 def _shares(zones: list[Zone]) -> dict[str, float]:

@@ -5,13 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
 from pannon_geo.core.settings import check_range
-from pannon_geo.deformation.matched_zones import in_order, paired
+from pannon_geo.deformation.matched_zones import in_order, paired, why_not_loading
 from pannon_geo.geodesy import GeodeticStrain
-from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.models import layers
 from pannon_geo.seismicity import SeismicStrain, laws
 
@@ -41,8 +39,8 @@ def area_sources(
     its moment rate that OpenQuake will sum, which counts nothing below `min_magnitude` and has 9.05
     for the 9.1 in Mw. The two results may be given in either order.
 
-    A zone without such rates, or whose loading is only a limit, is left out with a warning, and
-    `attrs["left_out"]` gives the reason.
+    A zone without such rates, or whose loading is only a limit or unlikely to load faults, is left
+    out with a warning, and `attrs["left_out"]` gives the reason.
     """
     check_range("min_magnitude", min_magnitude, 0.1, 9)
     check_range("coupling", coupling, 0.001, 10)
@@ -52,7 +50,7 @@ def area_sources(
     pairs = {key: ground for key, ground, _ in paired(geodetic, seismic)} if geodetic else {}
     rows, left_out = [], {}
     for key, each in seismic.items():
-        if reason := _why_no_source(each, pairs.get(key), min_magnitude):
+        if reason := _why_no_source(each, pairs.get(key), min_magnitude, coupling):
             left_out[key] = reason
         else:
             rows += _rows(each, pairs.get(key), min_magnitude, coupling)
@@ -76,7 +74,7 @@ def area_sources(
 
 
 def _why_no_source(
-    seismic: SeismicStrain, geodetic: GeodeticStrain | None, min_magnitude: float
+    seismic: SeismicStrain, geodetic: GeodeticStrain | None, min_magnitude: float, coupling: float
 ) -> str | None:
     if seismic.mainshocks is None:
         return seismic.mainshocks_reason
@@ -88,6 +86,8 @@ def _why_no_source(
         return None
     if reason := geodetic.reason or geodetic.why_only_a_limit:
         return reason
+    if reason := why_not_loading(geodetic, seismic, coupling):
+        return f"{reason}; a lower coupling would admit it"
     if seismic.mainshocks.b >= laws.B_RANGE[1]:
         return f"no moment rate follows from its b of {seismic.mainshocks.b:.2f}"
     return None
@@ -99,7 +99,7 @@ def _rows(
     zone, law, mean = seismic.zone, seismic.mainshocks, seismic.mechanism
     assert law is not None
     thickness, depth = zone.parameters.thickness_km.mean, seismic.layer.median_depth_km
-    planes = mt.nodal_planes(np.array(mean.tensor)).tolist() if mean else _UNKNOWN_PLANES
+    planes = _UNKNOWN_PLANES if mean is None else mean.planes
     rate = coupling * geodetic.moment_rate_nm_yr if geodetic else None
     shared = {
         "b": law.b,

@@ -30,7 +30,7 @@ MEANINGS: dict[Conclusion, str] = {
     ),
 }
 # Without these, the figure would be read as firmer than it is.
-_QUALIFYING = ("direct_sum_differs", "rests_on_mmax")
+_QUALIFYING = ("direct_sum_differs", "rests_on_mmax", "axes_disagree")
 
 
 def finding(geodetic: GeodeticStrain, ratio: Interval, cautions: Sequence[Caution]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from pannon_geo.core.formatting import number, percent
 from pannon_geo.core.results import Interval
 from pannon_geo.core.units import Floats
+from pannon_geo.deformation.matched_zones import why_not_loading
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.geodesy.zone_result import style_index, style_of
 from pannon_geo.geometry import moment_tensor as mt
@@ -21,7 +22,7 @@ _FEW_STATIONS, _FEW_EVENTS, _SLAB_EVENTS, _REJECTED_SHARE = 3, 10, 3, 0.25
 # Rebound, water storage and the frame's own drift strain stable plates by about this much.
 _WEAK_NANOSTRAIN = 1.0
 _USUAL_B, _THICK_KM = (0.6, 1.35), 25.0
-_AXES_DISAGREE_DEG, _WIDE_GAP, _UNSEEN_SHARE = 30.0, 3.0, 2 / 3
+_AXES_DISAGREE_DEG, _WIDE_GAP, _UNSEEN_SHARE = 30.0, 3.0, 0.75
 
 
 def of_loading(geodetic: GeodeticStrain) -> Iterator[Caution]:
@@ -137,6 +138,8 @@ def of_comparison(
     shapes: Floats,
 ) -> Iterator[Caution]:
     """`tensors` and `shapes` are draws of the geodetic tensor and of the mean mechanism's."""
+    if not geodetic.why_only_a_limit and (reason := why_not_loading(geodetic, seismic)):
+        yield Caution("not_tectonic", f"{reason[0].upper()}{reason[1:]}.")
     direct, rate = seismic.direct_sum.moment_rate_nm_yr, seismic.moment_rate_nm_yr
     if not 1 / _WIDE_GAP < direct / rate < _WIDE_GAP and direct > 0:
         yield Caution(

@@ -16,7 +16,7 @@ from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.frames import rotation_design
 from pannon_geo.geodesy.profile_strike import zone_strike
-from pannon_geo.geodesy.robust import robust_fit, solve, whiten
+from pannon_geo.geodesy.robust import robust_fit, solve_normal, whiten
 from pannon_geo.geodesy.stations import SIGMA_FLOOR_MM_YR, Stations
 from pannon_geo.geodesy.uniform import check_layout, zone_strain
 from pannon_geo.geodesy.zone_result import GeodeticStrain
@@ -165,26 +165,28 @@ def _fit_step(
     length = float(ends[1] - ends[0])
     rigid = rotation_design(stations.lon, stations.lat)
 
-    def design(steps: _Steps) -> Floats:
-        moving = steps.at(across)[..., None, None] * directions
-        return np.concatenate([moving, np.broadcast_to(rigid, (len(moving), *rigid.shape))], -1)
+    def design(height: Floats) -> Floats:
+        return np.concatenate([height[:, None, None] * directions, rigid], -1)
 
     # Which stations are bad depends on the shape, and the shape on them: start broad and repeat.
     every = _Steps(
         np.geomspace(_NARROWEST * length, length, _GRID), np.linspace(*span, _GRID), ends
     )
-    best = design(_Steps(np.array([length]), np.array([np.mean(span)]), ends))[0]
+    best = design(_Steps(np.array([length]), np.array([np.mean(span)]), ends).at(across)[0])
     steps, likelihood = every, np.ones(_GRID**2)
     for is_last in (False, False, True):
         fit = robust_fit(stations, best)
         # Precise data single out less than one cell of the first grid.
         steps = every.around(likelihood) if is_last else every
-        designs = design(steps)
-        whitened, data = whiten(stations, designs)
-        parameters, covariances = solve(whitened, data, fit.weights)
-        residuals = data - np.einsum("snip,sp->sni", whitened, parameters)
-        chi_square = (residuals**2).sum(axis=-1) @ fit.weights
-        best = designs[chi_square.argmin()]
+        heights = steps.at(across)
+        whitened, data = whiten(stations, design(np.ones(len(across))))
+        # Without the plate's motion, the sums of squares keep their precision.
+        start = fit.parameters * [0, 0, 1, 1, 1]
+        parameters, covariances, chi_square = _fit_shapes(
+            heights, whitened, data - whitened @ start, fit.weights
+        )
+        parameters += start
+        best = design(heights[chi_square.argmin()])
         likelihood = np.exp((chi_square.min() - chi_square) / (2 * fit.variance_factor))
     likelihood /= likelihood.sum()
 
@@ -201,9 +203,7 @@ def _fit_step(
     distance = np.linspace(ends[0], ends[1], 200)
     curve = steps.at(distance).T @ (likelihood[:, None] * parameters[:, :2])
     used = fit.weights > 0
-    _require_support(
-        stations[used], rigid[used], steps.at(across[used]).T @ likelihood, mean, sigma
-    )
+    _require_support(stations[used], rigid[used], heights[:, used].T @ likelihood, mean, sigma)
     return VelocityProfile(
         fault_strike=strike,
         n_stations=len(stations),
@@ -220,6 +220,20 @@ def _fit_step(
         ),
         curve=_components(distance, curve),
     )
+
+
+def _fit_shapes(
+    heights: Floats, design: Floats, data: Floats, weights: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Parameters, covariances and chi-squares, for each row of heights that scale the step."""
+    both = np.concatenate([design, data[..., None]], axis=-1)
+    products = weights[:, None, None] * (both.transpose(0, 2, 1) @ both)
+    sums = np.tile(products.sum(axis=0), (len(heights), 1, 1))
+    sums[:, :2] = np.tensordot(heights, products[:, :2], 1)
+    sums[:, :, :2] = sums[:, :2].transpose(0, 2, 1)
+    sums[:, :2, :2] = np.tensordot(heights**2, products[:, :2, :2], 1)
+    parameters, covariances = solve_normal(sums[:, :5, :5], sums[:, :5, 5:])
+    return parameters, covariances, sums[:, 5, 5] - (parameters * sums[:, :5, 5]).sum(axis=1)
 
 
 def _require_support(

@@ -36,13 +36,17 @@ def whiten(stations: Stations, design: Floats) -> tuple[Floats, Floats]:
 
 def solve(design: Floats, data: Floats, weights: Floats | Mask) -> tuple[Floats, Floats]:
     """Weighted least squares on whitened data: the parameters and their formal covariance."""
-    weighted = design * weights[..., None, None]
-    normal = np.einsum("...nip,...niq->...pq", weighted, design)
+    rows = design.reshape(*design.shape[:-3], -1, design.shape[-1])
+    weighted = np.swapaxes(rows * np.repeat(weights, 2, axis=-1)[..., None], -1, -2)
+    return solve_normal(weighted @ rows, weighted @ data.reshape(*data.shape[:-2], -1, 1))
+
+
+def solve_normal(normal: Floats, projected: Floats) -> tuple[Floats, Floats]:
+    """The same from the normal equations (..., p, p) and (..., p, 1)."""
     # A trace of damping makes an unconstrained parameter very uncertain instead of singular.
     damping = 1e-13 * np.trace(normal, axis1=-2, axis2=-1)[..., None, None]
-    covariance = np.linalg.inv(normal + damping * np.eye(design.shape[-1]))
-    projected = np.einsum("...nip,...ni->...p", weighted, data)
-    return np.einsum("...pq,...q->...p", covariance, projected), covariance
+    covariance = np.linalg.inv(normal + damping * np.eye(normal.shape[-1]))
+    return (covariance @ projected)[..., 0], covariance
 
 
 def robust_fit(stations: Stations, design: Floats) -> RobustFit:
@@ -81,7 +85,8 @@ def _trimmed_start(design: Floats, data: Floats) -> Mask:
     # The subsets only have to be varied, and a fixed seed keeps the fit repeatable.
     subsets = np.random.default_rng(0).integers(count, size=(_TRIAL_SUBSETS, size + 1))
     trials, _ = solve(design[subsets], data[subsets], np.ones(subsets.shape))
-    squares = ((data[..., None] - design @ trials.T) ** 2).sum(axis=1)
+    squares = (data.reshape(-1, 1) - design.reshape(2 * count, -1) @ trials.T) ** 2
+    squares = squares[::2] + squares[1::2]
     best = squares[:, np.sort(squares, axis=0)[:keep].sum(axis=0).argmin()]
     for _ in range(3):
         kept = best <= np.sort(best)[keep - 1]

@@ -51,7 +51,7 @@ def zone_strain(
     """
     check_range("buffer_km", buffer_km, 0, 5000)
     stations = Stations.of(velocities, sigma_floor_mm_yr)
-    reach = Reach(sphere.unit_vectors(stations.lon, stations.lat)) if len(stations) else None
+    reach = Reach(sphere.unit_vectors(stations.lon, stations.lat)) if len(stations) > 1 else None
     results = {}
     for zone in each_zone(zones):
         nearby = stations[polygons.contains(zone.outline, stations.lon, stations.lat, buffer_km)]

@@ -231,7 +231,7 @@ def _parsed(cell: Any) -> Any:
     # Where commas are decimal marks, semicolons, slashes or spaces part the values: `6,2; 6,5`.
     if re.fullmatch(r"\d+,\d+", text):
         return float(text.replace(",", "."))
-    values = re.split(r"\s*[;/|]\s*|,?\s+", text.strip("[]() "))
+    values = re.split(r"\s*[;/|]\s*|,?\s+", text.removeprefix("[").removesuffix("]").strip())
     if len(values) > 1 and all(re.fullmatch(r"-?\d+([.,]\d+)?", each) for each in values):
         return [float(each.replace(",", ".")) for each in values]
     # JSON, or a bare list as people type it into an attribute table: `6.0,6.4`.

@@ -6,6 +6,7 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr
 
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InsufficientDataError
@@ -13,6 +14,7 @@ from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.units import Floats
 from pannon_geo.models import layers
+from pannon_geo.seismicity import magnitude_errors
 from pannon_geo.seismicity.completeness import Completeness, rounding_step, tidy
 from pannon_geo.seismicity.declustering import is_mainshock
 from pannon_geo.seismicity.detection_history import DetectionHistory, fit_history
@@ -27,11 +29,11 @@ _CUT_RANGE, _EVENTS_PER_CLASS, _BOOTSTRAPS = 0.4, 5, 200
 _RATE_CHANGE_THRESHOLD = 12.0
 # In a large catalogue, even what declustering leaves of a sequence passes that test.
 _LEAST_RISE = 1.25
-# The table is at or above the threshold of this share of the drawn histories.
-_CAUTION = 0.7
+# A new row lies at or above the threshold of this share of the drawn histories.
+_CAUTION, _TOLERATED = 0.7, 0.15
 # A row goes if it adds less than this, in magnitude times the logarithm of the record's length.
 _LEAST_GAIN, _MOST_ROWS = 0.04, 7
-_LEAST_RECENT = 100
+_LEAST_RECENT, _FALSE_ALARM = 100, 0.01
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def estimate_completeness(
     """
     layers.require(catalogue, "epicentres")
     check_choice("method", method, ThresholdMethod)
-    events = Sample.of(catalogue, "none", is_mainshock(catalogue))
+    events = Sample.of(catalogue, "measured", is_mainshock(catalogue))
     events = events[np.isfinite(events.years + events.magnitudes)]
     start = float(np.floor(events.years.min(initial=np.inf))) if start_year is None else start_year
     end = float(events.years.max(initial=-np.inf)) if end_year is None else end_year
@@ -162,6 +164,8 @@ def estimate_from(
         table = tidy(np.minimum.accumulate(classes["start"].to_numpy()), classes["low"].to_numpy())
         return replace(estimate, table=tuple(table), classes=classes)
 
+    # An error that is only assumed should not make a sound old record look thin.
+    sample = replace(sample, variances=np.where(sample.is_assumed, 0, sample.variances))
     # Today's threshold shows in the latest events, however many the earlier ones are.
     recent = np.argsort(sample.years, kind="stable")[-max(len(sample) // 4, _LEAST_RECENT) :]
     fullness = np.bincount(index[recent] - index[recent].min())
@@ -175,9 +179,43 @@ def estimate_from(
     history = fit_history(
         sample.mainshocks, span, (first - to_edge, width), floor - to_edge, generator(seed)
     )
-    thresholds = np.quantile(history.thresholds, _CAUTION, axis=0, method="higher") + to_edge
-    table = _thinned(history.edges, np.maximum(thresholds, floor).round(3), magnitudes.max())
+    drawn = np.maximum(history.thresholds + to_edge, floor).round(3)
+    table = _thinned(history.edges, _levels(drawn), magnitudes.max())
+    table = _confirmed(table, sample.mainshocks, end, width, to_edge)
     return replace(estimate.with_table(table), history=history)
+
+
+def _levels(drawn: Floats) -> Floats:
+    """Each period's threshold. Going back, it stays until the draws clearly ask for more."""
+    low, high = np.quantile(drawn, [1 - _CAUTION, _CAUTION], axis=0, method="higher")
+    levels = [np.quantile(drawn[:, 0], 0.5, method="lower")]
+    for surely, perhaps in zip(low[1:], high[1:], strict=True):
+        rises = surely > levels[-1] or perhaps > levels[-1] + _TOLERATED
+        levels.append(perhaps if rises else levels[-1])
+    return np.array(levels)
+
+
+def _confirmed(
+    table: Completeness, events: Sample, end: float, width: float, to_edge: float
+) -> Completeness:
+    """Raise each older row until its smallest events come as often as they do later.
+
+    This check knows no law and no curve, and so catches a record whose gaps have another shape.
+    """
+    starts, levels = np.array(table).T
+    weights = magnitude_errors.weights(events.variances, 1.0)
+    for row in range(1, len(starts)):
+        is_own = (events.years >= starts[row]) & (events.years < starts[row - 1])
+        share = (starts[row - 1] - starts[row]) / (end - starts[row])
+        share /= share + _LEAST_RISE * (1 - share)
+        while True:
+            above = events.magnitudes + 1e-9 - (levels[row] - to_edge)
+            counted = weights * ((above >= 0) & (above < width))
+            own, total = round(counted @ is_own), round(counted @ (events.years >= starts[row]))
+            if bdtr(own, total, share) > _FALSE_ALARM:
+                break
+            levels[row] += width
+    return tidy(starts, np.maximum.accumulate(levels).round(3))
 
 
 def _thinned(edges: Floats, levels: Floats, largest: float) -> Completeness:

@@ -53,7 +53,7 @@ def exceedance(
 ) -> Floats:
     """The annual number of events above each magnitude."""
     size, a, b, mmax = map(np.asarray, (magnitudes, a, b, mmax))
-    unbounded = 10.0 ** (a - b * size)
+    unbounded = np.exp(np.log(10) * (a - b * size))
     if truncation == "tapered":
         return unbounded * np.exp(-(10.0 ** (1.5 * (size - mmax))))
     beyond = 10.0 ** (a - b * mmax) if truncation == "density" else 0.0

@@ -54,6 +54,15 @@ class MeanMechanism(Result):
     covariance: Floats = bulk()
     rotation_sigma_deg: float = bulk()
 
+    @property
+    def planes(self) -> list[list[float]]:
+        """Both nodal planes, starting with that of `strike`, `dip` and `rake`."""
+        both = mt.nodal_planes(np.array(self.tensor))
+        normals = mt.axis_vector(
+            np.append(both[:, 0], self.strike) - 90, 90 - np.append(both[:, 1], self.dip)
+        )
+        return both[np.argsort(-np.abs(normals[:2] @ normals[2]))].tolist()
+
     def draw(self, rng: np.random.Generator, draws: int) -> Floats:
         """Tensors that the mean could be: its standard error, then a small random rotation."""
         tensors = draw_normal(rng, self.tensor, self.covariance, draws)
@@ -118,7 +127,12 @@ def from_stated(stated: StatedMechanism) -> MeanMechanism:
     rotation = stated.sigma_deg / np.sqrt(max(count, 1))
     scatter = nan if stated.scatter_deg is None else stated.scatter_deg
     source = stated.source or "stated for the zone"
-    return _describe(mean, variance * _ANY_DIRECTION, rotation, count, scatter, source)
+    result = _describe(mean, variance * _ANY_DIRECTION, rotation, count, scatter, source)
+    if stated.strike is None or stated.dip is None or stated.rake is None:
+        return result
+    # Of the two nodal planes, the stated one is the fault.
+    strike, dip, rake = replace(result, strike=stated.strike, dip=stated.dip).planes[0]
+    return replace(result, strike=strike, dip=dip, rake=rake)
 
 
 def _describe(

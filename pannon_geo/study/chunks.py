@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import geopandas as gpd
 
@@ -16,14 +16,22 @@ _ZONES_AT_ONCE = 24
 
 
 def by_chunks(
-    function: Callable[[gpd.GeoDataFrame], Mapping[str, _R]],
-    zones: gpd.GeoDataFrame,
-    step: str,
-    progress: Progress,
+    function: Callable[..., Mapping[str, _R]], step: str, progress: Progress, **by_zone: Any
 ) -> dict[str, _R]:
-    """`function` of all the zones, where no zone's result depends on another."""
-    starts = range(0, len(zones), _ZONES_AT_ONCE)
-    tasks = [partial(function, zones.iloc[start : start + _ZONES_AT_ONCE]) for start in starts]
+    """`function` of all the zones, where no zone's result depends on another.
+
+    Each of `by_zone` is an argument to split: the zones layer, or results by id in its order.
+    """
+    count = len(next(iter(by_zone.values())))
+    tasks = [
+        partial(function, **{name: _part(each, start) for name, each in by_zone.items()})
+        for start in range(0, count, _ZONES_AT_ONCE)
+    ]
     with workers(1) as pool:
         parts = pool.run(tasks, step, progress)
     return ByZone({key: result for part in parts for key, result in part.items()})
+
+
+def _part(whole: gpd.GeoDataFrame | Mapping[str, Any], start: int) -> Any:
+    rows = slice(start, start + _ZONES_AT_ONCE)
+    return dict(list(whole.items())[rows]) if isinstance(whole, Mapping) else whole.iloc[rows]

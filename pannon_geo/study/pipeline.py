@@ -175,9 +175,9 @@ def _compute(
     of_field = field.zones or without_field(zones, str(field.reason), inputs.synthetic)
     uniform = by_chunks(
         partial(uniform_strain, inputs.velocities, study=study),
-        zones,
         "Fitting each zone",
         progress,
+        zones=zones,
     )
     loading, other = (of_field, uniform) if chosen.method == "field" else (uniform, of_field)
     profiles = by_chunks(
@@ -187,21 +187,25 @@ def _compute(
             margin_km=chosen.profile_margin_km,
             sigma_floor_mm_yr=chosen.sigma_floor_mm_yr,
             strike=chosen.profile_strike,
-            geodetic=loading,
             faults=inputs.faults,
         ),
-        zones,
         "Fitting the profiles",
         progress,
+        zones=zones,
+        geodetic=loading,
     )
     progress("Estimating seismic rates", 0, 0)
     seismic = seismicity.zone_strain(
         inputs.catalogue, zones, inputs.mechanisms, **study.seismic_arguments()
     )
-    progress("Comparing the rates", 0, 0)
     if chosen.method == "field":
         cautions = {key: [*each, *of_uniform_fit(uniform[key])] for key, each in cautions.items()}
-    ratios = deformation.zone_ratios(loading, seismic, draws=draws, seed=seed, cautions=cautions)
+    compare = partial(deformation.zone_ratios, draws=draws, seed=seed)
+    both = {"geodetic": loading, "seismic": seismic}
+    ratios = by_chunks(partial(compare, cautions=cautions), "Comparing the rates", progress, **both)
+    budgets = by_chunks(
+        partial(deformation.zone_budgets, seed=seed), "Drawing up the budgets", progress, **both
+    )
     summed = partial(deformation.group_budget, loading, seismic, draws=draws, seed=seed)
     if field.grid is not None:
         grid = deformation.ratio_grid(field.grid, seismic, smoothing_km=study.budget.smoothing_km)
@@ -218,7 +222,6 @@ def _compute(
             **files, **study.magnitude.model_dump(include={"station", "threshold"}), seed=seed
         )
 
-    progress("Drawing up the budgets", 0, 0)
     resolved, defaults = resolve(
         study, path, seismic, profiles, field.spacing_deg, from_depths, folder
     )
@@ -237,7 +240,7 @@ def _compute(
         profiles=profiles,
         seismic=seismic,
         ratios=ratios,
-        budgets=deformation.zone_budgets(loading, seismic, seed=seed),
+        budgets=budgets,
         sensitivity=deformation.zone_sensitivity(ratios, others) if others else {},
         source_models=_source_models(study, seismic, loading),
         settings=resolved,
@@ -246,11 +249,8 @@ def _compute(
         residuals=residuals,
         references={key: section.reference for key, section in study.zones.items()},
         loading=loading,
-        uniform_ratios=deformation.zone_ratios(
-            {key: uniform[key] for key in compared},
-            {key: seismic[key] for key in compared},
-            draws=draws,
-            seed=seed,
+        uniform_ratios=compare(
+            {key: uniform[key] for key in compared}, {key: seismic[key] for key in compared}
         ),
         total=summed(),
         groups={name: summed(members) for name, members in study.groups.items()},

@@ -64,7 +64,7 @@ def test_a_fully_seismic_zone_is_seldom_called_too_quiet():
     [
         ({"a": 5.6}, "released more"),
         ({"tensor": (0, 0, 0)}, "may have none"),
-        ({"a": 1.8}, "no budget"),
+        ({"completeness": [[2019, 6.4]]}, "no budget"),
     ],
 )
 def test_the_sentence_claims_no_deficit_that_the_data_lack(options, words):
@@ -85,15 +85,20 @@ def test_the_tornado_puts_the_real_doubt_first(doubt, driver):
     first = next(each for each in ratio.drivers if each.in_interval)
     assert first.name == driver
     assert (first.low, first.high) == pytest.approx(
-        (ratio.strain_ratio.p05, ratio.strain_ratio.p95), rel=0.15
+        (ratio.moment_ratio.p05, ratio.moment_ratio.p95), rel=0.15
     )
 
 
 def test_alternatives_are_counted_by_what_they_imply():
-    def ratios(a):
-        return pg.deformation.zone_ratios(*strains(0, a=a, noise=0.01))
+    def ratios(a, **more):
+        return pg.deformation.zone_ratios(*strains(0, a=a, noise=0.01, **more))
 
-    others = {"quieter": ratios(4.2), "busier": ratios(5.5), "thin": ratios(1.5), "elsewhere": {}}
+    others = {
+        "quieter": ratios(4.2),
+        "busier": ratios(5.5),
+        "thin": ratios(4, completeness=[[2019, 6.4]]),
+        "elsewhere": {},
+    }
     found = pg.deformation.zone_sensitivity(ratios(4.6), others)["Z"]
     assert found.main.conclusion == "partly aseismic"
     assert [each.agrees for each in found.alternatives] == [True, False, False]
@@ -111,7 +116,7 @@ def test_the_ratio_map_follows_the_events_and_masks_the_rest(centre):
     places = make.around(centre, radius * np.sin(angle), radius * np.cos(angle))
     events = make.catalogue(years, magnitudes, *places, mainshock=True)
     zone = make.zone(centre, thickness_km=10, mmax=6.5, completeness=table)
-    seismic = pg.seismicity.zone_strain(events, zone, end_year=2020)
+    seismic = pg.seismicity.zone_strain(events, zone, end_year=2020, magnitude_errors="none")
     lon, lat = make.scatter(120, rng, centre, 220)
     velocities = make.velocities(lon, lat, make.uniform(lon, lat, centre, 6, 0, -6), 0.002)
     region = (centre[0] - 4, centre[0] + 4, centre[1] - 2, centre[1] + 2)

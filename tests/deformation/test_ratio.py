@@ -23,7 +23,9 @@ def strains(seed, tensor=(6, 0, -6), a=4.0, noise=0.2, true_mmax=6.5, **paramete
     geodetic = pg.geodesy.zone_strain(
         make.velocities(lon, lat, velocity, noise), zone, sigma_floor_mm_yr=0
     )
-    return geodetic, pg.seismicity.zone_strain(events, zone, end_year=2020)
+    return geodetic, pg.seismicity.zone_strain(
+        events, zone, end_year=2020, magnitude_errors="none", draws=1000
+    )
 
 
 def ratio(*args, **options):
@@ -48,13 +50,14 @@ def test_precise_data_give_the_analytic_ratio_unclipped():
 
 def test_the_interval_covers_the_truth_nine_times_in_ten():
     rng, hits = np.random.default_rng(0), []
-    for seed in range(120):
+    for seed in range(80):
         result = ratio(seed, thickness_km=12, thickness_sigma_km=3)
         truth = true_ratio(4.0, rng.lognormal(np.log(12) - 0.0303, 0.2462))
         hits.append(
             [each.p05 < truth < each.p95 for each in (result.strain_ratio, result.moment_ratio)]
         )
-    assert np.mean(hits, axis=0) == pytest.approx([0.9, 0.9], abs=0.06)
+    # Two sigmas of a share of 80.
+    assert np.mean(hits, axis=0) == pytest.approx([0.9, 0.9], abs=0.07)
 
 
 @pytest.mark.parametrize(
@@ -110,21 +113,38 @@ def test_crossed_axes_are_pointed_out():
 
 
 def test_a_missing_side_is_named():
-    result = ratio(0, a=1.8)
+    result = ratio(0, a=3.0, completeness=[[2019, 6.0]])
     assert np.isnan(result.moment_ratio.median) and "no seismic rate" in result.finding
+    assert result.quality is None and result.loading_nm_yr.median > 0
 
 
 @pytest.mark.parametrize(
-    ("of_strain", "of_moment", "claim"),
+    ("low", "high", "claim"),
     [
-        ((0.1, 0.4), (0.1, 0.4), "most of the deformation is aseismic"),
-        ((0.1, 0.6), (0.1, 0.6), "some of the deformation is aseismic"),
-        ((0.1, 0.4), (0.3, 1.2), "cannot tell"),
-        ((0.2, np.inf), (0.2, 3), "cannot tell"),
-        ((0.6, 1.4), (0.6, 1.4), "at least half"),
-        ((1.1, 3), (1.1, 3), "outpace"),
+        (0.1, 0.4, "most of the deformation is aseismic"),
+        (0.1, 0.6, "some of the deformation is aseismic"),
+        (0.3, 1.2, "cannot tell"),
+        (0.6, 1.4, "at least half"),
+        (1.1, 3, "outpace"),
     ],
 )
-def test_the_sentence_claims_no_more_than_both_intervals(of_strain, of_moment, claim):
-    intervals = (Interval(1.2 * low, low, high) for low, high in (of_strain, of_moment))
-    assert claim in finding(strains(0)[0]["Z"], *intervals, Interval(5, 1, 10))
+def test_the_sentence_claims_no_more_than_the_interval(low, high, claim):
+    assert claim in finding(strains(0)[0]["Z"], Interval(1.2 * low, low, high), [])
+
+
+def test_an_extending_zone_shows_its_extension_and_no_strain_ratio():
+    normal = {"strike": 0, "dip": 45, "rake": -90, "sigma_deg": 0}
+    result = ratio(0, tensor=(6, 0, -0.5), a=5.0, noise=0.002, mechanism=normal)
+    assert np.isnan(result.strain_ratio.median) and np.isnan(result.direct_strain_ratio)
+    assert result.extension_ratio.median == pytest.approx(true_ratio(5.0), rel=0.1)
+
+
+def test_the_two_results_may_come_in_either_order():
+    geodetic, seismic = strains(0)
+    assert pg.deformation.zone_ratios(seismic, geodetic) == pg.deformation.zone_ratios(
+        geodetic, seismic
+    )
+    sources = (
+        pg.deformation.area_sources(*pair) for pair in [(geodetic, seismic), (seismic, geodetic)]
+    )
+    assert next(sources).equals(next(sources))

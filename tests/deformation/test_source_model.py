@@ -120,7 +120,9 @@ def test_what_the_engine_would_refuse_is_not_written(both, tmp_path, change, cau
 
 
 def test_a_zone_without_rates_is_named(both, tmp_path):
-    empty = pg.seismicity.zone_strain(make.catalogue([2000], [4]), make.zone(name="thin--zone"))
+    empty = pg.seismicity.zone_strain(
+        make.catalogue([2000], [4]), make.zone(name="thin--zone"), borrow_b=False
+    )
     with pytest.warns(pg.PannonGeoWarning, match="lacks zone thin--zone: too few events"):
         written(pg.deformation.area_sources(both[1] | empty), tmp_path)
     assert "No source for thin-zone" in (tmp_path / "source_model_1.xml").read_text()

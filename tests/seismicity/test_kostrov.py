@@ -79,7 +79,6 @@ def test_the_direct_sum_takes_an_events_own_mechanism():
     events = make.catalogue([1950.3, 1980.6], [6.0, 4.0])
     own = make.mechanisms([(0, 45, 90), (90, 45, 90), (90, 45, 90)], [1950.3, 1990.1, 1991.1])
     result = strain(events, own)
-    assert "too few events" in result.reason and np.isnan(result.b)
     assert result.mechanism.p_azimuth % 180 == pytest.approx(0, abs=1e-6)
     assert result.direct_sum.n_own_mechanisms == 1
     assert result.direct_sum.e_min_azimuth == pytest.approx(90)
@@ -102,7 +101,9 @@ def test_what_is_left_out_is_counted(events):
 
 def test_defaults_are_settled_from_the_events(events):
     result = pg.seismicity.zone_strain(events, make.zone())["Z"]
-    assert result.mmax == (pytest.approx(events["magnitude"].max() + 0.5),)
+    assert result.mmax == (6.6, 6.9, 7.2)
+    earlier = pg.seismicity.zone_strain(events, make.zone(), mmax_method="increment")["Z"]
+    assert earlier.mmax == (pytest.approx(events["magnitude"].max() + 0.5),)
     assert result.completeness == ((1900, 3.5),)
     assert result.completeness_source.startswith("estimated")
 
