@@ -34,6 +34,9 @@ from pannon_geo.report.gis_styles import (
 from pannon_geo.report.page.blocks import Figure, Section
 from pannon_geo.report.page.explorer import PLACE, placed
 
+# More arrows than this would bury the other layers, so they wait to be switched on.
+_STATIONS_SHOWN = 1000
+
 
 class Data(StudyChapter):
     def sections(self) -> Iterator[Section]:
@@ -114,10 +117,12 @@ def displayed_velocities(results: StudyResults) -> gpd.GeoDataFrame:
 
 def _with_zone(events: gpd.GeoDataFrame, results: StudyResults) -> gpd.GeoDataFrame:
     lon, lat = layers.positions(events)
-    inside = pd.Series("", index=events.index, dtype="str")
+    inside = np.full(len(events), "", dtype=object)
     for key, ratio in results.ratios.items():
-        inside[polygons.contains(ratio.zone.outline, lon, lat)] += f", {key}"
-    return events.assign(in_zones=inside.str.removeprefix(", "))
+        _, south, _, north = ratio.zone.outline.bounds
+        near = np.flatnonzero((lat >= south) & (lat <= north))
+        inside[near[polygons.contains(ratio.zone.outline, lon[near], lat[near])]] += f", {key}"
+    return events.assign(in_zones=pd.Series(inside, events.index, "str").str.removeprefix(", "))
 
 
 def _magnitude_rules(layer: gpd.GeoDataFrame) -> list[Rule]:
@@ -206,6 +211,7 @@ def _velocities(view: InteractiveMap, stations: gpd.GeoDataFrame) -> None:
     stations, place = placed(view, stations, -stations["se"])
     if stations.empty:
         return
+    layer.is_on = len(stations) <= _STATIONS_SHOWN
     speed = np.hypot(stations["ve"], stations["vn"]).to_numpy()
     typical = style.round_down(max(np.quantile(speed, 0.9), 0.01))
     metres = 0.03 * view.width

@@ -23,9 +23,14 @@ def zone_anchors(results: StudyResults) -> dict[str, str]:
     return dict(zip(results.ratios, unique(safe, 60), strict=True))
 
 
-def zone_title(ratio: ZoneRatio) -> str:
+def own_name(ratio: ZoneRatio, prefix: str = "") -> str:
+    """The zone's name, unless it is only its id again, perhaps with another prefix."""
     key, name = ratio.zone.id, ratio.zone.name
-    return key if name == key else f"{key}: {name}"
+    return "" if name == key or (prefix and name.endswith(key.removeprefix(prefix))) else name
+
+
+def zone_title(ratio: ZoneRatio, prefix: str = "") -> str:
+    return ": ".join(filter(None, (ratio.zone.id.removeprefix(prefix), own_name(ratio, prefix))))
 
 
 def without_draws(results: StudyResults) -> dict[str, ZoneRatio]:
@@ -45,6 +50,11 @@ def caution_words(results: StudyResults, ratio: ZoneRatio) -> str:
     if "borrowed_b" in codes:
         words.append(f"b {results.seismic[ratio.zone.id].prior_weight:.0%} borrowed")
     return ", ".join(words)
+
+
+def trust(results: StudyResults, ratio: ZoneRatio) -> str:
+    words = caution_words(results, ratio)
+    return f"Quality {ratio.quality}{': ' * bool(words)}{words}." if ratio.quality else ""
 
 
 def deficit_rate(ratio: ZoneRatio) -> float:

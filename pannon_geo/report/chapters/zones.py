@@ -22,6 +22,7 @@ from pannon_geo.deformation.quality import FOR_INFORMATION, RULES
 from pannon_geo.io.write import write_csv, write_xlsx
 from pannon_geo.maps.base import classes, style
 from pannon_geo.maps.base.interactive import InteractiveMap
+from pannon_geo.maps.base.zone_layer import shared_start
 from pannon_geo.models import layers
 from pannon_geo.report.chapters.base import Chapter, StudyChapter
 from pannon_geo.report.chapters.verdicts import FEW_ZONES, zone_anchors, zone_title
@@ -46,11 +47,12 @@ class Zones(StudyChapter):
 
     def sections(self) -> Iterator[Section]:
         anchors = zone_anchors(self.results)
+        prefix = shared_start(list(anchors))
         printed = self.printed or (list(anchors) if len(anchors) <= FEW_ZONES else [])
         for key in dict.fromkeys([*printed, *anchors]):
             blocks = [block for each in (self, *self.subjects) for block in each.zone_blocks(key)]
-            link = key if key in printed and len(printed) <= FEW_ZONES else ""
-            title = zone_title(self.results.ratios[key])
+            link = key.removeprefix(prefix) if key in printed and len(printed) <= FEW_ZONES else ""
+            title = zone_title(self.results.ratios[key], prefix)
             yield Section(anchors[key], title, blocks, link, waits=key not in printed)
 
     def zone_blocks(self, key: str) -> Iterator[Block]:
@@ -196,8 +198,9 @@ def _ratio_rules() -> list[Rule]:
 
 def _outlines(view: InteractiveMap, ratios: Sequence[ZoneRatio]) -> None:
     view.switch("zones", "Zones")
+    prefix = shared_start([each.zone.id for each in ratios])
     columns = {
-        "zone": [zone_title(each) for each in ratios],
+        "zone": [zone_title(each, prefix) for each in ratios],
         "ratio": [ratio_text(each, each.moment_ratio) for each in ratios],
         "quality": [each.quality or MISSING for each in ratios],
     }

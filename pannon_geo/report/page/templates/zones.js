@@ -102,9 +102,16 @@ function setUpMap() {
       return { across: e / unit, down: f / unit + rise, half };
     };
     const taken = [];
-    const triangles = [...svg.querySelectorAll(".upright path")].map((each) => boxOf(each, 0, 4));
+    const triangles = [...svg.querySelectorAll(".upright path")].map((each) => {
+      each.style.scale = Math.min(Math.max(each.nextElementSibling.dataset.room / unit / 7, 0.45), 1);
+      return boxOf(each, 0, 4);
+    });
     for (const name of svg.querySelectorAll("[data-room]")) {
       const box = boxOf(name, name.getAttribute("y") - 3.5, 3.7 * name.textContent.length + 1);
+      // A name at the sheet's edge moves inwards.
+      const inwards = Math.min(Math.max(box.across, box.half), width / unit - box.half) - box.across;
+      name.setAttribute("x", inwards);
+      box.across += inwards;
       const hits = (height) => (other) =>
         Math.abs(other.across - box.across) < other.half + box.half && Math.abs(other.down - box.down) < height;
       const fits = name.dataset.room / unit > 0.6 * box.half && !taken.some(hits(12)) &&
