@@ -4,6 +4,8 @@ import re
 import sqlite3
 import tomllib
 from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import builders as make
@@ -15,8 +17,9 @@ import pytest
 import shapely
 
 import pannon_geo as pg
-from pannon_geo.deformation.quality import RULES
+from pannon_geo.deformation.quality import FOR_INFORMATION, RULES, SERIOUS
 from pannon_geo.maps.base.classes import ratio_colour
+from pannon_geo.report.chapters.zones import Zones
 
 CONTRACT = {
     "geodetic": {
@@ -192,6 +195,20 @@ def test_quality_and_cautions_stand_in_the_summary_the_table_the_layer_and_the_p
             assert row["quality"] == zone["quality"]
             assert row["cautions"] == ", ".join(each["code"] for each in zone["cautions"])
             assert row["loading_nm_yr_p05"] == pytest.approx(zone["loading_nm_yr"]["p05"])
+
+
+def test_a_users_column_with_a_results_name_is_kept(demo):
+    results = replace(demo[1], zones=demo[1].zones.assign(quality="mine"))
+    features = Zones(results, []).features
+    assert set(features["quality_given"]) == {"mine"} and set(features["quality"]) <= set(RULES)
+    again = Zones(replace(results, zones=features), []).features
+    assert set(again.columns) == set(features.columns)
+
+
+def test_the_manual_lists_every_caution_that_has_a_class():
+    manual = (Path(__file__).parents[2] / "docs/outputs.md").read_text(encoding="utf-8")
+    for start, codes in (("Serious", SERIOUS), ("For information", FOR_INFORMATION)):
+        assert set(re.findall(r"`(\w+)`", re.search(rf"(?m)^\| {start}.*", manual)[0])) == codes
 
 
 def test_the_completeness_on_the_page_reads_back_as_a_study_file(demo):

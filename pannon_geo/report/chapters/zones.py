@@ -108,8 +108,11 @@ class Zones(StudyChapter):
         figures["caution_texts"] = [
             " ".join(each.text for each in ratio.cautions) for ratio in ratios
         ]
-        # The zones may come from an earlier report, whose figures these replace.
-        given = results.zones.drop(columns=figures.columns, errors="ignore")
+        # If the zones come from an earlier report, these figures replace its own.
+        twins = results.zones.columns.intersection(figures.columns)
+        given = results.zones.rename(columns={name: f"{name}_given" for name in twins})
+        if {"finding", "moment_ratio_median"} <= set(twins):
+            given = results.zones.drop(columns=twins)
         return given.join(figures, on="zone").assign(synthetic=results.synthetic)
 
     def layers(self) -> Iterator[GisLayer]:
