@@ -186,6 +186,12 @@ def test_print_has_every_row_the_chosen_zone_and_page_numbers(page, tmp_path):
     assert text.count("What the ratio depends on") == 1
 
 
+def test_strain_that_may_not_be_tectonic_is_not_named_as_the_largest_deficit(study):
+    rebound = replace(study.ratios["Z42"], cautions=(Caution("not_tectonic", "It rises."),))
+    text = " ".join(headlines(replace(study, ratios=study.ratios | {"Z42": rebound})))
+    assert "Z42" not in text and "Z37 releases" in text and "1 zone whose strain" in text
+
+
 def test_the_terminal_gets_the_total_and_twenty_zones(study):
     names = [row[0] for row in overview(study)[1:]]
     assert names == ["Total", "North", *(f"Z{n}" for n in range(42, 22, -1))]

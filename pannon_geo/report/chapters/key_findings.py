@@ -12,6 +12,7 @@ from pannon_geo.core.units import magnitude_from_moment
 from pannon_geo.deformation import GroupBudget, ZoneRatio
 from pannon_geo.deformation.quality import RULES, SERIOUS
 from pannon_geo.maps.base.zone_layer import shared_start
+from pannon_geo.models.provenance import counted
 from pannon_geo.report.chapters.verdicts import (
     FEW_ZONES,
     by_deficit,
@@ -59,12 +60,19 @@ class KeyFindings:
     @cached_property
     def named(self) -> list[ZoneRatio]:
         """The zones that get a sentence of their own."""
-        return self.ranked if self.is_few else self._short[:_NAMED]
+        return self.ranked if self.is_few else self._tectonic[:_NAMED]
 
     @cached_property
     def _short(self) -> list[ZoneRatio]:
         """The zones whose whole interval shows a deficit, the largest first."""
         return [each for each in self.ranked if bounds(each, each.moment_ratio)[1] < 1]
+
+    @cached_property
+    def _tectonic(self) -> list[ZoneRatio]:
+        """Strain that may load no fault would pass for one of the largest deficits."""
+        return [
+            each for each in self._short if all(c.code != "not_tectonic" for c in each.cautions)
+        ]
 
     def of_zones(self) -> list[Markup]:
         results = self.results
@@ -75,9 +83,12 @@ class KeyFindings:
                 for each in self.named
             ]
         texts = [self._link(each) + self._shortfall(each) for each in self.named]
-        sound = [each for each in self._short[_NAMED:] if each.quality in ("A", "B")]
+        sound = [each for each in self._tectonic[_NAMED:] if each.quality in ("A", "B")]
         if sound and sum(each.quality in ("A", "B") for each in self.named) < 3:
             texts.append("Of quality A or B, there follow " + self._listed(sound) + ".")
+        if passed := len(self._short) - len(self._tectonic):
+            note = Markup("Not ranked here: {} whose strain may not be tectonic.")
+            texts.append(note.format(counted(passed, "zone")))
         return texts or [Markup("No zone's 90% interval lies wholly under 100%.")]
 
     def of_trust(self) -> list[Markup]:
