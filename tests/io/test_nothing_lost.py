@@ -76,6 +76,12 @@ def test_an_input_is_neither_removed_nor_replaced(tmp_path):
         write(tmp_path, FIRST, inputs=[tmp_path / "strain.nc"], overwrite=True)
 
 
+def test_a_folder_that_is_left_empty_goes(tmp_path):
+    write(tmp_path, FIRST)
+    write(tmp_path, {"report.html": "new"})
+    assert sorted(file.name for file in tmp_path.iterdir()) == [LEDGER, "report.html"]
+
+
 def test_an_edited_file_is_kept(tmp_path):
     write(tmp_path, FIRST)
     put(tmp_path, {"strain.nc": "edited"})

@@ -189,6 +189,9 @@ def _commit(work: Path, written: list[str], removed: list[str]) -> None:
     finally:
         with suppress(OSError):
             _roll_back(work)
+    for emptied in sorted({each for name in removed for each in Path(name).parents[:-1]})[::-1]:
+        with suppress(OSError):
+            (folder / emptied).rmdir()
 
 
 def link_or_copy(file: Path, target: Path) -> None:
