@@ -43,7 +43,9 @@ def _to_netcdf(grid: xr.Dataset, path: Path) -> None:
         }
     )
     grid.attrs = {
-        key: np.int32(value) if isinstance(value, int | np.int64) and abs(int(value)) < 2**31 else value
+        key: np.int32(value)
+        if isinstance(value, int | np.int64) and abs(int(value)) < 2**31
+        else value
         for key, value in grid.attrs.items()
     }
     grid.to_netcdf(path, encoding=encoding)
