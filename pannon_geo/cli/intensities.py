@@ -125,7 +125,8 @@ def _many(
     table, fitted = compute(**options), None
     if calibrate:
         fitted = pg.magnitude.calibrate_macroseismic(table)
-        table = compute(**options | {"conversion": fitted.conversion})
+        options = {**options, "conversion": fitted.conversion}
+        table = compute(**options)
     rows = table.drop(columns=["geometry", "time"]).to_dict("records")
     found = {"agreement": agreement(table), "calibration": fitted}
     return table, {"events": rows, **table.attrs, **found}

@@ -80,8 +80,8 @@ class Influence:
 
     def table(self, mw: float) -> pd.DataFrame:
         """Each station's own Mw for the common mechanism, and the result without it."""
-        everything = np.ones(len(self._right), dtype=bool)
-        whole, others = self._tensor(everything), self._without_each(everything)
+        everything = np.ones(len(self._right))
+        whole, others = self._tensor(everything), self._without_each(everything > 0)
         found = self._compare(np.broadcast_to(whole, others.shape))
         sizes = magnitude_from_moment(moment_tensor.scalar_moment(np.vstack([whole, others])))
         return pd.DataFrame(

@@ -44,7 +44,8 @@ def read_conversion(path: FilePath) -> Conversion:
         return conversion(str(path))
     stored = validated(_Stored, read_toml(file, CONVERSION_VERSION), str(file))
     fields = stored.model_dump(exclude_none=True, exclude={"format_version"})
-    return Conversion(**fields | {"name": stored.name or file.stem})
+    fields["name"] = stored.name or file.stem
+    return Conversion(**fields)
 
 
 def write_conversion(relation: Conversion, path: FilePath) -> Path:

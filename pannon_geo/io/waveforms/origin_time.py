@@ -16,7 +16,7 @@ def origin_offset_s(p_s: Floats, s_s: Floats, hypocentral_km: Floats) -> tuple[f
     S − P gives the travel time without a velocity or a distance, so those serve only where no
     station has both picks. Near stations count most.
     """
-    travel = np.where(s_s > p_s, s_s - p_s, np.nan) / (DEFAULT_VP_VS - 1)
+    travel: Floats = np.where(s_s > p_s, s_s - p_s, np.nan) / (DEFAULT_VP_VS - 1)
     each = p_s - travel
     if np.isnan(each).all():
         travel = hypocentral_km / _CRUSTAL_VP_KM_S

@@ -49,7 +49,6 @@ def shade(canvas: Canvas, field: xr.Dataset, norm: BoundaryNorm) -> None:
     # The rounded edge cuts through cells that have no value, so each takes its neighbour's.
     nearest = distance_transform_edt(delta.isnull(), return_distances=False, return_indices=True)
     pixels = raster.on_pixels(canvas, delta.copy(data=delta.to_numpy()[*nearest]), "linear")
-    frame = {"origin": "lower", "extent": canvas.extent}
     fill = QuadContourSet(
         canvas.ax,
         pixels,
@@ -58,7 +57,8 @@ def shade(canvas: Canvas, field: xr.Dataset, norm: BoundaryNorm) -> None:
         cmap=COLOURS,
         norm=norm,
         extend="both",
-        **frame,
+        origin="lower",
+        extent=canvas.extent,
     )
     fill.set(zorder=1.5, in_layout=False)
     fill.set_clip_path(edge, canvas.ax.transData)

@@ -8,7 +8,7 @@ import numpy as np
 from cmcrameri import cm
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
@@ -114,17 +114,17 @@ def _kinds(result: VelocityInversion) -> list[tuple[np.ndarray, str, str]]:
 
 def _draw_events(
     ax: Axes, result: VelocityInversion, xy: Floats, before: Floats, has_start: np.ndarray
-) -> PathCollection:
+) -> Any:
     depth, many = result.epicentres["depth_km"].to_numpy(), len(xy) > 5000
     moves = list(np.stack([before, xy], axis=1)[has_start])
     lines = LineCollection(moves, colors=style.GREY, lw=0.35, zorder=4, rasterized=many)
     ax.add_collection(lines, autolim=False)
     size = float(np.clip(70 / np.sqrt(len(xy)), 2.2, 5.5))
     low, high = np.quantile(depth[result.epicentres["selected"]], [0.02, 0.98])
-    scale = {"cmap": cm.batlow_r, "vmin": np.floor(low), "vmax": np.floor(high) + 1}
-    edge = {"edgecolors": style.INK, "linewidths": 0.2, "zorder": 5, "rasterized": many}
+    scale: dict[str, Any] = {"cmap": cm.batlow_r, "vmin": np.floor(low), "vmax": np.floor(high) + 1}
+    scale |= {"edgecolors": style.INK, "linewidths": 0.2, "zorder": 5, "rasterized": many}
     for rows, marker, _ in _kinds(result):
-        dots = ax.scatter(*xy[rows].T, size**2, depth[rows], marker=marker, **scale, **edge)
+        dots = ax.scatter(xy[rows, 0], xy[rows, 1], size**2, depth[rows], marker=marker, **scale)
     return dots
 
 
@@ -170,7 +170,7 @@ def depth_section(
         By default a new figure.
     """
     events, along = result.epicentres, sphere.heading(np.array(azimuth))
-    names = {0: "South to north", 90: "West to east"}
+    names = {0.0: "South to north", 90.0: "West to east"}
     ax = chart_axes(ax, names.get(azimuth, f"Section towards {azimuth:g}°"), result.synthetic)
     now, before = (
         np.column_stack([_km(result, *place) @ along, events[depth]])
@@ -180,7 +180,7 @@ def depth_section(
         )
     )
     middle, size = _bounds(now[events["selected"]], before[events["selected"]])
-    _draw_events(ax, result, now, before, (np.abs(before - middle) < size / 2).all(axis=1))
+    _draw_events(ax, result, now, before, np.abs((before - middle) / size).max(axis=1) < 0.5)
     for top in result.model.top_km[1:]:
         ax.axhline(top, color=style.GREY, lw=0.6, ls="--", zorder=1)
     ax.set(
