@@ -51,8 +51,10 @@ def too_little(need: str, left_out: Mapping[str, str]) -> InsufficientDataError:
 
 
 def report(notes: Sequence[str], left_out: Mapping[str, str]) -> None:
-    """Warn of what was assumed or left out."""
-    for note in [*notes, *([f"left out: {summarise_reasons(left_out)}"] if left_out else [])]:
+    """Warn of what was assumed or left out, once each."""
+    told = {note.partition(" ")[0] for note in notes}
+    rest = {name: reason for name, reason in left_out.items() if name not in told}
+    for note in [*notes, *([f"left out: {summarise_reasons(rest)}"] if rest else [])]:
         warnings.warn(note, PannonGeoWarning, stacklevel=3)
 
 
