@@ -1,6 +1,7 @@
-"""Our readers beside ObsPy's read_events, and the cost of ten times a usual file.
+"""Our readers beside ObsPy's, the cost of ten times a usual file, and a million rows.
 
-Needs the real data under $PANNON_GEO_DATA. Times are CPU seconds, without imports.
+Needs the real data under $PANNON_GEO_DATA; `readers.py million` runs only the part that does not.
+Times are CPU seconds, without imports.
 """
 
 import json
@@ -18,12 +19,15 @@ from measure import against, machine, python
 FASTER = 10
 # "About ten times" leaves half as much again for noise and for sorting.
 GROWTH = 15
+MILLION_SECONDS, MILLION_MEGABYTES = 5, 600
 
 
 def job(reader: str, path: str, warm_up: str) -> None:
     warnings.simplefilter("ignore")
     if reader == "obspy":
         from obspy import read_events as read
+    elif reader == "pandas":
+        read = unchecked
     else:
         from pannon_geo import read_layer as read
     read(warm_up)
@@ -71,6 +75,49 @@ def cost(reader: str, folder: Path, name: str, size: int) -> tuple[int, float, f
     return *json.loads(run.output), run.megabytes
 
 
+def write_million(path: Path) -> None:
+    """A synthetic catalogue in the columns that web services give, with a few faulty rows."""
+    import numpy as np
+    import pandas as pd
+
+    rng, rows = np.random.default_rng(1), 10**6
+    time = np.sort(rng.integers(0, 17 * 10**11, rows)).astype("datetime64[ms]")
+    frame = pd.DataFrame(
+        {
+            "id": np.strings.add("ev", np.arange(rows).astype(str)),
+            "time": np.datetime_as_string(time, timezone="UTC"),
+            "latitude": rng.uniform(35, 55, rows).round(4),
+            "longitude": rng.uniform(0, 30, rows).round(4),
+            "depth": rng.uniform(0, 40, rows).round(1),
+            "mag": (1 + rng.exponential(0.43, rows)).round(1),
+            "magType": "ML",
+            "type": "earthquake",
+        }
+    )
+    frame.loc[::100_000, "latitude"], frame.loc[1::1000, "depth"] = np.nan, np.nan
+    frame.to_csv(path, index=False)
+    frame[:100].to_csv(path.with_name("0.csv"), index=False)
+
+
+def million() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        python(__file__, "write", Path(scratch, "1.csv"))
+        rows, seconds, _, peak = cost("ours", Path(scratch), "csv", 1)
+        _, plain_seconds, _, plain_peak = cost("pandas", Path(scratch), "csv", 1)
+    print(f"\na million rows of CSV, {rows:,} of them kept")
+    print(f"pandas and GeoPandas, with no check: {plain_seconds:.2f} s, peak {plain_peak:.0f} MB")
+    against("time", seconds, MILLION_SECONDS, "s")
+    against("peak memory, with imports", peak, MILLION_MEGABYTES, "MB")
+
+
+def unchecked(path: str) -> object:
+    import geopandas as gpd
+    import pandas as pd
+
+    frame = pd.read_csv(path, parse_dates=["time"])
+    return gpd.GeoDataFrame(frame, geometry=gpd.points_from_xy(frame.longitude, frame.latitude))
+
+
 def main() -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
@@ -96,6 +143,11 @@ def main() -> None:
 
 if len(sys.argv) == 1:
     main()
+    million()
+elif sys.argv[1] == "million":
+    million()
+elif sys.argv[1] == "write":
+    write_million(Path(sys.argv[2]))
 elif sys.argv[1] == "prepare":
     prepare(*map(Path, sys.argv[2:]))
 else:

@@ -69,6 +69,8 @@ _NOT_NUMBERS = {
     *("event_id", "time", "origin_time", "time_precision", "magnitude_type"),
     *("station", "phase", "zone", "name"),
 }
+# Above every energy class K, which a catalogue may hold in place of a magnitude.
+_LARGEST_SIZE = 20
 _HOLDING_NUMBERS = ("floating", "integer", "mixed-integer-float", "empty")
 
 
@@ -152,7 +154,10 @@ def _wrong_values(layer: gpd.GeoDataFrame, kind: LayerKind) -> str | None:
         if dtype.kind not in "fiu":
             if pd.api.types.infer_dtype(layer[name]) not in _HOLDING_NUMBERS:
                 return f"has text, not numbers, in its column {name}"
-        elif name == "magnitude" and (filler := np.abs(layer[name].to_numpy(float)) >= 10).any():
+        elif (
+            name == "magnitude"
+            and (filler := np.abs(layer[name].to_numpy(float)) > _LARGEST_SIZE).any()
+        ):
             row, value = next(layer[name][filler].items())
             return f"has a magnitude of {value:g} in row {row}"
     return None

@@ -57,7 +57,7 @@ def test_inspect(run, saved):
 
 def test_inspect_shows_how_the_columns_were_read(run, saved):
     status, out, _ = run("inspect", saved("A,B,C\n19,47,2001\n"), "--columns", "lon=A,lat=B,time=C")
-    assert status == 0 and "A → lon, B → lat, C → time" in out
+    assert status == 0 and "A → lon in degrees" in out and "C → time in UTC" in out
 
 
 def test_fetch_lists_the_data_sets(run):

@@ -59,9 +59,15 @@ def _xml(root: str) -> Callable[[Source], bool]:
     return lambda source: source.root == root
 
 
-def _agency(name: str, layers: Layers, headers: str, *refine: Any, **roles: str) -> Format:
+def _agency(
+    name: str,
+    layers: Layers,
+    headers: str,
+    refine: Callable[[Table], None] | None = None,
+    **roles: str,
+) -> Format:
     """A table that is known by some of its headers."""
-    return Format(name, layers, agencies.headed(headers), agencies.reader(name, *refine, **roles))
+    return Format(name, layers, agencies.headed(headers), agencies.reader(name, refine, **roles))
 
 
 def _by_obspy(name: str, layers: Layers, sign: str, obspy_name: str) -> Format:
@@ -69,8 +75,8 @@ def _by_obspy(name: str, layers: Layers, sign: str, obspy_name: str) -> Format:
 
 
 def _velocities(name: str, *other_names: str) -> Format:
-    read = velocity_text.reader(name)
-    return Format(name, _VELOCITIES, lambda source: read(source) is not None, read, other_names)
+    test, read = velocity_text.tester(name), velocity_text.reader(name)
+    return Format(name, _VELOCITIES, test, read, other_names)
 
 
 _ANY: Layers = get_args(LayerKind)

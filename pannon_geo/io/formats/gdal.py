@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyogrio
@@ -108,7 +108,7 @@ def _unstated_encoding(source: Source, member: str) -> dict[str, str]:
     """The encoding of a shapefile that names none, where GDAL would assume Latin-1."""
 
     def beside(suffix: str) -> bytes:
-        shapes = zipfile.Path(io.BytesIO(source.content()), member) if member else source.path
+        shapes: Any = zipfile.Path(io.BytesIO(source.content()), member) if member else source.path
         files = (shapes.parent / (shapes.stem + end) for end in (suffix, suffix.upper()))
         return next((file.read_bytes() for file in files if file.is_file()), b"")
 

@@ -14,7 +14,7 @@ from pannon_geo.core import limits
 from pannon_geo.core.errors import InputError
 from pannon_geo.io.formats import frames, json_events
 from pannon_geo.io.formats.source import Source
-from pannon_geo.io.tables import column_names, text
+from pannon_geo.io.tables import archives, column_names, text
 from pannon_geo.io.tables.table import Table
 
 GEOPACKAGE_VERSION = 1
@@ -22,8 +22,8 @@ VERSION_KEY = "pannon_geo_format_version"
 FIELD_NAMES_SUFFIX = ".fields.json"
 
 _PARQUET = b"PAR1"
-# The errors of pyogrio and PROJ are RuntimeErrors.
-_FAILURES = (RuntimeError, ValueError, OSError, GEOSException, pyarrow.ArrowException)
+# The errors of pyogrio and PROJ are RuntimeErrors, which a broken archive may raise too.
+_FAILURES = (*archives.BROKEN, GEOSException, pyarrow.ArrowException)
 
 
 def claims(source: Source) -> bool:
@@ -37,6 +37,8 @@ def read(source: Source) -> Table:
     path = source.path
     if source.root in ("html", "HTML"):
         raise InputError(f"{path}: a web page, not data; download the file itself")
+    if source.is_json:
+        json_events.parsed(source)  # GDAL would not say where it is broken.
     try:
         frame, label = _read_parquet(source) if source.head[:4] == _PARQUET else gdal.read(source)
     except InputError:
@@ -44,8 +46,6 @@ def read(source: Source) -> Table:
     except _FAILURES as error:
         if isinstance(error, MemoryError):
             raise
-        if source.is_json and not source.has(r"\}\s*\n\W?\{", 10**6):
-            json_events.read(source)  # Names the place where the JSON is broken.
         cause = re.sub(r"'?/vsimem/\S+ ?|; It might help.*", "", str(error).partition("\n")[0])
         raise InputError(f"{path}: not a readable GIS layer ({cause})") from None
     cells, geometry = frames.split(frame)

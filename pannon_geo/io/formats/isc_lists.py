@@ -12,7 +12,8 @@ from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
 
 _HEADER = re.compile(
-    r"^ *EVENT_?ID *,.*AUTHOR *, *DATE *, *TIME *, *LAT *, *LON *, *DEPTH *,.*AUTHOR.*$",
+    r"^ *EVENT_?ID *,(?:.*,)? *AUTHOR *, *DATE *, *TIME *, *LAT *, *LON *, *DEPTH *,"
+    r"(?:.*,)? *AUTHOR *,.*$",
     re.MULTILINE,
 )
 _END = re.compile(r"^ *STOP,* *$", re.MULTILINE)
@@ -38,7 +39,9 @@ def read(source: Source) -> Table | Bulletin | None:
         table.assign("exponent", table.cells.columns[header.index("MRR") - 1])
         return table
 
-    origin = header.index("AUTHOR")
+    origin = header.index("DEPTH") - 5
+    if header[origin : origin + 5] != ["AUTHOR", "DATE", "TIME", "LAT", "LON"]:
+        return None
     magnitudes = len(header) - 1 - header[::-1].index("AUTHOR")
     bulletin = Bulletin(path, "ISC arrivals CSV" if "STA" in header else "ISC events CSV")
     for number, line in enumerate(body.split("\n"), start=first_line):

@@ -1,6 +1,8 @@
 """Events in JSON: a list of records, EPICA's `events`, or pyCSEP's `catalog`."""
 
 import json
+import re
+from typing import Any
 
 import pandas as pd
 
@@ -12,21 +14,28 @@ _PYCSEP = ["event_id", "time", "lat", "lon", "depth_km", "magnitude"]
 
 
 def claims(source: Source) -> bool:
-    """Any JSON but GeoJSON."""
-    return source.is_json and not source.has(r'"type"\s*:\s*"Feature(Collection)?"', 10**6)
+    if not source.is_json or source.has(r'"type"\s*:\s*"Feature(Collection)?"', 10**6):
+        return False
+    return source.has(r"\A\s*\[") or bool(re.search(r'"(events|catalog)"\s*:\s*\[', source.text))
 
 
-def read(source: Source) -> Table | None:
+def parsed(source: Source) -> Any:
     path = source.path
     try:
-        document = json.loads(source.text)
+        return json.loads(source.text)
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and '"Feature"' in source.text[: error.pos]:
+            return None  # GeoJSON with a feature on each line.
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: broken JSON ({error.msg}); "
             "the file may be cut short"
         ) from None
+
+
+def read(source: Source) -> Table | None:
+    path, document = source.path, parsed(source)
     holder = document if isinstance(document, dict) else {"events": document}
     label = "EPICA JSON" if "EPICA" in str(holder.get("meta")) else "JSON"
     events = holder.get("events")

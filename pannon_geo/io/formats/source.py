@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -119,5 +120,7 @@ def _from_obspy(given: Any) -> bytes:
             f"not {type(given).__name__}"
         )
     options = {"level": "station"} if form == "STATIONXML" else {}
-    given.write(written := io.BytesIO(), format=form, **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # About ids that QuakeML would not allow.
+        given.write(written := io.BytesIO(), format=form, **options)
     return written.getvalue()

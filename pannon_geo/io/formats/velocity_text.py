@@ -8,7 +8,6 @@ import numpy as np
 from pannon_geo.io.formats import agencies, psmeca, zmap
 from pannon_geo.io.formats.positional import Rows
 from pannon_geo.io.formats.source import Source
-from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
 
 _PSVELO = ["lon", "lat", "ve", "vn", "se", "sn", "corr"]
@@ -33,23 +32,38 @@ _LAYOUTS = (
     (r"tn{8}", "StrainTool", ["station", *_PSVELO, "span_yr"]),
     (r".tn{25}", "MIDAS", _MIDAS),
 )
-_SUMMARY = re.compile(r"^ *SUMMARY VELOCITY ESTIMATES.*\n((?:.*\S.*(?:\n|\Z))*)", re.MULTILINE)
+_SUMMARY = re.compile(r"^ *SUMMARY VELOCITY ESTIMATES", re.MULTILINE)
+# From the first row of numbers to the next line of words.
+_BLOCK = re.compile(r"^ *-?\d+\.\d+ .*?(?=^ *[A-Za-z]{2}|\Z)", re.MULTILINE | re.DOTALL)
+
+
+def _columns(rows: Rows, wanted: str) -> list[str] | None:
+    fitting = (names for shape, label, names in _LAYOUTS if label == wanted and rows.fit(shape))
+    return next(fitting, None)
+
+
+def tester(label: str) -> Callable[[Source], bool]:
+    def claims(source: Source) -> bool:
+        if (columns := _columns(source.rows, label)) is None:
+            return False
+        # Other tables have these widths too, but not sigmas and a correlation in these places.
+        found = dict(zip((name.split()[0] for name in columns), source.rows.numbers, strict=False))
+        is_odd = (found["se"] < 0) | (found["sn"] < 0) | (np.abs(found.get("corr", 0)) > 1)
+        return bool(is_odd.mean() < 0.2)
+
+    return claims
 
 
 def reader(label: str) -> Callable[[Source], Table | None]:
-    return lambda source: _read(source.rows, label, is_sure=bool(source.request.format))
+    return lambda source: _read(source.rows, label)
 
 
-def _read(rows: Rows, wanted: str, *, is_sure: bool) -> Table | None:
-    for pattern, label, columns in _LAYOUTS:
-        if label == wanted and rows.fit(pattern):
-            table = rows.table(label, columns, len(columns) - (columns[-1] == "station"))
-            table.kind = "velocities"
-            # Other tables have these widths too, but not sigmas and a correlation in these places.
-            se, sn, corr = (cells.to_numbers(table.peek(name)) for name in ("se", "sn", "corr"))
-            is_likely = np.mean((se < 0) | (sn < 0) | (np.abs(corr) > 1)) < 0.2
-            return table if is_sure or is_likely else None
-    return None
+def _read(rows: Rows, label: str) -> Table | None:
+    if (columns := _columns(rows, label)) is None:
+        return None
+    table = rows.table(label, columns, len(columns) - (columns[-1] == "station"))
+    table.kind = "velocities"
+    return table
 
 
 _is_headed = agencies.headed("evel nvel eadj nadj")
@@ -59,7 +73,7 @@ def is_globk(source: Source) -> bool:
     if source.table:
         return _is_headed(source)
     is_other = zmap.claims(source) or psmeca.claims(source)
-    return not is_other and reader("GLOBK")(source) is not None
+    return not is_other and tester("GLOBK")(source)
 
 
 def read_globk(source: Source) -> Table | None:
@@ -77,8 +91,8 @@ def read_org(source: Source) -> Table | None:
         return None
     if len(summaries) > 1:
         source.notes.append(f"of its {len(summaries)} summaries of velocities, the last is read")
-    above = "\n" * source.text.count("\n", 0, summaries[-1].start(1))
-    block = re.split(r"(?m)^ *(?:VEL STATISTICS|SUMMARY)", summaries[-1][1])[0]
+    if not (block := _BLOCK.search(source.text, summaries[-1].end())):
+        return None
+    above = "\n" * source.text.count("\n", 0, block.start())
     # A star marks the stations that define the frame.
-    rows = Rows(source.path, above + re.sub(r"(?m)\* *$", " ", block))
-    return _read(rows, "GLOBK", is_sure=True)
+    return _read(Rows(source.path, above + re.sub(r"(?m)\* *$", " ", block[0])), "GLOBK")

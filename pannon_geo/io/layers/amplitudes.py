@@ -63,7 +63,7 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
 
     `is_stated` says that the user named the unit, which is then questioned but not replaced.
     """
-    amplitude, kinds = readings["amplitude_nm"], table.peek("amplitude_type").to_numpy()
+    amplitude, kinds = readings["amplitude_nm"], _kinds(table, readings)
     estimate = np.where(table.kept, _rough_magnitudes(readings, kinds), np.nan)
     printed = cells.to_numbers(table.peek("reported_magnitude"))
     excess = estimate - np.where(np.isnan(printed), readings["reference_magnitude"], printed)
@@ -78,7 +78,7 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
     overall = pd.Series(excess).groupby(groups[1:]).transform("median").to_numpy()
     deciding = np.where(count >= _FEWEST_READINGS, typical, overall)
     size = pd.Series(estimate).groupby(groups[1:]).transform("median").to_numpy()
-    is_absurd = np.isnan(overall) & (size > _LARGEST_ML) & np.isin(kinds, ["ML", ""])
+    is_absurd = np.isnan(overall) & (size > _LARGEST_ML) & (kinds == "ML")
 
     factor = np.ones(len(amplitude))
     for unit, habits in _HABITS.items() if not is_stated else ():
@@ -86,7 +86,7 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
             fits = np.abs(deciding - np.log10(too_large)) < _FITS
             if (unit, habit) == ("", f"{_TRACE} in mm"):
                 fits |= is_absurd & (size < _LARGEST_ML + np.log10(too_large))
-            fits &= (units == unit) & (np.isin(kinds, ["ML", ""]) | (_TRACE not in habit))
+            fits &= (units == unit) & ((kinds == "ML") | (_TRACE not in habit))
             factor[fits] = too_large
             table.note(
                 fits, f"only as {habit} do the amplitudes fit the events, so they are read so"
@@ -110,6 +110,14 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
     return amplitude / factor
 
 
+def _kinds(table: Table, readings: dict) -> np.ndarray:
+    """The scale that each amplitude serves: as stated, or else by its period and distance."""
+    stated, period = table.peek("amplitude_type").to_numpy(), readings["period_s"]
+    is_near = readings["distance_deg"] < 5
+    likely = np.select([period >= 3, is_near, period < 3], ["Ms", "ML", "mb"], "")
+    return np.where(stated == "", likely, stated)
+
+
 def _likely_cause(gap: float) -> str:
     if abs(gap - 3.2) < _FITS:
         return f"they may be {_TRACE}, or in a unit 1,000 times smaller"
@@ -129,7 +137,7 @@ def _rough_magnitudes(readings: dict, kinds: np.ndarray) -> Floats:
         surface = size - np.log10(period) + 1.66 * np.log10(degrees) + 0.3
     return np.select(
         [
-            np.isin(kinds, ["ML", ""]) & (km < 1000),
+            (kinds == "ML") & (km < 1000),
             np.isin(kinds, ["mb", "mB_BB"]) & (degrees > 20) & (degrees < 100),
             np.isin(kinds, ["Ms", "Ms_BB"]) & (degrees > 2),
         ],

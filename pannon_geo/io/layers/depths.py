@@ -27,7 +27,10 @@ def find_depths(table: Table, *, use: bool = True) -> None:
         is_solid = shapely.has_z(shapes) & (shapely.get_type_id(shapes) == 0)
         if np.nan_to_num(z := shapely.get_z(np.where(is_solid, shapes, None))).any():
             # Feeds of earthquakes put the depth there, and GIS programs the elevation.
-            table.cells[_THIRD], found = z * (-1 if np.nanmedian(z) < 0 else 1), [_THIRD]
+            table.cells[_THIRD] = z * (-1 if np.nanmedian(z) < 0 else 1)
+            table.assign("depth_km", _THIRD)
+            table.notes.append("the third coordinate of the points is read as the depth")
+            return
     (lookalikes.adopt if use else lookalikes.mention)(table, "depth_km", "the depth", found)
     if use and not found:
         other = rf"{_OTHER_MEANINGS}|^[dr]|[xy]$|len|wid|rad|maj|hor|off|elev|east|north"

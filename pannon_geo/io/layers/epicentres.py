@@ -9,6 +9,7 @@ import pandas as pd
 from pannon_geo.core import times
 from pannon_geo.io.layers.depths import find_depths, read_depths
 from pannon_geo.io.layers.event_types import read_event_types
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.magnitudes import event_magnitudes
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.tables import cells
@@ -28,7 +29,7 @@ def build_epicentres(table: Table, date_order: DateOrder | None) -> gpd.GeoDataF
     columns = event_columns(table, date_order)
     table.drop(np.isnat(columns["time"]), "no date")
     table.note(np.isnan(columns["magnitude"]), "no magnitude")
-    return table.finish("epicentres", columns, points)
+    return finish(table, "epicentres", columns, points)
 
 
 def event_columns(table: Table, date_order: DateOrder | None) -> dict[str, Any]:

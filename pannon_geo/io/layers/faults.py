@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from pannon_geo.geometry import polygons
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.outlines import in_degrees, with_geometry
 from pannon_geo.io.tables.table import Table
 
@@ -18,4 +19,4 @@ def build_faults(table: Table) -> gpd.GeoDataFrame:
         # From above, a vertical plane is a line.
         shapes[row] = polygons.normalise_lines(shapes[row]) if plane.is_empty else plane
     table.drop(~(shapely.length(shapes) > 0), "the geometry is neither a line nor a polygon")
-    return table.finish("faults", {"name": table.identifier("fault")}, shapes)
+    return finish(table, "faults", {"name": table.identifier("fault")}, shapes)

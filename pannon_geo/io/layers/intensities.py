@@ -7,6 +7,7 @@ import shapely
 
 from pannon_geo.core.formatting import ROMAN
 from pannon_geo.core.units import KM_PER_DEGREE, Floats
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.table import Table
@@ -51,8 +52,8 @@ def build_intensities(table: Table) -> gpd.GeoDataFrame:
         if table.has("event_id"):
             table.pass_through("event_id")
         event_id = table.path.stem
-    return table.finish(
-        "intensities", {"event_id": event_id, "intensity": intensity, **distances}, points
+    return finish(
+        table, "intensities", {"event_id": event_id, "intensity": intensity, **distances}, points
     )
 
 

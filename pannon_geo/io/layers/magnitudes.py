@@ -1,6 +1,7 @@
 """An event's one magnitude, with its type and sigma, from a table that may hold several."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ _SCALES = {
     "felt_area_magnitude": "Mfa",
     "untyped_magnitude": "",
 }
+_CHOICE = "preferred_magnitude"
 _PREFERRED = r"pref(erred)?|def|final|best|homog\w*|unif\w*"
 _ERROR = r"sig(ma)?|err?(or)?|unc(ertainty)?|std?(dev)?|sd|delta|hiba|fehler"
 _NOT_A_VALUE = rf"^[de]m|^({_ERROR})|({_ERROR}|type?|src|source|auth\w*|agency|nst\w*|count|id)$"
@@ -48,7 +50,6 @@ def event_magnitudes(table: Table) -> tuple[Floats, pd.Series, Floats]:
         # Beside other scales, 0 is how catalogues write "not measured".
         if len(scales) > 1:
             values[values == 0] = np.nan
-        if len(scales) > 1 or table.has("magnitude"):
             table.pass_through(role)
         fills = np.isnan(magnitude) & ~np.isnan(values)
         magnitude, kind = np.where(fills, values, magnitude), kind.mask(fills, scale)
@@ -84,71 +85,59 @@ def _scale_in(header: str) -> str:
 def _find_magnitude(table: Table) -> None:
     marked = rf"^({_PREFERRED})m(ag\w*|[wlsb])?$|^m(ag\w*|[wlsb])?({_PREFERRED})$"
     preferred = lookalikes.find(table, marked, _is_magnitude)
-    if table.has("magnitude"):
-        if (
-            table.columns["magnitude"] != "magnitude"
-            and _scale_in(table.written("magnitude")) != "Mw"
-        ):
-            is_typed = (
-                table.has("magnitude_type") or table.header("magnitude").scale.lower() == "mw"
-            )
-            moment = [] if is_typed else lookalikes.find(table, "^mw$", _is_magnitude)
-            lookalikes.mention(table, "magnitude", "a better magnitude", preferred or moment)
-        return
-    if preferred:
-        lookalikes.adopt(table, "preferred_magnitude", "the catalogue's choice", preferred)
-        return
     others = lookalikes.find(table, _ANY_SCALE, _is_magnitude, _NOT_A_VALUE)
-    if not any(map(table.has, _SCALES)):
-        best = next(
-            filter(None, ([h for h in others if _scale_in(h) == s] for s in _SCALES.values())), []
-        )
-        lookalikes.adopt(table, "preferred_magnitude", "the magnitude", best)
+    by_scale = {scale: [h for h in others if _scale_in(h) == scale] for scale in _SCALES.values()}
+    if table.has("magnitude"):
+        # The layer's own name, or a column of types, shows that the choice has been made.
+        is_typed = table.has("magnitude_type") or table.header("magnitude").scale.lower() == "mw"
+        if table.columns["magnitude"] != "magnitude":
+            better = preferred or ([] if is_typed else by_scale["Mw"])
+            lookalikes.mention(table, "magnitude", "a better magnitude", better)
+    elif preferred:
+        lookalikes.adopt(table, _CHOICE, "the catalogue's choice of magnitude", preferred)
+    elif not any(map(table.has, _SCALES)):
+        best: list[str] = next(filter(None, by_scale.values()), [])
+        lookalikes.adopt(table, _CHOICE, "the magnitude", best)
     elif not table.has("mw"):
-        moments = [header for header in others if _scale_in(header) == "Mw"]
-        lookalikes.mention(table, "magnitude", "a moment magnitude", moments)
+        lookalikes.mention(table, "magnitude", "a moment magnitude", by_scale["Mw"])
 
 
 def _scale_columns(table: Table) -> dict[str, str]:
     """The roles that fill the magnitude, in their order, each with its scale."""
     if table.has("magnitude"):
         return {}
-    scales = {role: scale for role, scale in _SCALES.items() if table.has(role)}
-    if (
-        table.has("preferred_magnitude")
-        and table.columns.get("mw") != table.columns["preferred_magnitude"]
-    ):
-        return {"preferred_magnitude": _scale_in(table.written("preferred_magnitude"))} | scales
-    return scales
-
-
-def _is_bare_sigma(header: str) -> bool:
-    said = headers.parse(header)
-    return not said.unit and bool(said.name.isalpha() or re.search(r"[±σ]|\+/?-", header))
+    chosen = {_CHOICE: _scale_in(table.written(_CHOICE))} if table.has(_CHOICE) else {}
+    return chosen | {role: scale for role, scale in _SCALES.items() if table.has(role)}
 
 
 def _sigmas(table: Table, role: str) -> Floats:
-    """From the column that is named after this magnitude's, or stands right after it."""
+    """From the column that is named after this magnitude's, or else from a general one."""
     column = "magnitude_sigma"
-    if table.has(role) and not (table.has(column) and role in ("magnitude", "preferred_magnitude")):
-        name = table.header(role).name
-        name = "m|mag|magnitude" if name in ("m", "mag", "magnitude") else name
-        is_sigma = lookalikes.between(0, 3)
-        own = lookalikes.find(table, rf"^({_ERROR}|[des])({name})$|^({name})({_ERROR})$", is_sigma)
-        order = list(table.cells)
-        following = order[order.index(table.columns[role]) + 1 :][:1]
-        bare = lookalikes.find(table, rf"^({_ERROR}|)\d?$", is_sigma)
-        own = own or [h for h in bare if h in following and _is_bare_sigma(h)]
-        if own and table.columns.get(column) not in own:
-            column = f"{role}_sigma" if table.has(column) else column
-            lookalikes.adopt(table, column, f"the sigma of {table.written(role)}", own)
-        elif (
-            not own
-            and _scale_in(table.written(column)) not in ("", _SCALES.get(role, ""))
-            and role in _SCALES
-        ):
-            return np.full(len(table.cells), np.nan)
+    is_settled = table.has(column) and role not in _SCALES
+    own = _sigma_columns(table, role) if table.has(role) and not is_settled else []
+    if own and table.columns.get(column) not in own:
+        column = f"{role}_sigma" if table.has(column) else column
+        lookalikes.adopt(table, column, f"the sigma of {table.written(role)}", own)
+    elif (
+        not own and role in _SCALES and _scale_in(table.written(column)) not in ("", _SCALES[role])
+    ):
+        return np.full(len(table.cells), np.nan)
     sigma = table.numbers(column)
     if (filler := (sigma <= 0) | (sigma > 3)).any():
         table.note(filler, "the magnitude's sigma is a filler and left empty", table.peek(column))
     return np.where(filler, np.nan, sigma)
+
+
+def _sigma_columns(table: Table, role: str) -> list[str]:
+    """`sigMw` and `Mw_err` for `Mw`, or else a bare `sigma` or `±` right after it."""
+    name, is_sigma = table.header(role).name, lookalikes.between(0, 3)
+    name = "m|mag|magnitude" if name in ("m", "mag", "magnitude") else name
+    if named := lookalikes.find(
+        table, rf"^({_ERROR}|[des])({name})$|^({name})({_ERROR})$", is_sigma
+    ):
+        return named
+    following = dict(pairwise(table.cells)).get(table.columns[role], "")
+    said = headers.parse(table.as_written(following))
+    is_bare = not said.unit and (said.name or re.search(r"[±σ]|\+/?-", following))
+    found = lookalikes.find(table, rf"^({_ERROR}|)$", is_sigma) if is_bare else []
+    return [following] if following in found else []

@@ -11,6 +11,7 @@ from pannon_geo.core.units import (
 from pannon_geo.geometry import moment_tensor as mt
 from pannon_geo.geometry.sphere import wrap_azimuth
 from pannon_geo.io.layers.epicentres import event_columns
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.tensors import CARTESIAN, read_tensors
 from pannon_geo.io.tables.dates import DateOrder, find_time_columns
@@ -58,7 +59,7 @@ def build_mechanisms(table: Table, date_order: DateOrder | None) -> gpd.GeoDataF
     columns["magnitude"][unsized] = magnitude_from_moment(mt.scalar_moment(tensor[unsized]))
     columns["magnitude_type"] = columns["magnitude_type"].mask(unsized, "Mw")
     columns |= dict(zip((*mt.COMPONENTS, *_PLANE), np.hstack([tensor, plane]).T, strict=True))
-    return table.finish("mechanisms", columns, points)
+    return finish(table, "mechanisms", columns, points)
 
 
 def _numbers(table: Table, columns: tuple[str, ...]) -> Floats:

@@ -9,6 +9,7 @@ from pannon_geo.core.units import EARTH_RADIUS_KM, KM_PER_DEGREE, Floats
 from pannon_geo.geometry import sphere
 from pannon_geo.io.layers import paths
 from pannon_geo.io.layers.depths import find_depths, read_depths
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.stations import event_ids, station_codes, station_places
 from pannon_geo.io.tables import cells
@@ -68,7 +69,7 @@ def build_picks(
         "weight": _weights(table),
         "source_line": table.cells.index.to_numpy(),
     }
-    return table.finish("picks", columns, points)
+    return finish(table, "picks", columns, points)
 
 
 def _phases(table: Table) -> pd.Series:

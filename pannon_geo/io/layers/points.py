@@ -21,10 +21,9 @@ def read_points(table: Table) -> Floats:
     else:
         geometry = projections.with_crs(table)
         shapes = (geometry if geometry.crs is None else geometry.to_crs(CRS)).to_numpy()
-        parts = np.where(shapely.get_num_geometries(shapes) == 1, shapes, None)
-        if (shapely.get_type_id(parts) > 0).any():
-            parts = shapely.get_geometry(parts, 0)
-        parts = np.where(shapely.is_empty(parts), None, parts)
+        is_multiple = (shapely.get_type_id(shapes) > 0).any()
+        parts = shapely.get_geometry(shapes, 0) if is_multiple else shapes.copy()
+        parts[(shapely.get_num_geometries(shapes) != 1) | shapely.is_empty(parts)] = None
         lon, lat = shapely.get_x(parts), shapely.get_y(parts)
         table.drop(~np.isfinite(lon) | ~np.isfinite(lat), "the geometry is not a point")
     in_metres = (np.abs(lon) > 1000) & (np.abs(lat) > 1000)

@@ -11,6 +11,7 @@ from pannon_geo.core.units import KM_PER_DEGREE, Floats
 from pannon_geo.geometry import sphere
 from pannon_geo.io.layers import amplitudes
 from pannon_geo.io.layers.depths import find_depths, read_depths
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.magnitudes import read_magnitudes
 from pannon_geo.io.layers.paths import checked_distances, distances_km
 from pannon_geo.io.layers.points import read_points
@@ -62,7 +63,7 @@ def build_readings(
     }
     is_stated = amplitude_unit is not None
     columns["amplitude_nm"] = amplitudes.checked(table, columns, is_stated=is_stated)
-    return table.finish("readings", columns, points)
+    return finish(table, "readings", columns, points)
 
 
 def _paths(

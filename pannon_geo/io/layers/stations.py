@@ -7,6 +7,7 @@ import pandas as pd
 from pannon_geo.core import times
 from pannon_geo.core.units import Floats
 from pannon_geo.geometry import sphere
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.layers.projections import read_pair
 from pannon_geo.io.tables.table import Table
@@ -17,7 +18,7 @@ def build_stations(table: Table) -> gpd.GeoDataFrame:
     points = read_points(table)
     table.need("station")
     columns = {"station": station_codes(table), "elevation_m": _elevations(table)}
-    return table.finish("stations", columns, points)
+    return finish(table, "stations", columns, points)
 
 
 def station_codes(table: Table) -> pd.Series:

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pannon_geo.core.units import Floats
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.points import read_points
 from pannon_geo.io.tables import cells, lookalikes
 from pannon_geo.io.tables.table import Table
@@ -36,7 +37,7 @@ def build_velocities(table: Table) -> gpd.GeoDataFrame:
         **dict(zip(_RATES, rates.T, strict=True)),
         "corr": np.where(np.abs(corr) < 1, corr, 0.0),
     }
-    return table.finish("velocities", columns, points)
+    return finish(table, "velocities", columns, points)
 
 
 def _find_correlation(table: Table) -> None:

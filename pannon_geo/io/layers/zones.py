@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from pannon_geo.geometry import polygons
+from pannon_geo.io.layers.finishing import finish
 from pannon_geo.io.layers.outlines import in_degrees, with_geometry
 from pannon_geo.io.tables import cells
 from pannon_geo.io.tables.column_names import split_header
@@ -34,7 +35,7 @@ def build_zones(table: Table) -> gpd.GeoDataFrame:
     if (repeated := zone.where(table.kept).duplicated().to_numpy() & table.kept).any():
         table.fail(f"zone {zone[repeated].iloc[0]!r} appears twice; give each its own id", repeated)
 
-    layer = table.finish("zones", {"zone": zone, "name": name.where(name != "", zone)}, outlines)
+    layer = finish(table, "zones", {"zone": zone, "name": name.where(name != "", zone)}, outlines)
     for row in layer.to_dict("records"):
         parameters_of(row, f"{table.path}, zone {row['zone']}")
     return layer

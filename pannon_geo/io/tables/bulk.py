@@ -30,7 +30,8 @@ def split(
     top = body[:FEW].split("\n")[:-1]
     rows = map(str.split, top) if delimiter == " " else csv.reader(top, delimiter=delimiter)
     usual = max([width, *(size for size, _ in Counter(map(len, rows)).most_common(1))])
-    tables, others, number = [], {}, first_line
+    others: dict[int, str] = {}
+    tables, number = [], first_line
     for piece in _pieces(body):
         if (found := _split_piece(piece, usual, delimiter)) is None:
             return None
@@ -44,7 +45,7 @@ def split(
 
 
 def _has_indented_quote(body: str, delimiter: str) -> bool:
-    return ' "' in body and bool(re.search(rf'(?:^|[{delimiter}\n]) +"', body))
+    return '"' in body and bool(re.search(rf'(?:^|[{delimiter}\n]) +"', body))
 
 
 def _pieces(body: str) -> Iterator[str]:

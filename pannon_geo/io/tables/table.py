@@ -1,28 +1,25 @@
 """A file's rows on their way to a layer, with an account of every row left out and every guess."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyproj
-import shapely
 
 from pannon_geo.core import limits
-from pannon_geo.core.errors import InputError, PannonGeoWarning
+from pannon_geo.core.errors import InputError
 from pannon_geo.core.units import Floats, Mask
-from pannon_geo.io.remote import receipts
 from pannon_geo.io.tables import cells, column_names, headers, repeats, user_columns
-from pannon_geo.models.layers import CRS, LayerKind
-from pannon_geo.models.provenance import LeftOut, Provenance, brief, counted, list_places
+from pannon_geo.models.layers import LayerKind
+from pannon_geo.models.provenance import LeftOut, brief, counted, list_places
 
 # The units that a header may name for a column; the others take none but degrees.
 _UNITS = {
@@ -72,9 +69,9 @@ class Table:
     def __post_init__(self) -> None:
         limits.check_rows(self.path, len(self.cells))
         self.kept: Mask = np.ones(len(self.cells), dtype=bool)
-        self._used: set[str] = set()
-        self._read_as: dict[str, str] = {}
-        self._chosen: dict[str, str] = {}
+        self.used: set[str] = set()
+        self.read_as: dict[str, str] = {}
+        self.chosen: dict[str, str] = {}
         self._assigned: dict[str, str] = {}
         self._taken: set[str] = set()
         self._repeats: dict[str, str] = {}
@@ -92,7 +89,7 @@ class Table:
             if len(alike) > 1:
                 best, why = repeats.settle(role, self.cells[alike], [*map(self.as_written, alike)])
                 found[role], self._pending[role] = best or alike[0], (best, why, alike)
-        decided = self._assigned | column_names.match_columns(self._chosen)
+        decided = self._assigned | column_names.match_columns(self.chosen)
         self._pending = {role: each for role, each in self._pending.items() if role not in decided}
         return found | decided
 
@@ -123,7 +120,7 @@ class Table:
 
     def unused(self) -> list[str]:
         """The headers that have no role so far, and no spelling that will give them one."""
-        claimed = self._used | set(self._assigned.values()) | set(self._chosen)
+        claimed = self.used | set(self._assigned.values()) | set(self.chosen)
         needed = ("lon", "lat", "date", "time", "depth_km", "magnitude", "event_id", "station")
         claimed |= {self.columns[role] for role in needed if self.has(role)}
         return [header for header in self.cells if header not in claimed]
@@ -138,8 +135,8 @@ class Table:
         others = [place for place in range(len(old)) if place not in new]
         unique = column_names.unique([*new.values(), *(old[place] for place in others)])
         names = dict(zip([*new, *others], unique, strict=True))
-        self._chosen = {names[place]: old[place] for place in new}
-        self._assigned = {r: h for r, h in self._assigned.items() if h not in self._chosen.values()}
+        self.chosen = {names[place]: old[place] for place in new}
+        self._assigned = {r: h for r, h in self._assigned.items() if h not in self.chosen.values()}
         self.set_headers([names[place] for place in range(len(old))])
 
     @cached_property
@@ -154,12 +151,12 @@ class Table:
     @contextmanager
     def seen_as(self, columns: dict[str, str]) -> Iterator[None]:
         """For a while, only these headers are known columns."""
-        known, read_as, _ = self.columns, self._read_as, self._decimal_mark
-        self.columns, self._read_as = columns, {}
+        known, read_as, _ = self.columns, self.read_as, self._decimal_mark
+        self.columns, self.read_as = columns, {}
         try:
             yield
         finally:
-            self.columns, self._read_as = known, read_as
+            self.columns, self.read_as = known, read_as
 
     def has(self, *columns: str) -> bool:
         return all(column in self.columns for column in columns)
@@ -174,7 +171,7 @@ class Table:
     def written(self, column: str) -> str:
         """A known column's header, as the file has it."""
         header = self.columns.get(column, column)
-        return self._chosen.get(header, header)
+        return self.chosen.get(header, header)
 
     def header(self, column: str) -> headers.Header:
         """What the file's header of a known column says."""
@@ -196,11 +193,11 @@ class Table:
         return self.peek(column)
 
     def _use(self, column: str) -> None:
-        if (header := self.columns.get(column)) is None or column in self._read_as:
+        if (header := self.columns.get(column)) is None or column in self.read_as:
             return
         cells.release_memory()
-        self._used.add(header)
-        self._read_as[column] = self.written(column)
+        self.used.add(header)
+        self.read_as[column] = self.written(column)
         best, why, alike = self._pending.get(column, (header, "", []))
         listed = " and ".join(map(repr, alike))
         if best is None:
@@ -214,7 +211,7 @@ class Table:
     def check_header(self, column: str) -> None:
         """Warn of what a header says, but is not heeded."""
         said, unit = self.header(column), self.unit(column)
-        is_restated = self.columns.get(column) in self._chosen and unit
+        is_restated = self.columns.get(column) in self.chosen and unit
         remark = "" if is_restated else said.unknown
         if unit and column in _UNITS and unit not in _UNITS[column] and column not in self.units:
             remark = unit
@@ -224,7 +221,7 @@ class Table:
 
     def pass_through(self, column: str) -> None:
         """Keep a column that was read among the layer's other columns too."""
-        self._used.discard(self.columns[column])
+        self.used.discard(self.columns[column])
 
     def label(self, column: str) -> pd.Series:
         """A column of names, in which `NA` and `None` are names like any other."""
@@ -297,63 +294,6 @@ class Table:
     def fail(self, problem: str, rows: Mask | None = None) -> NoReturn:
         place = "" if rows is None else f", {self.place} {self.cells.index[rows][0]}"
         raise InputError(f"{self.path}{place}: {problem}")
-
-    def finish(
-        self, kind: LayerKind, columns: dict[str, Any], geometry: np.ndarray
-    ) -> gpd.GeoDataFrame:
-        """The layer: the interpreted columns, then the file's others, for the rows that remain.
-
-        `geometry` holds shapes, or the longitudes and latitudes of points. The table and
-        `columns` are used up.
-        """
-        if not self.kept.any():
-            if not self.left_out:
-                self.fail("there is a header but no rows")
-            worst = max(self.left_out, key=lambda entry: entry["count"])
-            self.fail(f"no usable row; {brief(worst['where'])}: {worst['reason']}")
-        for flag in filter(self.has, ("synthetic", "approximate")):
-            columns[flag] = self.flags(flag)
-        others = [header for header in self.cells if header not in self._used]
-        in_file = [self._chosen.get(header, header) for header in self.cells]
-        units = {role: unit for role in self._read_as if (unit := self.unit(role))} | self.units
-        layer = self._attributes(columns, others)
-        # Points take more memory than all the rest, so the text goes before they come.
-        cells.release_memory()
-        geometry = geometry if self.kept.all() else geometry[self.kept]
-        shapes = shapely.points(geometry) if geometry.ndim == 2 else geometry
-        layer.set_geometry(gpd.array.from_shapely(shapes, CRS), inplace=True)
-        layer.attrs["provenance"] = Provenance(
-            file=str(self.path),
-            layer=kind,
-            format=self.format,
-            rows=len(layer),
-            left_out=self.left_out,
-            notes=self.notes,
-            read_as=self._read_as,
-            source=receipts.origin_of(self.path),
-            format_name=self.entry,
-            headers=in_file,
-            units_read=units,
-        )
-        self._warn()
-        return layer
-
-    def _attributes(self, columns: dict[str, Any], others: list[str]) -> gpd.GeoDataFrame:
-        names = column_names.unique(["geometry", *columns, *others])[1:]
-        self.cells = self.cells[others]
-        values = [*columns.values(), *(cells.typed(self.cells.pop(header)) for header in others)]
-        columns.clear()
-        frame = pd.DataFrame(dict(zip(names, values, strict=True)), self.cells.index, copy=False)
-        frame = frame if self.kept.all() else frame[self.kept]
-        return gpd.GeoDataFrame(frame.reset_index(drop=True))
-
-    def _warn(self) -> None:
-        dropped = [
-            f"{counted(entry['count'], 'row')} left out: {entry['reason']}; {brief(entry['where'])}"
-            for entry in self.left_out
-        ]
-        for message in dropped + self.notes:
-            warnings.warn(f"{self.path}: {message}", PannonGeoWarning, stacklevel=2)
 
 
 def _example(rows: Mask, values: pd.Series | None) -> str:
