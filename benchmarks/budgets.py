@@ -6,6 +6,7 @@ Both parts need the real data (PANNON_GEO_DATA), the first for the places of its
 """
 
 import argparse
+import os
 import sys
 import warnings
 from functools import partial
@@ -24,7 +25,7 @@ import simulated_country
 # Hungary, Italy, Spain, the southern Balkans, France and western Anatolia.
 CENTRES = [(19, 47), (12, 44.5), (-3.5, 40), (23, 41.5), (3, 46.5), (30, 39)]
 SLIP_MM_YR = {"slow": 1, "fast": 6}
-# The earlier methods, which took events for exact and independent, and each zone on its own.
+# Events taken as exact and independent, and each zone on its own.
 PLAIN = {
     "magnitude_errors": "none",
     "clustered": False,
@@ -33,6 +34,7 @@ PLAIN = {
     "mmax_method": "increment",
 }
 LEAST_MAGNITUDE = 4.5
+DATA = Path(os.environ.get("PANNON_GEO_DATA", "."))
 
 
 def one_country(seed, slip_mm_yr, stations):
@@ -59,7 +61,7 @@ def one_country(seed, slip_mm_yr, stations):
 
 
 def simulated(first_seed, countries):
-    real = pg.read_velocities(pg.dataset_path("gnss/ficoro_combined_eura.csv"))
+    real = pg.read_velocities(DATA / "gnss/ficoro_combined_eura.csv")
     stations = pg.geodesy.merge_stations(real.cx[-12:40, 33:53])
     for number, (pace, slip) in enumerate(SLIP_MM_YR.items()):
         seeds = first_seed + number * countries + np.arange(countries)
@@ -88,8 +90,8 @@ def predicted_counts(result, law, least, years, rng, draws=4000):
 
 
 def held_out(name, catalogue, zones, year):
-    events = pg.seismicity.filter_events(pg.read_epicentres(pg.dataset_path(catalogue)))
-    zones, end = pg.read_zones(pg.dataset_path(zones)), np.ceil(events["decimal_year"].max())
+    events = pg.seismicity.filter_events(pg.read_epicentres(DATA / catalogue))
+    zones, end = pg.read_zones(DATA / zones), np.ceil(events["decimal_year"].max())
     whole = pg.seismicity.zone_strain(events, zones, draws=1000)
     earlier, rng = events[events["decimal_year"] < year], np.random.default_rng(0)
     print(f"\n{name}: fitted before {year}, M {LEAST_MAGNITUDE} and up counted to {end:.0f}")
@@ -129,6 +131,6 @@ if __name__ == "__main__":
     if "simulated" in chosen.parts:
         simulated(chosen.first_seed, chosen.countries)
     if "held-out" in chosen.parts:
-        held_out("Italy", "catalogues/cpti15_1005_2014_renamed.csv", "zones/zs9.geojson", 1985)
+        held_out("Italy", "catalogues/cpti15_1005_2014.csv", "zones/zs9.geojson", 1985)
         europe = "catalogues/eshm20_derived_europe_1700_2014.csv", "zones/eshm20_area_sources.xml"
         held_out("Europe", *europe, 1995)

@@ -104,7 +104,8 @@ def test_defaults_are_settled_from_the_events(events):
     assert result.mmax == (6.6, 6.9, 7.2)
     earlier = pg.seismicity.zone_strain(events, make.zone(), mmax_method="increment")["Z"]
     assert earlier.mmax == (pytest.approx(events["magnitude"].max() + 0.5),)
-    assert result.completeness == ((1900, 3.5),)
+    assert result.completeness[0][1] == 3.5 and result.start_year == 1900
+    assert result.n_events > 0.9 * len(events)
     assert result.completeness_source.startswith("estimated")
 
 
