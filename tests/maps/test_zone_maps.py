@@ -153,3 +153,17 @@ def test_a_profile_without_support_gives_its_reason_and_no_number(demo):
     ax = pg.maps.profile(refused)
     words = ax.get_title("left") + ax.texts[0].get_text()
     assert "too few" in words and not any(map(str.isdigit, words)) and not ax.lines
+
+
+@pytest.mark.parametrize("region", [None, (10, 14, 50, 53)])
+def test_zones_without_results_or_out_of_view_still_get_their_maps(region):
+    own, reason = zone(), "no data"
+    geodetic = {"Z": GeodeticStrain(0, reason=reason, zone=own)}
+    seismic = {"Z": SeismicStrain(reason=reason, zone=own)}
+    for ax, caption in (
+        (pg.maps.strain_axes(geodetic, seismic, region=region), "Z\nno tensor"),
+        (pg.maps.ratios({"Z": ZoneRatio("", zone=own)}, region=region), "Z\nno ratio"),
+        (pg.maps.mechanisms(None, seismic, region=region), "Z"),
+    ):
+        assert (caption in texts(ax)) == (region is None)
+        assert not any("nanostrain/yr" in text.get_text() for text in ax.texts)

@@ -93,8 +93,9 @@ def strain_axes(
         if is_few:
             _details(canvas, rates, centres, lengths, colour)
         entries.append(Patch(color=colour, label=label))
-    key = style.round_down(largest)
-    canvas.keys.arrow(scale * key, f"{key:g} nanostrain/yr", style.INK)
+    if drawn:
+        key = style.round_down(largest)
+        canvas.keys.arrow(scale * key, f"{key:g} nanostrain/yr", style.INK)
 
     entries += [
         style.swatch("Contraction", marker="$→←$", ms=15, color=style.INK, mew=0),

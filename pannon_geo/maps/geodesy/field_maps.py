@@ -32,6 +32,8 @@ _SIZES = ("max_shear", "second_invariant", "moment_rate_density", "e_min_azimuth
 # An arm is this share of the crosses' spacing, so that no two touch.
 _CROSSES_ACROSS, _ARM = 34, 0.38
 _NOT_SIGNIFICANT = "Not significant at 5%"
+# Without their darkest ends, on which dots and outlines would vanish.
+_SIGNED_COLOURS = ListedColormap(cm.vik_r(np.linspace(0.13, 0.87, 255)))
 _SIGMA_COLOURS = ListedColormap(cm.oslo_r(np.linspace(0, 0.8, 256)))
 
 
@@ -147,7 +149,7 @@ def _colours(values: Floats, quantity: str) -> tuple[Colormap, Normalize]:
         return cm.romaO, Normalize(0, 180)
     if quantity in _SIZES or quantity.endswith("_sigma"):
         return classes.size_classes(values)
-    return cm.vik_r, CenteredNorm(0, classes.top_of(values, 0.985))
+    return _SIGNED_COLOURS, CenteredNorm(0, classes.top_of(values, 0.985))
 
 
 def _beyond(values: Floats, norm: Normalize) -> str:
