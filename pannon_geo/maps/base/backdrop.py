@@ -29,6 +29,7 @@ _ANTARCTIC_SEAM = shapely.box(-0.01, -90, 0.01, -69)
 _LAND_LEVELS, _LAKE_LEVEL = (1, 5), 2
 # The side of a square of the same area, as a share of the map's width.
 _LEAST_ISLAND, _LEAST_LAKE = 0.0016, 0.008
+_LAKES_FROM_KM = 250.0
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,9 @@ def backdrop(projection: ccrs.Projection, extent: Extent) -> Backdrop:
     width_km = KM_PER_DEGREE * span * (x1 - x0) / (y1 - y0)
     shares = np.where(np.isin(levels, _LAND_LEVELS), _LEAST_ISLAND, _LEAST_LAKE)
     shown = areas_km2 >= (shares * width_km) ** 2
-    # On a close map, a lake of a few long edges would look like a symbol.
-    edges_km = KM_PER_DEGREE * shapely.length(shores) / shapely.get_num_coordinates(shores)
-    shown &= (levels != _LAKE_LEVEL) | (areas_km2 > width_km**2 / 10) | (edges_km < width_km / 40)
+    if width_km < _LAKES_FROM_KM:
+        # Seen so close, a small lake's few straight edges would look like a symbol.
+        shown &= np.isin(levels, _LAND_LEVELS) | (areas_km2 > width_km**2 / 10)
     levels, shores = levels[shown], shores[shown]
 
     def lines(shapes: np.ndarray) -> Floats:

@@ -50,32 +50,20 @@ def draw_grid(canvas: Canvas, grid: xr.DataArray, colours: Colormap, norm: Norma
     return image
 
 
-def mark(canvas: Canvas, flags: xr.DataArray, *, filled: bool, **options: Any) -> None:
-    """Outline or fill the places where a grid of flags is true."""
-    pixels = np.nan_to_num(on_pixels(canvas, flags, "linear"))
-    if (pixels > 0.5).any():
-        levels = [0.5, 2] if filled else [0.5]
-        contours = QuadContourSet(
-            canvas.ax,
-            pixels,
-            levels=levels,
-            filled=filled,
-            origin="lower",
-            extent=canvas.extent,
-            **options,
-        )
-        contours.set(zorder=4, in_layout=False)
-
-
 def draw_patches(
     canvas: Canvas, grid: xr.DataArray, flags: xr.DataArray, colours: Colormap, norm: Normalize
 ) -> None:
     """A grid only where the flags are true, with an outline in `style.GREEN`."""
     if flags.any():
         image = draw_grid(canvas, grid, colours, norm)
-        outside = ~(on_pixels(canvas, flags, "linear") > 0.5)
-        image.set(data=np.ma.masked_where(outside, np.ma.asarray(image.get_array())), zorder=1.6)
-        mark(canvas, flags, filled=False, colors=style.GREEN, linewidths=0.9)
+        share = np.nan_to_num(on_pixels(canvas, flags, "linear"))
+        image.set(
+            data=np.ma.masked_where(share <= 0.5, np.ma.asarray(image.get_array())), zorder=1.6
+        )
+        if share.min() < 0.5 < share.max():
+            look: dict[str, Any] = {"colors": style.GREEN, "linewidths": 0.9, "origin": "lower"}
+            outline = QuadContourSet(canvas.ax, share, levels=[0.5], extent=canvas.extent, **look)
+            outline.set(zorder=4, in_layout=False)
 
 
 def stipple(
