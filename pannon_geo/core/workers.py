@@ -24,7 +24,7 @@ from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.settings import check_range
 
 T = TypeVar("T")
-Outcome = tuple[Any, list[tuple[Warning | str, type[Warning], str, int]]]
+Outcome = tuple[Any, list[tuple[Any, type[Warning], str, int]]]
 
 # Each process takes about 300 MB.
 _MOST_BY_DEFAULT = 8

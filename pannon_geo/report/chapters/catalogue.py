@@ -118,10 +118,10 @@ def _in_time(strain: SeismicStrain, estimate: CompletenessEstimate) -> Plot:
         )
     ]
     if history := estimate.history:
-        levels = np.quantile(history.thresholds, [0.05, 0.95], axis=0).repeat(2, axis=1)
+        lower, upper = np.quantile(history.thresholds, [0.05, 0.95], axis=0).repeat(2, axis=1)
         label = "Where 9 in 10 were recorded"
         edges = history.edges.repeat(2)[1:-1]
-        marks.append(Mark("band", edges, None, *levels, colour=style.BLUE, label=label))
+        marks.append(Mark("band", edges, None, lower, upper, style.BLUE, label))
     tables = [(used, style.SEISMIC, "Table used"), (estimate.table, style.BLUE, "Estimated")]
     for row, (table, colour, label) in enumerate(tables[: 1 + (tuple(used) != estimate.table)]):
         starts, levels = np.array(sorted(table)).T

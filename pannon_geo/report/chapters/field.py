@@ -65,6 +65,7 @@ class Field(StudyChapter):
 
     @cached_property
     def _crosses(self) -> gpd.GeoDataFrame:
+        assert self.results.field.grid is not None
         return strain_crosses(self.results.field.grid)
 
     def figures(self) -> Iterator[Drawing]:

@@ -1,6 +1,7 @@
 """The answer with which the page opens: the map, the total, the findings and the table."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -162,10 +163,13 @@ def _row(found: KeyFindings, ratio: ZoneRatio) -> Row:
     deficit, spread = verdicts.deficit_text(ratio)
     conclusion, (_, second) = ratio.conclusion or "no ratio", verdicts.beside(ratio)
     extends = "extension" * (second is ratio.extension_ratio)
-    cautions = verdicts.caution_words(results, ratio) if ratio.quality else ratio.reason
+    figure, _, span = ratio_text(ratio, ratio.moment_ratio).partition(" (")
+    # The zone's own section has the whole reason.
+    missing = re.sub(r" \(.*", "", ratio.reason or "")
+    cautions = verdicts.caution_words(results, ratio) if ratio.quality else missing
     cells = [
         Cell(key.removeprefix(found.prefix), more=verdicts.own_name(ratio, found.prefix)),
-        Cell(ratio_text(ratio, ratio.moment_ratio), value, bar=bar),
+        Cell(figure, value, f"({span}" * bool(span), bar),
         Cell(ratio.quality or MISSING),
         Cell(deficit, verdicts.deficit_rate(ratio), spread),
         Cell(ratio_text(ratio, second).partition(" (")[0], second.median, extends),

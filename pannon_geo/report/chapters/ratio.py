@@ -100,7 +100,7 @@ def _drivers(ratio: ZoneRatio) -> Plot:
     spans = 100 * np.array([[each.low, each.high] for each in ratio.drivers])
     is_drawn = np.array([each.in_interval for each in ratio.drivers])
     marks = [
-        Mark("spans", None, np.flatnonzero(rows), *spans[rows].T, colour=colour, label=label)
+        Mark("spans", None, np.flatnonzero(rows), spans[rows, 0], spans[rows, 1], colour, label)
         for rows, colour, label in (
             (is_drawn, style.SEISMIC, "In the interval"),
             (~is_drawn, "#b5b5b5", "Treated as exact"),

@@ -209,8 +209,8 @@ def _recurrence(strain: SeismicStrain) -> Plot:
     if not strain.reason:
         a, b = law.draw(generator(0), 1000)
         curves = exceedance(sizes, a[:, None], b[:, None], top, strain.truncation)
-        band = np.quantile(curves, [0.05, 0.95], axis=0)
-        marks.append(Mark("band", sizes, None, *band, colour=style.SEISMIC, label="90% band"))
+        lower, upper = np.quantile(curves, [0.05, 0.95], axis=0)
+        marks.append(Mark("band", sizes, None, lower, upper, style.SEISMIC, "90% band"))
     if (main := strain.mainshocks) and strain.n_mainshocks < strain.n_in_zone:
         alone = exceedance(sizes, main.a, main.b, top, strain.truncation)
         marks.append(Mark("line", sizes, alone, colour=style.BLUE, label="Mainshocks", dashed=True))

@@ -48,7 +48,7 @@ def caution_words(results: StudyResults, ratio: ZoneRatio) -> str:
     codes = list(dict.fromkeys(each.code for each in ratio.cautions))
     words = [in_words(code) for code in codes if code not in FOR_INFORMATION]
     if "borrowed_b" in codes:
-        words.append(f"b {results.seismic[ratio.zone.id].prior_weight:.0%} borrowed")
+        words.append(f"b\xa0{results.seismic[ratio.zone.id].prior_weight:.0%} borrowed")
     return ", ".join(words)
 
 
