@@ -171,7 +171,7 @@ def _row(found: KeyFindings, ratio: ZoneRatio) -> Row:
         Cell(key.removeprefix(found.prefix), more=verdicts.own_name(ratio, found.prefix)),
         Cell(figure, value, f"({span}" * bool(span), bar),
         Cell(ratio.quality or MISSING),
-        Cell(deficit, verdicts.deficit_rate(ratio), spread),
+        Cell(deficit.replace(" × ", "\xa0×\xa0"), verdicts.deficit_rate(ratio), spread),
         Cell(ratio_text(ratio, second).partition(" (")[0], second.median, extends),
         Cell(conclusion),
         Cell(cautions or MISSING),

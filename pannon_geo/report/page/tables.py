@@ -57,6 +57,8 @@ def moment_text(interval: Interval) -> tuple[str, str]:
     """`2.1 × 10¹⁷`, and `(1.2 to 3.0)` in the same unit."""
     if not math.isfinite(interval.median):
         return MISSING, ""
-    exponent = int(f"{interval.median:.1e}".partition("e")[2])
+    # A median near zero must not make thousands of its interval's ends.
+    size = max(abs(interval.median), (interval.p95 - interval.p05) / 50)
+    exponent = int(f"{size:.1e}".partition("e")[2])
     median, low, high = (significant(each / 10**exponent) for each in vars(interval).values())
     return f"{median} × {power_of_ten(exponent)}", f"({low} to {high})"
