@@ -89,12 +89,23 @@ def locate(path: Path, key: str, name: str) -> Path:
     """The file that the study at `path` names under `key`."""
     if name.startswith(DATASET_PREFIX):
         return datasets.dataset_path(name.removeprefix(DATASET_PREFIX))
-    file = path.parent / Path(name.replace("\\", "/")).expanduser()
+    file = _beside(path, name)
     if not file.exists():
         raise InputError(
             f"{path}: {key}: there is no file {file}; paths are relative to the study file"
         )
     return file
+
+
+def named_files(study: Study, path: Path) -> list[Path]:
+    """The study file and the files that it names, without reading or fetching any."""
+    names = [name for each in study.inputs.files().values() for name in each]
+    files = (_beside(path, name) for name in (*names, study.magnitude.scale) if name)
+    return [path, *filter(Path.is_file, files)]
+
+
+def _beside(path: Path, name: str) -> Path:
+    return path.parent / Path(name.replace("\\", "/")).expanduser()
 
 
 def _read(

@@ -30,7 +30,7 @@ from pannon_geo.study.chunks import by_chunks
 from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.field_run import field_around
 from pannon_geo.study.file import Study, read_study
-from pannon_geo.study.inputs import StudyInputs, read_inputs, read_magnitude_inputs
+from pannon_geo.study.inputs import StudyInputs, named_files, read_inputs, read_magnitude_inputs
 from pannon_geo.study.residual_run import run_residuals
 from pannon_geo.study.resolved import resolve
 
@@ -83,7 +83,7 @@ def run_study(
     ):
         settings, warned = read_study(path), list[str]()
         if out is not None:
-            OutputFolder(folder, "report", [path], overwrite).check()
+            OutputFolder(folder, "report", named_files(settings, path), overwrite).check()
             if figures != "none":
                 pool.start()
         show("Reading the inputs", 0, 0)
@@ -155,8 +155,7 @@ def _require_zones(inputs: StudyInputs, ids: Sequence[str], place: str) -> None:
 
 def _files(study: Study, path: Path, inputs: StudyInputs) -> list[Path]:
     """All that a run reads, and must not replace."""
-    scale = filter(Path.is_file, [path.parent / (study.magnitude.scale or "")])
-    return [path, *(source.path for source in inputs.sources), *scale]
+    return [*named_files(study, path), *(source.path for source in inputs.sources)]
 
 
 def _compute(
