@@ -89,6 +89,16 @@ def test_a_repeated_header_is_never_settled_by_its_place(read):
     assert read(*lines, columns="lon=lon_2,lat=lat_2").geometry[0].coords[0] == (19, 48)
 
 
+def test_minutes_under_an_unknown_name_are_warned_of(read):
+    lines = "time,lat_deg,lat_m,lon,mag", "2011,47,30,18.2,4"
+    assert "'lat_m' may hold minutes of arc" in notes(read(*lines))
+    assert read(*lines, columns="lat_minutes=lat_m").geometry.y[0] == 47.5
+
+
+def test_a_unit_among_other_words(read):
+    assert read("time,lat,lon,Depth (below ground m)", "2011,47,18,500")["depth_km"][0] == 0.5
+
+
 def test_a_hemisphere_in_the_header_does_not_turn_a_signed_column(read):
     assert read("time,Lat (°S),lon,mag", "2011,-31,117,4").geometry.y[0] == -31
 

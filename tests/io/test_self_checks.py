@@ -48,6 +48,12 @@ def test_events_of_two_agencies_keep_their_own_conventions():
     assert layer["amplitude_nm"][[0, 4]].tolist() == pytest.approx([1586, 201.3], rel=1e-3)
 
 
+def test_a_trace_shows_against_a_magnitude_of_another_scale():
+    events = obspy.read_events(CASES / "trace_metres.xml")
+    events[0].magnitudes[0].magnitude_type = "Mw"
+    assert pg.read_readings(events)["amplitude_nm"][0] == pytest.approx(1586, rel=1e-3)
+
+
 def test_a_trace_without_unit_or_magnitude_shows_by_its_size():
     events = obspy.read_events(CASES / "trace_mm_no_unit.xml")
     events[0].magnitudes, events[0].station_magnitudes = [], []

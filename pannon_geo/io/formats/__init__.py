@@ -133,7 +133,7 @@ FORMATS = (
     _agency("hmtk CSV", _EVENTS, "eventid semimajor90 sigmamagnitude"),
     _agency("CSEP CSV", _EVENTS, "timestring catalogid"),
     _agency("NOAA TSV", _EVENTS, "focaldepth locationname deaths"),
-    _agency("CPTI15", _EVENTS, "latdef londef mwdef", mw="mwdef", magnitude_sigma="ermwdef"),
+    _agency("CPTI15", _EVENTS, "latdef londef mwdef", None, **agencies.CPTI15),
     _agency("HORUS", _EVENTS, "ho sigmw geoita", agencies.horus, magnitude_sigma="sigmw"),
     _agency("GeoNet CSV", _TENSORS, "cd ns dc mxx vr method", agencies.geonet, depth_km="cd"),
     _agency("GAGE", _VELOCITIES, "refnlat dndt snd", agencies.gage, station="dot"),

@@ -8,6 +8,15 @@ from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables import headers
 from pannon_geo.io.tables.table import Table
 
+# Beside these, the catalogue's own choice, stand its macroseismic and instrumental values.
+CPTI15 = {
+    "lon": "londef",
+    "lat": "latdef",
+    "depth_km": "depdef",
+    "mw": "mwdef",
+    "magnitude_sigma": "ermwdef",
+}
+
 
 def by_spelling(table: Table) -> dict[str, str]:
     return {headers.parse(header).name: header for header in reversed(table.cells.columns)}

@@ -201,6 +201,8 @@ class Bulletin:
         readings = readings.merge(
             own_kind[["event", *names.values()]], "left", on=["event", "amplitude_type"]
         )
+        first = magnitudes.drop_duplicates("event").set_index("event")["magnitude"]
+        readings["any_magnitude"] = readings["event"].map(first)
         return readings.join(self._origins(events), on="event").drop(columns="event")
 
 

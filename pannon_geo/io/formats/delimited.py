@@ -75,7 +75,7 @@ def read_by_position(path: Path, content: str, least_width: int) -> Table:
     # Commas come late, and after spaces where they are decimal commas.
     is_decimal = lines.str.contains(r"\d,\d+\s+-?\d+,\d+(?:\s|$)").mean() > 0.5
     for delimiter in ("\t", ";", "|", *(" " if is_decimal else ", ")):
-        rows = {number: _split(line, delimiter) for number, line in lines.items()}
+        rows = {number: split(line, delimiter) for number, line in lines.items()}
         rows = {number: row for number, row in rows.items() if _holds_data(row, least_width)}
         if 2 * len(rows) >= max(lines.loc[min(rows, default=0) :].size, 1):
             width = Counter(map(len, rows.values())).most_common(1)[0][0]
@@ -109,7 +109,7 @@ def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
             # Prose can mention lon, lat and time; a header has them as its only separator.
             if delimiter == " " and re.search(r"[,;|]", title):
                 continue
-            header = _split(title, delimiter)
+            header = split(title, delimiter)
             if not suits(header):
                 continue
             start = sum(map(len, lines[: index + 1])) + index + 1
@@ -118,7 +118,7 @@ def _read_below(path: Path, content: str, suits: HeaderTest) -> Table | None:
     return None
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return re.sub(r"\s+(?=[(\[])", "", line).split()
     return [
@@ -138,8 +138,8 @@ def is_data(line: str) -> bool:
 
 def data_lines(content: str) -> pd.Series:
     """The lines that are neither blank nor comments, by their number."""
-    split = pc.split_pattern(pa.array([content], pa.large_string()), "\n").flatten()
-    lines = cells.from_arrow(split, pd.RangeIndex(1, len(split) + 1))
+    pieces = pc.split_pattern(pa.array([content], pa.large_string()), "\n").flatten()
+    lines = cells.from_arrow(pieces, pd.RangeIndex(1, len(pieces) + 1))
     start = lines.str.lstrip()
     return lines[(start != "") & ~start.str.startswith(COMMENT_MARKS)]
 
@@ -168,10 +168,10 @@ def from_rows(
 ) -> Table:
     """The rows of `body` under `header`. Those of another width are left out, never shifted."""
     regular, records = None, _records(path, body, delimiter, first_line)
-    if split := bulk.split(body, len(header), delimiter, first_line):
+    if parts := bulk.split(body, len(header), delimiter, first_line):
         regular, records = (
-            split[0],
-            ((at, _split(line, delimiter)) for at, line in split[1].items()),
+            parts[0],
+            ((at, split(line, delimiter)) for at, line in parts[1].items()),
         )
     table = from_records(path, label, header, records, regular=regular, delimiter=delimiter)
     number = first_line + body.count("\n")
@@ -188,7 +188,7 @@ def _ends_inside_a_row(table: Table, last: str, number: int, delimiter: str) -> 
         return False
     if last.count('"') % 2 and re.search(rf'(^|[{delimiter}])\s*"[^"]+$', last):
         return True
-    fields = len(_split(last, delimiter))
+    fields = len(split(last, delimiter))
     if fields >= table.cells.shape[1] or f"line {number}" not in [
         e["where"] for e in table.left_out
     ]:

@@ -11,12 +11,15 @@ from pannon_geo.io.formats.bulletin import Bulletin, Record, travel_time
 from pannon_geo.io.formats.source import Source
 from pannon_geo.io.tables.table import Table
 
+# A spreadsheet may have saved it with quotes, or with another delimiter.
 _HEADER = re.compile(
-    r"^ *EVENT_?ID *,(?:.*,)? *AUTHOR *, *DATE *, *TIME *, *LAT *, *LON *, *DEPTH *,"
-    r"(?:.*,)? *AUTHOR *,.*$",
+    r'^[ "]*EVENT_?ID[ "]*([,;\t])(?:.*\1)?[ "]*'
+    + r'[ "]*\1[ "]*'.join(
+        ["AUTHOR", "DATE", "TIME", "LAT", "LON", "DEPTH", '(?:.*\\1)?[ "]*AUTHOR', ".*$"]
+    ),
     re.MULTILINE,
 )
-_END = re.compile(r"^ *STOP,* *$", re.MULTILINE)
+_END = re.compile(r'^[ "]*STOP[ ",;\t]*$', re.MULTILINE)
 
 
 def claims(source: Source) -> bool:
@@ -27,14 +30,14 @@ def read(source: Source) -> Table | Bulletin | None:
     path, content = source.path, source.text
     if not (start := _HEADER.search(content)):
         return None
-    header = [name.strip() for name in start[0].rstrip(", ").split(",")]
+    header = delimited.split(start[0].rstrip(",;\t "), delimiter := start[1])
     first_line = content.count("\n", 0, start.end()) + 2
     end = _END.search(content, start.end())
     body = content[start.end() + 1 : end.start() if end else None]
     if not end and "DATA_TYPE" in content[: start.start()]:
         source.notes.append("there is no STOP line, so the list may be cut short")
     if "MRR" in header:
-        table = delimited.from_rows(path, "ISC mechanisms CSV", header, body, ",", first_line)
+        table = delimited.from_rows(path, "ISC mechanisms CSV", header, body, delimiter, first_line)
         table.kind, table.units["mrr"] = "mechanisms", "nm"
         table.assign("exponent", table.cells.columns[header.index("MRR") - 1])
         return table
@@ -45,7 +48,7 @@ def read(source: Source) -> Table | Bulletin | None:
     magnitudes = len(header) - 1 - header[::-1].index("AUTHOR")
     bulletin = Bulletin(path, "ISC arrivals CSV" if "STA" in header else "ISC events CSV")
     for number, line in enumerate(body.split("\n"), start=first_line):
-        row = [cell.strip() for cell in line.split(",")]
+        row = delimited.split(line, delimiter)
         if not any(row) or row[0] == header[0]:
             continue
         if len(row) < origin + 6:

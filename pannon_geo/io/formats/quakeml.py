@@ -164,11 +164,13 @@ def _add_amplitudes(bulletin: Bulletin, parts: dict[str, list[Flat]], origin: Fl
     for amplitude in parts["amplitude"]:
         pick = picks.get(amplitude.get("pickID"), {})
         stream, unit = pick | amplitude, amplitude.get("unit", "")
+        kind = amplitude.get("type", "")
+        if unit in ("other", "dimensionless") and "ML" in kind.upper():
+            unit = ""  # QuakeML has no name for millimetres of trace.
         if unit not in _NM_PER_UNIT:
             continue  # A coda duration or a signal-to-noise ratio.
         station = stream.get("waveformID/@stationCode", "")
         magnitude, arrival = printed.get(amplitude.get("@publicID"), {}), arrivals.get(station, {})
-        kind = amplitude.get("type", "")
         bulletin.add(
             bulletin.amplitudes,
             int(amplitude["line"]),

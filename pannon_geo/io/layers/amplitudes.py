@@ -66,7 +66,10 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
     amplitude, kinds = readings["amplitude_nm"], _kinds(table, readings)
     estimate = np.where(table.kept, _rough_magnitudes(readings, kinds), np.nan)
     printed = cells.to_numbers(table.peek("reported_magnitude"))
-    excess = estimate - np.where(np.isnan(printed), readings["reference_magnitude"], printed)
+    printed = np.where(np.isnan(printed), readings["reference_magnitude"], printed)
+    # Another scale is near enough to show a wrong unit, but not to find other faults.
+    is_alike = ~np.isnan(printed)
+    excess = estimate - np.where(is_alike, printed, cells.to_numbers(table.text("any_magnitude")))
     if table.has("stated_unit"):
         units = table.text("stated_unit").replace("mm", "wood_anderson_mm").to_numpy()
     else:
@@ -93,7 +96,7 @@ def checked(table: Table, readings: dict, *, is_stated: bool) -> Floats:
             )
 
     left = np.where(count >= _FEWEST_READINGS, typical, np.where(count > 0, overall, np.nan))
-    left = left - np.log10(factor)
+    left = np.where(is_alike, left - np.log10(factor), np.nan)
     shared = abs(pd.Series(left).dropna().median())
     misses = (np.abs(left) > _EVENT_MISFITS) | ((shared > _FILE_MISFITS) & ~np.isnan(left))
     if (misses := misses & table.kept).any():

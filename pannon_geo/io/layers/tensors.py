@@ -31,6 +31,7 @@ _SPHERICAL_READINGS = {
 _SAME_DEG, _OTHER_DEG = 10, 30
 # A typical event above this would be Mw 7.6 in N·m, and is Mw 2.9 in dyne·cm.
 _LIKELY_DYNE_CM = 3e20
+_SMALLEST_NM = 1e5  # Mw −2.7
 # Agencies' Mw of one event differ by up to 0.3 or so, and other scales saturate.
 _MW_GAP, _OTHER_GAP = 0.5, 2.0
 _NM_PER_UNIT = {"nm": 1.0, "dyne cm": NM_PER_DYNE_CM, "1e20 dyne cm": 1e20 * NM_PER_DYNE_CM}
@@ -108,6 +109,11 @@ def _in_newton_metres(
     known = np.isfinite(excess)
     if stated is None and not known.any():
         in_dyne_cm = table.has("exponent") or np.nanmedian(moment) > _LIKELY_DYNE_CM
+        if np.nanmedian(moment) < _SMALLEST_NM:
+            table.notes.append(
+                "as N·m the tensors are too small for earthquakes, so their magnitudes are wrong; "
+                "add a column of exponents or of magnitudes"
+            )
     elif stated is None:
         typical = np.median(excess[known])
         in_dyne_cm = abs(typical - 7) < 2

@@ -1,10 +1,12 @@
 """Longitudes and latitudes, with the minutes, seconds and hemispheres that stand beside them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from pannon_geo.core.units import Floats
-from pannon_geo.io.tables import cells
+from pannon_geo.io.tables import cells, lookalikes
 from pannon_geo.io.tables.table import Table
 
 SWAPPED = "longitude and latitude look swapped; --columns lon=HEADER,lat=HEADER sets them right"
@@ -34,6 +36,8 @@ def _degrees(table: Table, column: str, text: pd.Series) -> Floats:
         minutes, seconds = table.numbers(f"{column}_minutes"), table.numbers(f"{column}_seconds")
         share = np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
         values += np.copysign(np.where((share >= 0) & (share <= 1), share, np.nan), values)
+    elif not (values % 1 > 0).any():
+        _mention_minutes(table, column)
     if table.has(f"{column}_hemisphere"):
         # NS may as well be the number of stations.
         sides = table.peek(f"{column}_hemisphere").str.upper()
@@ -41,6 +45,16 @@ def _degrees(table: Table, column: str, text: pd.Series) -> Floats:
             table.text(f"{column}_hemisphere")
             return np.where(sides.isin(_NEGATIVE), -np.abs(values), values)
     return np.where(is_plain, _sign_in_header(table, column, values[is_plain]) * values, values)
+
+
+def _mention_minutes(table: Table, column: str) -> None:
+    """Whole degrees with a column like minutes right after them."""
+    following = dict(pairwise(table.cells)).get(table.columns.get(column, ""))
+    named = rf"^(min|perc|column|{table.header(column).name[:3]}|$)"
+    if column in ("lon", "lat") and following in lookalikes.find(
+        table, named, lookalikes.between(0, 60)
+    ):
+        lookalikes.mention(table, f"{column}_minutes", "minutes of arc", [following])
 
 
 def _sign_in_header(table: Table, column: str, values: Floats) -> int:

@@ -92,6 +92,7 @@ _SPELLINGS = {
     "reference_magnitude": "referencemagnitude refmag mref eqml magnitude mag",
     "reference_agency": "referenceagency agency",
     "reported_magnitude": "reportedmagnitude",
+    "any_magnitude": "anymagnitude",
     "stated_unit": "statedunit",
     "amplitude_type": "amplitudetype",
     "network": "network net",

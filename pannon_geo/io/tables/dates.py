@@ -96,6 +96,11 @@ def find_time_columns(table: Table) -> None:
         previous = "date" if part == "hour" and not table.has("day") else before
         if not table.has(part) and table.has(previous) and not table.has("time"):
             _find_part(table, part, table.columns[previous])
+    if table.has("day", "minute") and not any(map(table.has, ("hour", "time"))):
+        table.notes.append(
+            f"{table.written('minute')!r} is not used, since no column is known as the hour; "
+            "--columns hour=HEADER names it"
+        )
     if table.has("hour") or not any(map(table.has, ("date", "day", "time"))):
         return
     column = _date_column(table)
@@ -119,12 +124,16 @@ def _find_part(table: Table, part: str, previous: str) -> None:
     order = list(table.cells)
     for place, header in enumerate(order):
         name = headers.parse(table.as_written(header)).name
-        follows = place == order.index(previous) + 1
-        if not re.fullmatch(names, name) or not (follows or (part == "second" and len(name) > 1)):
+        if not re.fullmatch(names, name):
             continue
-        # H is as often a depth, and M a magnitude, unless a minute or a second comes next.
-        after = "".join(headers.parse(each).name for each in order[place + 1 : place + 2])
-        if name in ("h", "ho") and not re.fullmatch(r"mm?2?|mi|mn|min\w*|perc", after):
+        # H is as often a depth, and M a magnitude or a month, so their neighbours decide.
+        follows = place == order.index(previous) + 1
+        if name in ("h", "ho"):
+            after = "".join(headers.parse(each).name for each in order[place + 1 : place + 2])
+            is_sure = follows and re.fullmatch(r"mm?2?|mi|mn|min\w*|perc", after)
+            if not (is_sure or (name == "ho" and table.has("minute"))):
+                continue
+        elif not follows and (len(name) == 1 or name in ("mm", "me", "st", "std", "or")):
             continue
         values = lookalikes.sample(table, header)
         if len(values) and lookalikes.between(0, highest, whole=part != "second")(values):
@@ -151,7 +160,7 @@ def _since_1970(
     if 2 * (size >= 1e8).sum() <= (written != "").sum():
         return None
     compact = r"[12]\d{3}(0\d|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])([0-6]\d){0,2}(\.\d*)?"
-    if lookalikes.matching(compact)(written[written != ""].iloc[:2000]):
+    if written[written != ""].iloc[:2000].str.fullmatch(compact).mean() > 0.5:
         return None
     step = int(np.searchsorted([5e10, 5e13, 5e16], np.median(size)))
     unit = ("", "milli", "micro", "nano")[step] + "seconds since 1970"

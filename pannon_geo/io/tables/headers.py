@@ -33,7 +33,7 @@ TIME_ZONES = {
 LOCAL = "local"
 
 _PER_YEAR = (
-    r"(?:[\s_/*.]*(?:per[\s_]*)?(?:yrs?|years?|y|a|ev|jahr|j|anno|ano|an|rok|god|yil)(?:\^?-1)?)"
+    r"(?:[\s_/*.]*(?:per[\s_]*)?(?:yrs?|years?|y|a|ev|jahr|j|anno|ano|an|rok|god|yil)(?:\^?-?1)?)"
 )
 _UNITS = {
     "dyne cm": r"dyne?[\s*_.-]*cm",
@@ -92,6 +92,7 @@ def folded(text: str) -> str:
 def parse(header: str) -> Header:
     # In Hungarian É is north, and without its accent it would pass for east.
     header = re.sub(r"(?i)^(\s*(?:v|s|sv|sigma)[ _]?)é\b", r"\1n", header[:200])
+    header = header.translate(str.maketrans("（）［］", "()[]"))
     remark = " ".join(re.findall(r"[(\[]([^)\]]*)", header)).strip()
     name = folded(re.sub(r"(?i) é\s*$", " N", re.sub(r"[(\[][^)\]]*[)\]]?", " ", header)))
     found: dict[str, str] = {}
@@ -137,7 +138,8 @@ def _understood(rest: str, is_angle: bool, remark: str) -> dict[str, str]:
         hits = {kind: re.match(rf"(?:{form})(?=[ ,;]|$)", rest) for kind, form in kinds.items()}
         kind, hit = next(((kind, hit) for kind, hit in hits.items() if hit), ("", None))
         if hit is None:
-            return found | {"unknown": remark}
+            found["unknown"], rest = remark, re.sub(r"^.[^ ,;]*", "", rest, flags=re.DOTALL)
+            continue
         if kind in ("side", "unit", "zone"):
             meaning = {"side": _SIDE_OF.__getitem__, "unit": _unit_of, "zone": _zone_of}[kind]
             found.setdefault(kind, meaning(hit[0]))
