@@ -161,6 +161,7 @@ def test_the_reports_own_layers_serve_as_inputs(demo, saved):
         f'{key} = "{path}"\n' for key in ("velocities", "catalogue", "mechanisms", "zones")
     )
     more = "[geodesy]\nsigma_floor_mm_yr = 0.05\n[seismicity]\nend_year = 2025\n"
+    more += "[catalogue]\nmagnitude_errors = 'none'\n[budget]\nalternatives = false\n"
     again = pg.run_study(saved(f"[inputs]\n{inputs}{more}", "study.toml"))
     assert again.synthetic
     assert again.ratios["CP"].strain_ratio.median == pytest.approx(
