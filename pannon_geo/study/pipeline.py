@@ -76,7 +76,7 @@ def run_study(
         Replace files in `out` that an earlier report did not write.
     """
     check_choice("figures", figures, Figures)
-    path, folder = _study_file(Path(study).expanduser()), Path(out or ".").expanduser()
+    path, folder = study_file(Path(study).expanduser()), Path(out or ".").expanduser()
     with (
         or_shown(progress, "Reading the study") as show,
         workers(jobs, preload=["pannon_geo.study.pipeline"]) as pool,
@@ -276,7 +276,8 @@ def _source_models(
     return models
 
 
-def _study_file(path: Path) -> Path:
+def study_file(path: Path) -> Path:
+    """The file that a path, a folder or the name of a built-in study means."""
     if path.is_file():
         return path
     if (path / "study.toml").is_file():
