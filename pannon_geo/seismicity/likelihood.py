@@ -27,7 +27,7 @@ B_GRID = np.linspace(*SEARCHED_B, 59)
 _LN10, _DELTA = np.log(10), 1e-4
 # Only says at which b the scatter is measured.
 _PILOT: Prior = (1.0, 0.3)
-_BLOCKS = 20
+_BLOCKS, _LEAST_RECORDED = 20, 0.3
 # An assumed sigma may be off, so the correction that it brings is uncertain by this share.
 _ASSUMED_SHARE = 0.5
 
@@ -58,7 +58,7 @@ class Likelihood:
         events = events[record.holds(events.years, events.magnitudes)]
         self.events = events = events[np.argsort(events.years, kind="stable")]
         self.record, self.estimator = record, estimator
-        self._clustered, self._missed, self._is_tapered = clustered, missed, truncation == "tapered"
+        self._clustered, self._is_tapered = clustered, truncation == "tapered"
         if not len(events):
             return
         # Measured magnitudes scatter beyond the law's end, by the sigma of the largest ones.
@@ -70,6 +70,12 @@ class Likelihood:
         self.low, self.high, self.span = record.bins(events.magnitudes.max(), top)
         if self._is_tapered:
             self._end = max(mmax, self.high[-1] - laws.TAPER_REACH)
+        # Detection fades in, so even above an estimated threshold a few events in a hundred lack.
+        self._recorded = np.ones((1, len(self.low)))
+        if missed:
+            lacking = missed((self.low + self.high) / 2, record.end_year - self.span)
+            self._recorded = np.maximum(1 - lacking, _LEAST_RECORDED)
+        self.years = self.span * self._recorded.mean(axis=0)
         self.bin = np.maximum(np.searchsorted(self.low, events.magnitudes + 1e-9, "right") - 1, 0)
         alike, self._counts = np.unique(self.bin + 1j * events.variances, return_counts=True)
         self._bins, self._variances = alike.real.astype(int), alike.imag
@@ -87,7 +93,7 @@ class Likelihood:
                 laws.exceedance(self.low, 0, b, self._end, "tapered"),
                 laws.exceedance(self.high, 0, b, self._end, "tapered"),
             )
-        found = self.span * (each[0] - each[1])
+        found = self.years * (each[0] - each[1])
         if not self._blur:
             return found
         beyond = ((self.low + self.high) / 2 - self._end) / self._blur
@@ -139,7 +145,7 @@ class Likelihood:
     def scatter(self) -> Scatter:
         """The sandwich covariance: what weights, clusters and doubts add to Poisson's."""
         events = self.events
-        if not (self._clustered or self._missed or events.variances.any()):
+        if not (self._clustered or len(self._recorded) > 1 or events.variances.any()):
             return Scatter()
         slopes = self._grid_scores - (B_GRID - _PILOT[0]) / _PILOT[1] ** 2
         b = float(np.interp(0, np.maximum.accumulate(-slopes), B_GRID))
@@ -153,10 +159,8 @@ class Likelihood:
         covariance = np.diag(plain * (weights @ weights) / weights.sum())
         shift = _ASSUMED_SHARE * (np.log(weights) * events.is_assumed) @ own
         covariance += np.outer(shift, shift)
-        if self._missed:
-            shifts = self._missed((self.low + self.high) / 2, self.record.end_year - self.span)
-            shifts = shifts * expected @ terms
-            covariance += shifts.T @ shifts / len(shifts)
+        shifts = (self._recorded / self._recorded.mean(axis=0) - 1) * expected @ terms
+        covariance += shifts.T @ shifts / len(shifts)
         if self._clustered:
             scale = np.sqrt(np.outer(plain, plain))
             values, axes = np.linalg.eigh(self._between_events(own, expected, terms) / scale)

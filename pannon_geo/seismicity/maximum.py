@@ -14,13 +14,14 @@ from pannon_geo.models import layers
 from pannon_geo.seismicity.homogenising import magnitude_sigmas
 from pannon_geo.seismicity.laws import LARGEST_MMAX
 from pannon_geo.seismicity.recurrence import Recurrence
+from pannon_geo.seismicity.sample import Sample
 
 MmaxMethod = Literal["spread", "increment", "kijko-sellevoll"]
 
 # No area source of ESHM20 has a lower Mmax, since quiet regions have had such earthquakes.
 MMAX_FLOOR = 6.6
 MMAX_INCREMENT = 0.5
-_SPREAD = 0.3
+_ABOVE_LARGEST, _SPREAD = 0.1, np.array([0, 0.3, 0.6])
 _EVENTS_AT_LEAST = 5
 
 
@@ -37,16 +38,20 @@ class MaximumMagnitude(Result):
 
 
 def default_mmax(
-    largest: float, method: MmaxMethod, estimate: MaximumMagnitude | None = None
+    events: Sample, method: MmaxMethod, estimate: MaximumMagnitude | None = None
 ) -> tuple[tuple[float, ...], str]:
     """The equally likely values for a zone that states none, and where they come from."""
+    largest = float(events.magnitudes.max())
     source = f"the largest observed magnitude plus {MMAX_INCREMENT}"
     values = np.array([round(largest + MMAX_INCREMENT, 1)])
     if method == "spread":
-        source += f", ± {_SPREAD}"
-        if values[0] < MMAX_FLOOR + _SPREAD:
+        # The largest of many rough magnitudes is likely to be too large, by β σ².
+        stated = np.where(events.is_assumed, 0, np.maximum(events.variances, 0))
+        lowest = round(float((events.magnitudes - np.log(10) * stated).max()) + _ABOVE_LARGEST, 1)
+        source = "a spread from the largest observed magnitude up"
+        if lowest < MMAX_FLOOR:
             source = f"a spread from the floor of {MMAX_FLOOR}"
-        values = np.maximum(values, MMAX_FLOOR + _SPREAD) + _SPREAD * np.array([-1, 0, 1])
+        values = max(lowest, MMAX_FLOOR) + _SPREAD
     elif method == "kijko-sellevoll" and estimate is not None:
         if estimate.reason:
             source += f", since {estimate.reason}"

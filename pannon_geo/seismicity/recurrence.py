@@ -150,7 +150,7 @@ def fit(likelihood: Likelihood, b_prior: Prior | None, least: int | None = None)
         "low": likelihood.low,
         "high": likelihood.high,
         "count": np.bincount(likelihood.bin, minlength=size),
-        "years": likelihood.span,
+        "years": likelihood.years,
         "corrected": np.bincount(likelihood.bin, weights(likelihood.events.variances, b), size),
     }
     return Recurrence(

@@ -88,9 +88,9 @@ def zone_strain(
     magnitude_step, estimator, truncation, b_prior
         As in `fit_recurrence`. A zone's own `b_prior` wins.
     mmax_method
-        For a zone with no Mmax. `spread` is its largest event plus 0.2, 0.5 and 0.8, but no less
-        than 6.6, 6.9 and 7.2. `increment` is the largest event plus 0.5. `kijko-sellevoll` is that
-        estimate and one sigma to either side.
+        For a zone with no Mmax. `spread` is its largest event plus 0.1, 0.4 and 0.7, but no less
+        than 6.6, 6.9 and 7.2; a large stated sigma discounts that event. `increment` is the largest
+        event plus 0.5. `kijko-sellevoll` is that estimate and one sigma to either side.
     draws, seed
         For the intervals.
     magnitude_errors
@@ -207,7 +207,7 @@ def _with_record(
         return replace(result, reason=reason, mainshocks_reason=reason)
     table = found.table if start_year is None else completeness.cut(found.table, start_year)
     largest, stated = float(result.sample.magnitudes.max()), result.zone.parameters.mmax
-    mmax, source = (tuple(stated), "given") if stated else default_mmax(largest, mmax_method)
+    mmax, source = (tuple(stated), "given") if stated else default_mmax(result.sample, mmax_method)
     result = replace(
         result,
         start_year=min(year for year, _ in table),
@@ -235,7 +235,7 @@ def _with_mmax(
             estimate = kijko_sellevoll(result.complete_events, law.law)
             result = replace(result, mmax_estimate=estimate)
             if not result.zone.parameters.mmax:
-                mmax, source = default_mmax(result.largest_magnitude, method, estimate)
+                mmax, source = default_mmax(result.sample, method, estimate)
                 result = replace(result, mmax=mmax, mmax_source=source)
         found.append(result)
     return found

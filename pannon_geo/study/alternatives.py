@@ -182,9 +182,7 @@ def _raised_table(result: seismicity.SeismicStrain) -> dict[str, Completeness]:
 def _estimated_mmax(result: seismicity.SeismicStrain) -> dict[str, Any] | None:
     if not np.isfinite(result.mmax_estimate.mmax) or str(result.mmax_source).startswith("Kijko"):
         return None
-    return {
-        "mmax": default_mmax(result.largest_magnitude, "kijko-sellevoll", result.mmax_estimate)[0]
-    }
+    return {"mmax": default_mmax(result.sample, "kijko-sellevoll", result.mmax_estimate)[0]}
 
 
 def _located_thickness(result: seismicity.SeismicStrain) -> dict[str, Any] | None:

@@ -17,6 +17,7 @@ from pannon_geo.seismicity import estimate_completeness, fit_recurrence, zone_st
 from pannon_geo.seismicity.completeness import Record, cut
 from pannon_geo.seismicity.detection_history import _Chain
 from pannon_geo.seismicity.maximum import default_mmax
+from pannon_geo.seismicity.sample import Sample
 
 TABLE = [[1950, 4.0], [1700, 5.0]]
 
@@ -195,7 +196,7 @@ def test_a_thin_zone_borrows_the_b_of_its_region_and_a_rich_one_keeps_its_own():
 
 @given(st.floats(-1, 9.5))
 def test_the_default_mmax_is_above_the_floor_and_the_largest_event(largest):
-    values, _ = default_mmax(largest, "spread")
+    values, _ = default_mmax(Sample.of(make.catalogue([1800], [largest]), "measured"), "spread")
     assert min(values) >= max(6.6, largest) and (len(values) == 3 or max(values) == 9.6)
 
 

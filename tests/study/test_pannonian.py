@@ -16,7 +16,9 @@ def results(data):
 @pytest.mark.parametrize(("zone", "p_azimuth"), [("CP", 47), ("MM", 26)])
 def test_the_stated_means_are_those_of_the_48_mechanisms(data, results, zone, p_azimuth):
     every = pg.read_mechanisms(data / "mechanisms/wsm2016_bus2009_zones.csv")
-    computed = pg.seismicity.mean_mechanism(every[every["locality"].str.startswith(zone[0])])
+    computed = pg.seismicity.mean_mechanism(
+        every[every["locality"].str.startswith(zone[0])], weights="equal"
+    )
     stated = results.seismic[zone].mechanism
     assert stated.n_mechanisms == computed.n_mechanisms == 24
     assert stated.tensor == pytest.approx(computed.tensor, abs=6e-5)
@@ -46,14 +48,16 @@ def test_no_event_from_epica_has_an_unpaired_twin(results):
 
 def test_summed_moment(data, results):
     derived = [8.6e15, 6.6e15]
+    # ESHM20 rounds magnitudes to 0.2, which moves each moment by up to 41% and by 20% in RMS. A
+    # zone's sum rests on its two or three largest events, so that is what it may differ by.
     assert [
         each.direct_sum.moment_rate_nm_yr for each in results.seismic.values()
-    ] == pytest.approx(derived, rel=0.13)
-    # The rest of the difference is ESHM20's rounding to 0.2, which EPICA's magnitudes do not have.
+    ] == pytest.approx(derived, rel=0.2)
+    # With EPICA's own magnitudes, what remains is their last digit: 0.01 is 3.5% in moment.
     files = ("epica11_mw4_1005_1899.json", "eshm20_derived_europe_1700_2014.csv")
     epica_first = pg.seismicity.merge_catalogues(
         [pg.read_epicentres(data / "catalogues" / file) for file in files]
     )
     zones = results.zones.assign(completeness="[[1700, 5.0]]")
     sums = pg.seismicity.zone_strain(epica_first, zones, end_year=2015).values()
-    assert [each.direct_sum.moment_rate_nm_yr for each in sums] == pytest.approx(derived, rel=0.015)
+    assert [each.direct_sum.moment_rate_nm_yr for each in sums] == pytest.approx(derived, rel=0.035)

@@ -9,6 +9,7 @@ import pytest
 
 import pannon_geo as pg
 from pannon_geo.core.resources import data_path
+from pannon_geo.core.results import as_record
 from pannon_geo.study.file import read_study
 
 INPUTS = (
@@ -50,6 +51,71 @@ def test_the_resolved_study_repeats_the_run(demo):
     assert set(again.defaults) == {"inputs.zones", "magnitude.scale", "magnitude.threshold"}
 
 
+def test_what_the_data_settled_is_recorded_but_not_stated_on_a_rerun(study, tmp_path):
+    pg.write_layer(pg.load_zones()[["zone", "name", "geometry"]], tmp_path / "bare.gpkg")
+    first = pg.run_study(study(INPUTS + "zones = 'bare.gpkg'\n"), tmp_path / "out", figures="none")
+    assert set(first.settings["zones"]["MM"]["derived"]) == {
+        "mmax",
+        "completeness",
+        "fault_strike",
+        "thickness_km",
+    }
+    again = pg.run_study(tmp_path / "out/study.resolved.toml")
+    for part in ("ratios", "sensitivity"):
+        assert as_record(getattr(again, part)) == as_record(getattr(first, part))
+
+
+def test_keys_bring_back_the_methods_of_release_811e73d(study, tmp_path):
+    earlier = """
+        [geodesy]
+        method = "uniform"
+        profile_strike = "long-axis"
+        [catalogue]
+        magnitude_errors = "none"
+        [seismicity]
+        completeness_method = "max-curvature"
+        mmax_method = "increment"
+        clustered = false
+        borrow_b = false
+        mechanism_weights = "equal"
+    """
+    pg.write_layer(pg.load_zones()[["zone", "name", "geometry"]], tmp_path / "bare.gpkg")
+    more = "zones = 'bare.gpkg'\nmechanisms = 'synthetic_mechanisms.csv'\n"
+    results = pg.run_study(study(INPUTS + more + BARE + earlier))
+    found = [
+        (
+            ratio.moment_ratio.median,
+            ratio.moment_ratio.p95,
+            ratio.strain_ratio.median,
+            profile.normal_mm_yr,
+        )
+        for ratio, profile in zip(results.ratios.values(), results.profiles.values(), strict=True)
+    ]
+    # What that release gives for the same files.
+    assert np.ravel(found) == pytest.approx(
+        [0.121452, 0.167729, 0.0938867, 0.0228706, 0.893212, 1.35951, 0.696121, 0.0588774], rel=1e-4
+    )
+
+
+def test_zone_defaults_fill_only_what_a_zone_does_not_state_and_groups_are_summed(study):
+    text = "[zone_defaults]\nrigidity_gpa = 40\nmmax = 8\n[groups]\nWest = ['MM']\n"
+    results = pg.run_study(study(INPUTS + BARE + text))
+    central = results.seismic["CP"]
+    assert central.zone.parameters.rigidity_gpa == 40 and central.mmax == (6.0, 6.3, 6.5)
+    assert results.groups["West"].moment_ratio.median == pytest.approx(
+        results.ratios["MM"].moment_ratio.median, rel=0.03
+    )
+    assert results.total.zones == ("CP", "MM")
+
+
+def test_a_folder_named_like_a_built_in_study_is_the_users(study, tmp_path, monkeypatch):
+    (tmp_path / "pannonian").mkdir()
+    (tmp_path / "pannonian/study.toml").write_text("title = 'mine'", encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(pg.PannonGeoError, match="inputs: is required"):
+        pg.run_study("./pannonian/")
+
+
 def test_the_frame_changes_only_the_rotation(study):
     frames = ("", 'frame = "pacific"', 'reference_stations = ["S001", "S002", "S003"]')
     strains = [
@@ -81,6 +147,7 @@ def test_the_frame_changes_only_the_rotation(study):
             INPUTS + "[catalogue]\nconversions = {from_type = 'Md'}",
             "catalogue.conversions: slope: is req",
         ),
+        (INPUTS + "[groups]\nEast = ['CP', 915]", "groups.East: there is no zone '915'"),
         ("title = 'x'", "inputs: is required"),
         ("format_version = 2\nnovelty = 1\n" + INPUTS, "format_version 2 is newer"),
         (INPUTS + "zones = ", r"not valid TOML: .*\(at"),
@@ -152,6 +219,7 @@ def test_raw_catalogues_go_through_every_step(study, demo, tmp_path):
             zones = "bare.gpkg"
             [catalogue]
             conversions = [{ from_type = "Md", slope = 1, intercept = 1.5, scatter = 0.3 }]
+            magnitude_errors = "none"
             [seismicity]
             end_year = 2025
             mmax_method = "kijko-sellevoll"
@@ -166,7 +234,7 @@ def test_raw_catalogues_go_through_every_step(study, demo, tmp_path):
     )
     assert results.catalogue["catalogue_file"].value_counts()["second.csv"] == len(clean) // 2 + 9
     central, mur = results.seismic.values()
-    assert central.b == pytest.approx(demo[1].seismic["CP"].b)
+    assert central.recurrence.bins["count"].equals(demo[1].seismic["CP"].recurrence.bins["count"])
     assert dict(central.left_out) == {"events of type quarry blast": 9}
     # The generated depths are even from 3 to 15 km.
     assert central.zone.parameters.thickness_km.mean == pytest.approx(13.8, abs=0.4)
