@@ -59,7 +59,7 @@ class Influence:
         self._weights = records.weights()
         self._stations = records.rows == np.arange(len(records.paths))[:, None]
 
-    def _tensor(self, shares: Floats) -> Floats:
+    def _tensor(self, shares: np.ndarray) -> Floats:
         normal, right = np.tensordot(shares, self._normal, 1), shares @ self._right
         return np.linalg.lstsq(normal, right, rcond=1e-12)[0]
 

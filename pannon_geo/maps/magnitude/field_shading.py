@@ -13,13 +13,14 @@ from pannon_geo.core.units import Floats
 from pannon_geo.maps.base import raster, style
 from pannon_geo.maps.base.canvas import Canvas
 
-# Blue through yellow to red. None is grey or pale blue, as the relief and the sea are.
+# Purple through yellow to red, which colour-blind readers can tell apart. None is grey or blue, as
+# the land and the sea are.
 COLOURS = ListedColormap(
     [
-        "#3b4a9f",
-        "#3f7fbf",
-        "#55b0c0",
-        "#a6dba8",
+        "#55308d",
+        "#7f5ab5",
+        "#a685d1",
+        "#cfb2e6",
         "#fdf5ae",
         "#fdc978",
         "#f79452",
