@@ -61,7 +61,9 @@ def coverage(is_table_known):
         )
         stations = make.velocities(lon, lat, velocity, 0.2)
         geodetic = pg.geodesy.zone_strain(stations, zone, sigma_floor_mm_yr=0)
-        seismic = pg.seismicity.zone_strain(events, zone, start_year=1700, end_year=2020, draws=100)
+        seismic = pg.seismicity.zone_strain(
+            events, zone, start_year=1700, end_year=2020, draws=100, magnitude_errors="none"
+        )
         ratio, law = pg.deformation.zone_ratios(geodetic, seismic, draws=4000)["Z"], seismic["Z"]
         loading = 6 * law.zone.moment_per_nanostrain(law.zone.draw_thickness(rng, 1))[0]
         truth = pg.seismicity.moment_rate(4, 1, 6.5) / loading

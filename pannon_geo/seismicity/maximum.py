@@ -21,7 +21,7 @@ MmaxMethod = Literal["spread", "increment", "kijko-sellevoll"]
 # No area source of ESHM20 has a lower Mmax, since quiet regions have had such earthquakes.
 MMAX_FLOOR = 6.6
 MMAX_INCREMENT = 0.5
-_ABOVE_LARGEST, _SPREAD = 0.1, np.array([0, 0.3, 0.6])
+_ABOVE_LARGEST, _SPREAD = 0.055, np.array([0, 0.3, 0.6])
 _EVENTS_AT_LEAST = 5
 
 
@@ -47,7 +47,9 @@ def default_mmax(
     if method == "spread":
         # The largest of many rough magnitudes is likely to be too large, by β σ².
         stated = np.where(events.is_assumed, 0, np.maximum(events.variances, 0))
-        lowest = round(float((events.magnitudes - np.log(10) * stated).max()) + _ABOVE_LARGEST, 1)
+        lowest = (
+            np.ceil(10 * ((events.magnitudes - np.log(10) * stated).max() + _ABOVE_LARGEST)) / 10
+        )
         source = "a spread from the largest observed magnitude up"
         if lowest < MMAX_FLOOR:
             source = f"a spread from the floor of {MMAX_FLOOR}"

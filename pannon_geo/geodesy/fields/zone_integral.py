@@ -23,8 +23,9 @@ from pannon_geo.geometry import polygons, sphere, strain
 # Below this coverage, the part that is reached says too little about the zone even for a limit.
 _COVERAGE_FOR_A_LIMIT = 0.2
 # Strain that moves the ground by less than a station's sigma over this distance is partly smoothed
-# away as noise. It lives on in the roughness of the drawn fields.
-_SMOOTHED_KM = 30.0
+# away as noise. It lives on in the roughness of the drawn fields, but beside a faster region
+# most of that roughness is the neighbour's.
+_SMOOTHED_KM, _MOST_RESTORED = 30.0, 1.25
 # Real strain gathers on faults, where a Gaussian process spreads it evenly. These are the errors
 # that this adds to the logarithm of the loading: per unit of roughness, in a weak field, and in a
 # zone without stations. They are set on the simulated faults of benchmarks/budgets.py.
@@ -69,7 +70,7 @@ def integrate(
     if p_value < SIGNIFICANCE:
         sigma = np.sqrt(np.median(np.trace(stations.covariance, axis1=1, axis2=2)) / 2)
         weakness = 1 / (1 + (rate * _SMOOTHED_KM / sigma / NANO_PER_MM_PER_KM) ** 2)
-        rate *= inflation**weakness
+        rate *= min(inflation**weakness, _MOST_RESTORED)
         unknown = [
             _OF_ROUGHNESS * np.log(inflation),
             _OF_WEAKNESS * weakness,
