@@ -27,6 +27,7 @@ from .io.waveforms.greens_cache import GreensCache
 from .io.write import write_layer
 from .io.writers.openquake import write_source_model
 from .report.results import write_result
+from .study.forecast_run import run_forecast
 from .study.pipeline import run_demo, run_study
 from .study.residual_run import run_residuals
 
@@ -62,6 +63,7 @@ __all__ = [
     "read_waveforms",
     "read_zones",
     "run_demo",
+    "run_forecast",
     "run_residuals",
     "run_study",
     "seismicity",

@@ -14,6 +14,7 @@ from pannon_geo.cli import (
     catalogues,
     fetch,
     fields,
+    forecast,
     intensities,
     layers,
     magnitudes,
@@ -35,6 +36,7 @@ app = typer.Typer(
 )
 for group in (
     studies,
+    forecast,
     layers,
     fields,
     catalogues,

@@ -1,6 +1,7 @@
 """The ratio, the budget and hazard sources: the one place where geodesy and seismicity meet."""
 
 from pannon_geo.deformation.budget import MomentBudget, zone_budgets
+from pannon_geo.deformation.forecast import Forecast
 from pannon_geo.deformation.groups import GroupBudget, group_budget
 from pannon_geo.deformation.hazard_sources import area_sources
 from pannon_geo.deformation.ratio import ZoneRatio, zone_ratios
@@ -8,6 +9,7 @@ from pannon_geo.deformation.ratio_field import ratio_grid
 from pannon_geo.deformation.sensitivity import Sensitivity, zone_sensitivity
 
 __all__ = [
+    "Forecast",
     "GroupBudget",
     "MomentBudget",
     "Sensitivity",

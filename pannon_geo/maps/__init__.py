@@ -5,6 +5,7 @@ Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a netw
 """
 
 from pannon_geo.maps.deformation.budget_charts import budget, sensitivity, tornado
+from pannon_geo.maps.deformation.forecast_map import forecast
 from pannon_geo.maps.deformation.ratio_chart import ratio_distribution
 from pannon_geo.maps.deformation.ratio_map import ratio_field, ratios
 from pannon_geo.maps.deformation.strain_map import strain_axes
@@ -56,6 +57,7 @@ __all__ = [
     "depths",
     "epicentres",
     "faults",
+    "forecast",
     "intensities",
     "intensity_curve",
     "lvl_midpoints",

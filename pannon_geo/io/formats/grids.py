@@ -16,22 +16,27 @@ GRID_SUFFIXES = (".nc", ".tif", ".tiff")
 
 
 def write_grid(grid: xr.Dataset, path: FilePath) -> Path:
-    """Write a grid as CF NetCDF (.nc), or as a GeoTIFF (.tif) with a named band per variable."""
+    """Write a grid as CF NetCDF (.nc), or as a GeoTIFF (.tif) with a named band per variable.
+
+    A variable with a third axis, such as a forecast's magnitudes, gets a band for each step of it.
+    """
     path = Path(path).expanduser()
     if path.suffix.lower() not in GRID_SUFFIXES:
         raise OutputError(f"{path}: unknown format; end the name in .nc or .tif")
     with staged(path.parent) as scratch:
-        if path.suffix.lower() == ".nc":
-            _to_netcdf(grid, scratch / path.name)
-        else:
-            _to_geotiff(grid, scratch / path.name)
+        stage_grid(grid, scratch / path.name)
     return path
+
+
+def stage_grid(grid: xr.Dataset, path: Path) -> None:
+    """Write a file in a scratch folder."""
+    (_to_netcdf if path.suffix.lower() == ".nc" else _to_geotiff)(grid, path)
 
 
 def _to_netcdf(grid: xr.Dataset, path: Path) -> None:
     # Coordinates are never missing.
     encoding: dict = {name: {"zlib": True, "complevel": 1} for name in grid}
-    encoding |= {axis: {"_FillValue": None} for axis in ("lon", "lat")}
+    encoding |= {axis: {"_FillValue": None} for axis in grid.indexes}
     # CF-1.8 has neither flags nor integers of 64 bits.
     narrow = {"b": "int8", "i": "int32", "u": "int32"}
     grid = grid.reset_coords("crs")
@@ -53,7 +58,16 @@ def _to_netcdf(grid: xr.Dataset, path: Path) -> None:
 
 def _to_geotiff(grid: xr.Dataset, path: Path) -> None:
     import rioxarray  # noqa: F401  (Adds `.rio`; it loads a second GDAL, so only when needed.)
+    from rasterio.transform import Affine
 
+    for axis in set(grid.dims) - {"lon", "lat"}:
+        steps = {
+            f"{name}_{step}": values.sel({axis: step}, drop=True)
+            for name, values in grid.items()
+            if axis in values.dims
+            for step in grid[axis].to_numpy()
+        }
+        grid = grid.drop_dims([axis]).assign(steps)
     bands = (
         grid.drop_vars("crs").to_dataarray("band").astype("float32").sortby("lat", ascending=False)
     )
@@ -61,6 +75,10 @@ def _to_geotiff(grid: xr.Dataset, path: Path) -> None:
     bands.attrs = grid.attrs | {"long_name": tuple(grid)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PendingDeprecationWarning)  # Between rioxarray and affine.
+        # One row or column of cells does not show their size.
+        if side := grid.attrs.get("spacing_deg"):
+            west, north = float(bands["x"][0]) - side / 2, float(bands["y"][0]) + side / 2
+            bands = bands.rio.write_transform(Affine(side, 0, west, 0, -side, north))
         bands.rio.write_crs(CRS).rio.write_nodata(np.nan).rio.to_raster(path, compress="deflate")
 
 

@@ -1,0 +1,87 @@
+"""A forecast's rates on a map."""
+
+import geopandas as gpd
+import numpy as np
+import xarray as xr
+from cmcrameri import cm
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
+from matplotlib.image import AxesImage
+
+from pannon_geo.core.formatting import with_sigma
+from pannon_geo.deformation.forecast import Forecast
+from pannon_geo.maps.base import raster
+from pannon_geo.maps.base.canvas import Canvas
+from pannon_geo.models import layers
+from pannon_geo.models.grids import Region
+
+_PER_KM2, _MOST_CLASSES = 10_000, 12
+# Of the scale's 256. The darkest would hide coasts and borders.
+_COLOURS = 205
+
+
+def forecast(
+    result: Forecast,
+    /,
+    *,
+    zones: gpd.GeoDataFrame | None = None,
+    region: Region | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The annual rate of all bins of `run_forecast`, per area, since cells shrink polewards."""
+    cells = result.cells
+    density = result.rates.sum(axis=1) / cells.area_km2 * _PER_KM2
+    every = slice(None, None, len(cells) // 5000 + 1)
+    half = cells.spacing / 2 * np.array([[-1], [1]])
+    corners = (cells.lon[every] + half).ravel(), (cells.lat[every] + half).ravel().clip(-90, 90)
+    if region is None and len(cells) == np.prod([len(axis) for axis in cells.axes]):
+        region = cells.region
+    canvas = Canvas(ax, region, zones, layers.point_layer({}, *corners), plain=True)
+
+    # A rim without values lets the outer cells show whole.
+    lon, lat = (
+        np.r_[axis[0] - cells.spacing, axis, axis[-1] + cells.spacing] for axis in cells.axes
+    )
+    values = np.pad(cells.on_lattice(density), 1, constant_values=np.nan)
+    grid = xr.DataArray(values, {"lat": lat, "lon": lon}, ("lat", "lon"))
+    levels = _levels(density)
+    image = AxesImage(
+        canvas.ax,
+        cmap=cm.lajolla_r,
+        norm=BoundaryNorm(levels, _COLOURS, extend="both"),
+        origin="lower",
+        extent=canvas.extent,
+        interpolation="none",
+    )
+    pixels = raster.on_pixels(canvas, grid, "nearest")
+    image.set(data=pixels, zorder=1.5, in_layout=False, clip_path=canvas.ax.patch)
+    canvas.ax.add_image(image)
+    label = f"Events per year and {_PER_KM2:,} km²"
+    canvas.colour_bar(image, label, ticks=levels, format=lambda value, _: _plain(value))
+
+    weight = result.geodetic_weight
+    basis = f"Geodetic weight {weight:g}" if weight else "Smoothed seismicity alone"
+    total = with_sigma(result.annual_rate, result.annual_rate_sigma, 2)
+    note = (
+        f"{basis}; {total} events a year in {len(cells):,} cells of {cells.spacing:.4g}°."
+        + " The velocities are not cut by date." * bool(weight)
+    )
+    title = f"Annual rate of {result.subject}, from events before {result.until:g}"
+    return canvas.finish(title, canvas.draw_zones(labels=False), result.synthetic, note=note)
+
+
+def _levels(values: np.ndarray) -> np.ndarray:
+    """Round class limits over all but the extremes, as finely as the colour bar can label."""
+    low, high = np.quantile(values, [0.02, 0.998])
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)) - 1, np.ceil(np.log10(high)) + 2)
+    for steps in ([1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]):
+        levels = np.outer(powers, steps).ravel()
+        first, last = np.searchsorted(levels, [low, high])
+        levels = levels[min(first, last - 2) : max(last, first + 1)]
+        if len(levels) <= _MOST_CLASSES:
+            break
+    return levels[-_MOST_CLASSES:]
+
+
+def _plain(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-")
