@@ -1,5 +1,7 @@
 """Event types, in the words of QuakeML 1.2."""
 
+import re
+
 import pandas as pd
 
 from pannon_geo.io.tables import lookalikes
@@ -57,6 +59,8 @@ _ISF_TYPES = {
 _MEANINGS = {first + code: name for first in "ksfd" for code, name in _ISF_TYPES.items()} | {
     word: name for name, words in _SYNONYMS.items() for word in words.split()
 }
+_OTHER_CODES = "countr|^cc$|iso|land|orsz|net|agen|auth|source|dir|quad|regi"
+_TELLING_NAMES = "^et$|blast|explos|quarry|induced|^ev(ent)?(class|kind)"
 _BLASTS = r"(?i)^.{0,20}(\bblast|explosion|robbant|sprengung|rock ?burst|induced$).{0,20}$"
 
 
@@ -83,28 +87,39 @@ def _translated(text: pd.Series) -> pd.Series:
 
 def _holds_types(text: pd.Series) -> bool:
     """Two letters may be a country, or SS for strike-slip, so one sure word is needed."""
+    if not text.str.lower().str.replace("_", " ").isin([*_MEANINGS, *QUAKEML_TYPES]).any():
+        return False
     kinds = _translated(text)
     is_known = kinds.isin(QUAKEML_TYPES)
     is_sure = text.str.lower().isin(["eq", "qb", "ke", "se"]) | (text.str.len() > 2)
     return bool((is_known & is_sure).any() and is_known[kinds != ""].mean() >= 0.5)
 
 
+def _are_codes(text: pd.Series) -> bool:
+    return bool(text.str.fullmatch("[a-z]{2}").all() and text.isin(_MEANINGS).all())
+
+
 def _find_types(table: Table) -> None:
     # A column that is just called `type` may hold anything.
-    def are_codes(text: pd.Series) -> bool:
-        return bool(text.str.fullmatch("[a-z]{2}").all() and text.isin(_MEANINGS).all())
-
-    if called := lookalikes.find(
-        table, "^(type?|tipus|et)$", lambda t: _holds_types(t) or are_codes(t)
-    ):
+    called = lookalikes.find(
+        table, "^(type?|tipus|et)$", lambda t: _holds_types(t) or _are_codes(t)
+    )
+    if called:
         table.assign("event_type", called[0])
         return
-    others = "countr|^cc$|iso|land|orsz|net|agen|auth|source|dir|quad|regi"
-    found = lookalikes.find(table, "", _holds_types, others)
+    some = table.cells.iloc[:: len(table.cells) // 200 + 1]
+    worded = {
+        header: lookalikes.sample(table, header)
+        for header in table.unused()
+        if re.search(r"[^\W\d_]{2}", " ".join(map(str, some[header].dropna())))
+    }
+    found = [
+        header
+        for header, text in worded.items()
+        if not re.search(_OTHER_CODES, header.lower()) and len(text) and _holds_types(text)
+    ]
     lookalikes.adopt(table, "event_type", "the event's type", found)
     if not found:
-        named = lookalikes.find(
-            table, "^et$|blast|explos|quarry|induced|^ev(ent)?(class|kind)", lambda _: True
-        )
-        worded = lookalikes.find(table, "", lambda text: bool(text.str.match(_BLASTS).any()))
-        lookalikes.mention(table, "event_type", "the event's type", named or worded)
+        named = lookalikes.find(table, _TELLING_NAMES, lambda _: True)
+        telling = [header for header, text in worded.items() if text.str.match(_BLASTS).any()]
+        lookalikes.mention(table, "event_type", "the event's type", named or telling)

@@ -112,6 +112,10 @@ _SPELLINGS = {
     "approximate": "approximate approximat",
 }
 ALIASES = {column: spellings.split() for column, spellings in _SPELLINGS.items()}
+_ROLES: dict[str, list[tuple[int, str, str]]] = {}
+for _column, _names in ALIASES.items():
+    for _rank, _name in enumerate(_names):
+        _ROLES.setdefault(_name, []).append((_rank, _column, _name))
 
 
 def split_header(header: str) -> tuple[str, str]:
@@ -131,9 +135,9 @@ def candidates(names: Iterable[str]) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {}
     # Local time serves only where the file has no other.
     for group in (by_spelling, local):
-        for column, spellings in ALIASES.items() if group and "hour" not in found else ():
-            if best := next((name for name in spellings if name in group), None):
-                found.setdefault(column, group[best])
+        hits = (each for name in group if "hour" not in found for each in _ROLES.get(name, ()))
+        for _, column, name in sorted(hits):
+            found.setdefault(column, group[name])
     return found
 
 
