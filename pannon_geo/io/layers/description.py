@@ -4,6 +4,7 @@ import textwrap
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 
 from pannon_geo.core import times
 from pannon_geo.core.results import as_record
@@ -32,7 +33,10 @@ _SHARING_UNITS = {"mrr": "mrr … mtp", "strike": "strike, dip, rake", "ve": "ve
 
 def describe(layer: gpd.GeoDataFrame) -> dict[str, Any]:
     """The provenance of a freshly read layer, with its units, extent and ranges."""
-    west, south, east, north = layer.total_bounds
+    # In pieces, since a box for each of a million points would raise the peak of memory.
+    pieces = np.array_split(np.asarray(layer.geometry.array), len(layer) // 100_000 + 1)
+    boxes = np.array([gpd.GeoSeries(piece).total_bounds for piece in pieces])
+    (west, south), (east, north) = np.fmin.reduce(boxes[:, :2]), np.fmax.reduce(boxes[:, 2:])
     record = dict(layer.attrs["provenance"])
     own = layers.COLUMNS[record["layer"]]
     ranges: dict[str, list] = {
