@@ -123,8 +123,8 @@ def held_out(name, catalogue, zones, year):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["simulated", "held-out"])
-    # The constants of the loading's error were set on the seeds below 24.
-    parser.add_argument("--first-seed", type=int, default=120)
+    # The methods were developed on lower seeds.
+    parser.add_argument("--first-seed", type=int, default=240)
     parser.add_argument("--countries", type=int, default=12)
     chosen = parser.parse_args()
     warnings.simplefilter("ignore", pg.PannonGeoWarning)

@@ -47,7 +47,7 @@ def commands():
 def summary_keys(record, path="summary"):
     yield f"{path}: {' '.join(record)}"
     for key, value in record.items():
-        if key == "zones":
+        if key == "zones" and isinstance(value, dict):
             yield from summary_keys(value["CP"], f"{path}.zones.*")
         elif key in (
             "total",
