@@ -62,9 +62,13 @@ def strain(
     crs: Crs = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="How many cores to use. [default: all, up to 8]")
+    ] = None,
 ) -> None:
     """Make a grid of strain rates, with their errors, from GNSS velocities."""
     from pannon_geo.core.results import as_record
+    from pannon_geo.core.workers import workers
     from pannon_geo.geodesy.fields.quantities import QUANTITIES
     from pannon_geo.io.formats.grids import GRID_SUFFIXES
     from pannon_geo.io.write import writer_for
@@ -96,21 +100,24 @@ def strain(
         OutputFolder(maps, "field_maps", [velocities], overwrite, names).check()
 
     read = pg.read_velocities(velocities, layer=layer, columns=columns, format=format, crs=crs)
-    with pg.show_progress() as progress:
-        options = {
-            "screen": screen,
-            "sigma_floor_mm_yr": sigma_floor,
-            "scheduler": scheduler,
-            "progress": progress,
-        }
-        models = {
-            name: makers[name](**options).fit(read, box)
-            for name in (makers if compare else [method])
-        }
+    with pg.show_progress() as progress, workers(jobs, ["pannon_geo.geodesy.fields.tile"]):
+        options = {"sigma_floor_mm_yr": sigma_floor, "scheduler": scheduler, "progress": progress}
+        chosen = makers[method](screen=screen, **options).fit(read, box)
+        models, dropped = {method: chosen}, chosen.rejected
+        if compare:
+            # One screening serves all three, so they differ only by method.
+            sites = pg.geodesy.merge_stations(read)
+            gone = set(zip(dropped["station"], dropped.geometry.y, strict=True))
+            named = zip(sites["station"].astype(str), sites.geometry.y, strict=True)
+            kept = sites[[each not in gone for each in named]]
+            models = {
+                name: models.get(name) or make(screen=False, **options).fit(kept, box)
+                for name, make in makers.items()
+            }
         grids = {
             name: model.grid(box, spacing, thickness_km=thickness) for name, model in models.items()
         }
-    grid, dropped = grids[method], models[method].rejected
+    grid = grids[method]
     pg.write_grid(grid, out)
     if crosses:
         pg.write_layer(pg.geodesy.strain_crosses(grid), crosses)

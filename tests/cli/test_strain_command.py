@@ -8,6 +8,7 @@ import rasterio
 import xarray as xr
 
 import pannon_geo as pg
+from pannon_geo.geodesy.fields import model
 
 GRID = ("--region", "178/182/-41/-39", "--spacing", 0.25)
 CENTRE = (180, -40)
@@ -56,12 +57,25 @@ def test_maps_of_each_quantity_and_of_the_methods(run, velocities, tmp_path):
     assert (tmp_path / "methods.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_comparison_screens_once_and_drops_the_same_stations(run, velocities, monkeypatch):
+    screenings, grids, screen = [], {}, model.screen_stations
+    monkeypatch.setattr(model, "screen_stations", lambda *a: screenings.append(1) or screen(*a))
+    monkeypatch.setattr(
+        "pannon_geo.report.chapters.field.write_field_maps", lambda g, *_, **__: grids.update(g)
+    )
+    more = ("--compare", "methods.png", "--method", "shen", "--jobs", 1)
+    assert run("strain", velocities, *GRID, "--out", "g.nc", *more)[0] == 0
+    assert len(screenings) == 1
+    assert [grid.attrs["n_stations"] for grid in grids.values()] == [89, 89, 89]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         (("--region", "10/20/40/50"), "no station lies in or near the region 10/20/40/50"),
         (("--region", "178/182/-39/-41"), "west, east, south, north"),
         (("--spacing", 0.0001), "over the limit"),
+        (("--jobs", 0), "jobs"),
         (("--method", "shenn"), "shen"),
         (("--out", "grid.txt"), "end the name in .nc or .tif"),
         (("--rejected", "gnss.csv"), "gnss.csv"),

@@ -13,6 +13,13 @@ from pannon_geo.geometry import sphere
 
 # The observables, which every method estimates at a point, are ve, vn, exx, exy, eyy and rotation.
 TENSOR = slice(2, 5)
+# Each is a sum of products: a rate, or its gradient east or north, times a rigid motion's velocity
+# east or north or its spin.
+_PRODUCTS = np.zeros((6, 3, 3))
+_PRODUCTS[0, 0, 0] = _PRODUCTS[1, 0, 1] = 1
+_PRODUCTS[2, 1, 0] = _PRODUCTS[4, 2, 1] = _PRODUCTS[5, 0, 2] = NANO_PER_MM_PER_KM
+_PRODUCTS[3, 1, 1] = _PRODUCTS[3, 2, 0] = _PRODUCTS[5, 1, 1] = NANO_PER_MM_PER_KM / 2
+_PRODUCTS[5, 2, 0] = -NANO_PER_MM_PER_KM / 2
 
 
 @dataclass(frozen=True)
@@ -50,34 +57,14 @@ def rigid_motions(points: Points) -> Floats:
 
     The first two move the centre of the axes along x and y at unit speed; the third spins about it.
     """
-    east, north, up = np.moveaxis(points.frame, -2, 0)
-    about_axes = np.stack([north, -east, up / EARTH_RADIUS_KM], axis=-2)
-    return np.stack([about_axes[..., 1], -about_axes[..., 0], about_axes[..., 2]], axis=-1)
+    signs = [[1, -1, 1], [-1, 1, -1], [1 / EARTH_RADIUS_KM * each for each in (1, -1, 1)]]
+    return points.frame[..., [[1], [0], [2]], [1, 0, 2]] * signs
 
 
-def observe(
-    rate: Floats, d_east: Floats, d_north: Floats, motion: tuple[Floats, Floats, Floats]
-) -> Floats:
-    """The observables, along a new first axis, of a rigid `motion` times a varying `rate`."""
-    east, north, spin = motion
-    # Written in place, as these are the largest arrays of a prediction.
-    found = np.empty((6, *np.broadcast_shapes(np.shape(rate), np.shape(east))))
-    ve, vn, exx, exy, eyy, rotation = (found[row, ...] for row in range(6))
-    np.multiply(d_north, east, out=exx)
-    np.multiply(d_east, north, out=eyy)
-    np.add(eyy, exx, out=exy)
-    np.subtract(eyy, exx, out=rotation)
-    found[3::2] *= 0.5
-    rotation += rate * spin
-    for out, factors in (
-        (ve, (rate, east)),
-        (vn, (rate, north)),
-        (exx, (d_east, east)),
-        (eyy, (d_north, north)),
-    ):
-        np.multiply(*factors, out=out)
-    found[2:] *= NANO_PER_MM_PER_KM
-    return found
+def loadings(points: Points) -> Floats:
+    """The observables (..., 6, 3, 3) per unit of a rate and its two gradients, for each motion."""
+    found = _PRODUCTS.reshape(18, 3) @ rigid_motions(points)
+    return found.reshape(*found.shape[:-2], 6, 3, 3)
 
 
 def trend(points: Points) -> Floats:
@@ -85,19 +72,10 @@ def trend(points: Points) -> Floats:
 
     The parameters are ve, vn, exx, exy, eyy and the rotation at the centre itself.
     """
-    motions = rigid_motions(points)
-    along_x, along_y, spin = (tuple(np.moveaxis(motions[..., each], -1, 0)) for each in range(3))
-    one = np.ones(points.frame.shape[:-2])
-    constant = (one, 0 * one, 0 * one)
+    shape = points.frame.shape[:-2]
     # The coordinates x and y in thousands of km, with their gradients east and north.
-    east, north, up = np.moveaxis(points.frame, -2, 0) / NANO_PER_MM_PER_KM
-    x, y = ((EARTH_RADIUS_KM * up[..., each], east[..., each], north[..., each]) for each in (0, 1))
-    columns = [
-        observe(*constant, along_x),
-        observe(*constant, along_y),
-        observe(*x, along_x),
-        observe(*y, along_x) + observe(*x, along_y),
-        observe(*y, along_y),
-        observe(*constant, spin) * EARTH_RADIUS_KM / NANO_PER_MM_PER_KM,
-    ]
-    return np.moveaxis(np.stack(columns, axis=-1), 0, -2)
+    xy = points.frame[..., [2, 0, 1], :2] * [[EARTH_RADIUS_KM], [1], [1]] / NANO_PER_MM_PER_KM
+    rates = np.zeros((*shape, 3, 3, 6))
+    rates[..., 0, [0, 1, 2], [0, 1, 5]] = 1, 1, EARTH_RADIUS_KM / NANO_PER_MM_PER_KM
+    rates[..., 0, 2:4] = rates[..., 1, 3:5] = xy
+    return loadings(points).reshape(*shape, 6, 9) @ rates.reshape(*shape, 9, 6)

@@ -125,16 +125,23 @@ class Collocation(StrainModel):
         stations = self._stations
         parts, _ = self._by_tile(points := Points.at(stations.lon, stations.lat))
         residuals = np.zeros_like(stations.velocity)
-        for tile, rows, weight in parts:
-            own = self._tiles[tile]
-            gaps, nearest = KDTree(own.points.up).query(points.up[rows])
-            residuals[rows] += (weight * (gaps == 0))[:, None] * Process(own).residuals()[nearest]
+        tasks = [(self._tiles[tile], points[rows]) for tile, rows, _ in parts]
+        for (_, rows, weight), own in zip(
+            parts, self._runner.map("Measuring the misfit", _residuals, tasks), strict=True
+        ):
+            residuals[rows] += weight[:, None] * own
         scaled = np.linalg.solve(stations.covariance, residuals[..., None])[..., 0]
         return (residuals * scaled).mean(axis=1)
 
 
 def _predict(tile: Tile, points: Points) -> tuple[Floats, Floats]:
     return Process(tile).predict(points)
+
+
+def _residuals(tile: Tile, points: Points) -> Floats:
+    """Zero at points that are not the tile's stations."""
+    gaps, nearest = KDTree(tile.points.up).query(points.up)
+    return (gaps == 0)[:, None] * Process(tile).residuals()[nearest]
 
 
 def _simulate(tile: Tile, points: Points, seed: tuple[int, int]) -> tuple[Floats, Floats, Floats]:

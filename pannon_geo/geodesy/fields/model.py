@@ -17,7 +17,7 @@ from pannon_geo.core.units import Floats, Integers, Mask, moment_per_nanostrain
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.quantities import DESCRIPTIONS, derive
 from pannon_geo.geodesy.fields.reach import Reach
-from pannon_geo.geodesy.fields.runner import Runner
+from pannon_geo.geodesy.fields.runner import Runner, one_blas_thread
 from pannon_geo.geodesy.fields.screening import Screened, screen_stations, too_fast
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations
@@ -77,6 +77,7 @@ class StrainModel(ABC):
         )
         self._is_fitted = False
 
+    @one_blas_thread()
     def fit(self, velocities: gpd.GeoDataFrame, region: Region | None = None) -> Self:
         """Fit the field.
 
@@ -97,7 +98,8 @@ class StrainModel(ABC):
             if wanted is not None:
                 needed = np.unique(tiling.weights(wanted)[1])
                 self._partial, tiling = (tiling, needed), tiling.only(needed)
-            screened = screen_stations(stations, tiling, self._runner) if screens else None
+            if screens:
+                screened = screen_stations(stations, tiling, self._runner, self._needs_tiles)
         bad = np.zeros(len(stations), dtype=bool) if screened is None else screened.is_bad
         residuals = np.zeros((0, 2)) if screened is None else screened.residuals[bad]
         self._synthetic = layers.is_synthetic(velocities)
@@ -195,6 +197,7 @@ class StrainModel(ABC):
             covered[covered] = np.bincount(point, weight * np.isin(tile, fitted)) > 0.5
         return covered
 
+    @one_blas_thread()
     def _quantities(
         self, lon: Floats, lat: Floats, thickness_km: float, rigidity_gpa: float
     ) -> dict[str, np.ndarray]:

@@ -82,7 +82,11 @@ def derive(mean: Floats, covariance: Floats, moment_per_km2: float) -> dict[str,
 def _root(covariance: Floats) -> Floats:
     """The Cholesky factor, with a margin for the round-off of a nearly singular covariance."""
     margin = 1e-7 * np.abs(covariance).max(axis=(1, 2), keepdims=True) + 1e-8
-    return np.linalg.cholesky(covariance + margin * np.eye(3))
+    try:
+        return np.linalg.cholesky(covariance + margin * np.eye(3))
+    except np.linalg.LinAlgError:
+        margin -= np.minimum(np.linalg.eigvalsh(covariance)[:, :1, None], 0)
+        return np.linalg.cholesky(covariance + margin * np.eye(3))
 
 
 @cache

@@ -1,8 +1,8 @@
 """Running independent tasks on this machine's cores, or on a Dask cluster."""
 
-import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
@@ -15,6 +15,10 @@ from pannon_geo.core.progress import Progress
 from pannon_geo.core.workers import workers
 
 _CONNECT_SECONDS, _BATCH = 10, 12
+# Tuning spends a third of its time in the interpreter, which threads must take turns at.
+_THREADS_FOR_TUNING = 2
+# Fewer tiles are tuned before another process has started.
+_LEAST_FOR_PROCESSES = 75
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,14 @@ class Runner:
         label: str,
         function: Callable[..., Any],
         tasks: Sequence[tuple],
-        threads: bool = False,
+        tunes: bool = False,
     ) -> Iterator[Any]:
         """The result of each task's arguments, in order.
 
-        `threads` suits compiled tasks. Those made of many small NumPy calls run slower with them.
+        Tasks run on a thread per core, or per job within a block of `workers`. If the function
+        `tunes` tiles, and many of them, they go to that block's processes instead.
         """
-        with self._results(function, tasks, threads) as results:
+        with self._results(function, tasks, tunes) as results:
             for done, result in enumerate(results, start=1):
                 if self.progress:
                     self.progress(label, done, len(tasks))
@@ -41,46 +46,60 @@ class Runner:
 
     @contextmanager
     def _results(
-        self, function: Callable[..., Any], tasks: Sequence[tuple], threads: bool
+        self, function: Callable[..., Any], tasks: Sequence[tuple], tunes: bool
     ) -> Iterator[Iterable]:
         if self.scheduler is not None:
             with _client(self.scheduler) as client:
                 futures = client.map(partial(_alone, function), tasks, pure=False)
                 yield (future.result() for future in futures)
             return
-        # A tile's matrices are too small for threads of their own to pay.
-        with _libraries().limit(limits=1, user_api="blas"):
-            if not threads:
-                yield _in_batches([partial(function, *task) for task in tasks])
+        calls = [partial(function, *task) for task in tasks]
+        with workers(1) as opened:
+            pass
+        with one_blas_thread():
+            if tunes and opened.jobs > 1 and len(calls) >= _LEAST_FOR_PROCESSES:
+                size = _BATCH * opened.jobs
+                batches = (calls[start : start + size] for start in range(0, len(calls), size))
+                yield (result for batch in batches for result in opened.run(batch))
                 return
-            pool = ThreadPoolExecutor(_cores())
+            with workers() as allowed:
+                count = min(allowed.jobs, len(calls), _THREADS_FOR_TUNING if tunes else len(calls))
+            if count <= 1:
+                yield (call() for call in calls)
+                return
+            pool = ThreadPoolExecutor(count)
             try:
-                yield pool.map(lambda task: function(*task), tasks)
+                yield _in_order(pool, calls, 4 * count)
             finally:
                 pool.shutdown(cancel_futures=True)
 
 
-def _in_batches(tasks: list[Callable[[], Any]]) -> Iterator[Any]:
-    """On the workers of a run that has them, a few at a time so that results do not pile up."""
-    with workers(1) as pool:
-        size = _BATCH * pool.jobs
-    for start in range(0, len(tasks), size):
-        batch = tasks[start : start + size]
-        yield from pool.run(batch) if pool.jobs > 1 else (task() for task in batch)
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """A tile's matrices are too small for threads of their own, which also change last digits."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
+
+
+def _in_order(pool: ThreadPoolExecutor, calls: list[Callable[[], Any]], ahead: int) -> Iterator:
+    """Only so many calls `ahead` of the reader, so that results do not pile up."""
+    running = deque[Future]()
+    for call in calls:
+        running.append(pool.submit(call))
+        if len(running) > ahead:
+            yield running.popleft().result()
+    while running:
+        yield running.popleft().result()
 
 
 def _alone(function: Callable[..., Any], task: tuple) -> Any:
-    with _libraries().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         return function(*task)
 
 
 @cache
 def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _client(address: str) -> Any:

@@ -4,25 +4,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pannon_geo.core.units import Floats, Mask
+from pannon_geo.core.units import Floats, Integers, Mask
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.runner import Runner
+from pannon_geo.geodesy.fields.suspects import suspects
 from pannon_geo.geodesy.fields.tile import Tile, screen
 from pannon_geo.geodesy.fields.tiling import Tiling
 from pannon_geo.geodesy.stations import Stations
+from pannon_geo.geometry import sphere
 
 # Well above the speed of any plate, in any frame.
 FASTEST_MM_YR = 400.0
+# So few tiles are tuned in a moment, with or without suspects.
+_FEW_TILES = 8
 
 
 @dataclass(frozen=True)
 class Screened:
-    """`tiles` are tuned without the stations that each found bad, as `flags` has them."""
+    """`tiles` are tuned without the stations that each found bad, as `flags` has them.
+
+    Both are by the tile's number, and lack the tiles that did not have to be tuned.
+    """
 
     is_bad: Mask
     residuals: Floats
-    tiles: list[Tile]
-    flags: list[Mask]
+    tiles: dict[int, Tile]
+    flags: dict[int, Mask]
 
 
 def too_fast(stations: Stations) -> Mask:
@@ -39,25 +46,40 @@ def tile_at(centre: Floats, stations: Stations) -> Tile:
     return Tile(Points.towards(centre).frame, points, stations.velocity, stations.covariance)
 
 
-def screen_stations(stations: Stations, tiling: Tiling, runner: Runner) -> Screened:
-    """Each tile judges its stations, and the tiles vote, each with its weight at the station."""
-    tasks = [
-        (tile_at(centre, stations[rows]),)
-        for centre, rows in zip(tiling.centres, tiling.members, strict=True)
-    ]
-    votes, tiles, flags = np.zeros((len(stations), 4)), [], []
-    for index, (tile, kept, residuals) in enumerate(
-        runner.map("Tuning and screening", screen, tasks)
-    ):
-        chord = np.linalg.norm(tasks[index][0].points.up - tiling.centres[index], axis=1)
-        weight = np.exp(np.maximum(tiling.log_weight(chord, index), -50))
-        votes[tiling.members[index]] += weight[:, None] * np.column_stack(
-            [np.ones(len(kept)), ~kept, residuals]
+def screen_stations(stations: Stations, tiling: Tiling, runner: Runner, every: bool) -> Screened:
+    """Each tile judges its stations, and the tiles vote, each with its weight at the station.
+
+    Unless `every` tile is wanted, only the main tile of each suspect station is tuned, and then
+    all that bear on a station found bad. The other tiles pass their stations.
+    """
+    points, verdicts = sphere.unit_vectors(stations.lon, stations.lat), {}
+    chosen: Integers = np.arange(len(tiling.centres))
+    if not every and len(chosen) > _FEW_TILES:
+        chosen = np.unique(tiling.main_tiles(points[suspects(stations, runner)]))
+    while len(chosen):
+        members = [tiling.members[each] for each in chosen]
+        tasks = [
+            (tile_at(centre, stations[rows]),)
+            for centre, rows in zip(tiling.centres[chosen], members, strict=True)
+        ]
+        judged = list(runner.map("Tuning and screening", screen, tasks, tunes=True))
+        verdicts |= dict(zip(chosen.tolist(), judged, strict=True))
+        failed = np.hstack(
+            [rows[~kept] for rows, (_, kept, _) in zip(members, judged, strict=True)]
         )
-        tiles.append(tile)
-        flags.append(~kept)
-    means = votes[:, 1:] / np.maximum(votes[:, :1], 1e-300)
-    return Screened(means[:, 0] > 0.5, means[:, 1:], tiles, flags)
+        chosen = np.setdiff1d(tiling.weights(points[failed])[1], list(verdicts))
+
+    votes, tiles, flags = np.zeros((len(stations), 5)), {}, {}
+    for index, rows in enumerate(tiling.members):
+        chord = np.linalg.norm(points[rows] - tiling.centres[index], axis=1)
+        weight = np.exp(np.maximum(tiling.log_weight(chord, index), -50))
+        votes[rows, 0] += weight
+        if index in verdicts:
+            tiles[index], kept, residuals = verdicts[index]
+            flags[index] = ~kept
+            votes[rows, 1:] += weight[:, None] * np.c_[~kept, np.ones(len(kept)), residuals]
+    residuals = votes[:, 3:] / np.maximum(votes[:, 2:3], 1e-300)
+    return Screened(votes[:, 1] > votes[:, 0] / 2, residuals, tiles, flags)
 
 
 def tuned_tiles(
@@ -74,8 +96,7 @@ def tuned_tiles(
         if screened is None or (screened.flags[index] != screened.is_bad[rows]).any():
             stale.append(index)
         tiles.append(tile)
-    for index, tile in zip(
-        stale, runner.map("Tuning", Tile.tuned, [(tiles[each],) for each in stale]), strict=True
-    ):
+    tuned = runner.map("Tuning", Tile.tuned, [(tiles[each],) for each in stale], tunes=True)
+    for index, tile in zip(stale, tuned, strict=True):
         tiles[index] = tile
     return tiles

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pannon_geo.core.settings import check_choice, check_range
-from pannon_geo.core.units import Floats
+from pannon_geo.core.units import Floats, Integers
 from pannon_geo.geodesy.fields.basis import Points
 from pannon_geo.geodesy.fields.model import Solution, StrainModel
 from pannon_geo.geodesy.fields.runner import Progress
@@ -21,6 +21,7 @@ DistanceWeight = Literal["gaussian", "quadratic"]
 CoverageWeight = Literal["voronoi", "azimuth"]
 
 _THRESHOLDS = (3.0, 6.0, 12.0, 24.0, 48.0, 96.0)
+_TRIED_FIRST, _HARM = 4, 1.05
 # About this many neighbours per unit of Wt usually suffice.
 _NEIGHBOURS_PER_THRESHOLD = {"gaussian": 3.6, "quadratic": 14.0}
 _MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 1300, 600
@@ -90,26 +91,25 @@ class Shen(StrainModel):
     def _cross_validated(self, points: Points) -> float:
         rows = np.arange(len(points))[:: 1 + len(points) // _VALIDATION_STATIONS]
         thresholds = [each for each in _THRESHOLDS if each <= max(len(points), _THRESHOLDS[0])]
+        misses = self._misses(points, rows, thresholds[:_TRIED_FIRST])
+        scores = _scores(misses)
+        # The widest cost the most, and cannot win once smoothing plainly does harm.
+        if len(thresholds) > _TRIED_FIRST and not _HARM * scores.min() < scores[-1] < np.inf:
+            rest = self._misses(points, rows, thresholds[_TRIED_FIRST:])
+            scores = _scores(np.vstack([misses, rest]))
+        if not scores.min():
+            return thresholds[0]
+        return thresholds[np.flatnonzero(scores <= 1.005 * scores.min())[-1]]
+
+    def _misses(self, points: Points, rows: Integers, thresholds: list[float]) -> Floats:
+        """For each threshold, how far each of these stations is missed when it is left out."""
         tasks = [(points[rows], each, True) for each in thresholds]
-        predicted = np.array(
-            [
-                found.mean[:, :2]
-                for found in self._runner.map(
-                    "Choosing Wt", self._network.solve, tasks, threads=True
-                )
-            ]
-        )
+        solved = self._runner.map("Choosing Wt", self._network.solve, tasks)
+        predicted = np.array([found.mean[:, :2] for found in solved])
         misses = np.linalg.norm(predicted - self._stations.velocity[rows], axis=-1)
         # Misses far below the stations' sigmas are all alike, and among equals the smoothest wins.
-        misses = np.hypot(
+        return np.hypot(
             misses, 0.1 * np.sqrt(np.trace(self._stations.covariance[rows], axis1=1, axis2=2))
-        )
-        is_usable = np.isfinite(misses).sum(axis=1) >= 0.8 * np.isfinite(misses[0]).sum()
-        scores = misses[is_usable][:, np.isfinite(misses[is_usable]).all(axis=0)].sum(axis=1)
-        return (
-            float(np.array(thresholds)[is_usable][scores <= 1.005 * scores.min()].max())
-            if scores.any()
-            else thresholds[0]
         )
 
     def _solve(self, points: Points) -> Solution:
@@ -122,7 +122,7 @@ class Shen(StrainModel):
         tasks = [(points[rows], self._wt, False) for rows in groups]
         for rows, found in zip(
             groups,
-            self._runner.map("Predicting", self._network.solve, tasks, threads=True),
+            self._runner.map("Predicting", self._network.solve, tasks),
             strict=True,
         ):
             mean[rows], covariance[rows], smoothing[rows] = (
@@ -138,6 +138,13 @@ class Shen(StrainModel):
             "distance_weight": self._weights[0],
             "coverage_weight": self._weights[1],
         }
+
+
+def _scores(misses: Floats) -> Floats:
+    """Summed over the stations that all thresholds predict; infinite for one that predicts few."""
+    known = np.isfinite(misses)
+    is_usable = known.sum(axis=1) >= 0.8 * known[0].sum()
+    return np.where(is_usable, misses[:, known[is_usable].all(axis=0)].sum(axis=1), np.inf)
 
 
 @dataclass(frozen=True)

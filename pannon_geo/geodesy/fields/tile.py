@@ -1,21 +1,27 @@
 """One Gaussian process on the sphere, for the stations of one tile."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import cholesky, lapack
-from scipy.linalg.blas import dtrmm
 
 from pannon_geo.core.results import draw_normal
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats, Mask
-from pannon_geo.geodesy.fields.basis import TENSOR, Points, observe, rigid_motions, trend
+from pannon_geo.geodesy.fields.basis import TENSOR, Points, loadings, rigid_motions, trend
+from pannon_geo.geodesy.fields.matrices import in_place, matern
 from pannon_geo.geodesy.fields.tuning import Hyperparameters, tune
 
 # A sound station exceeds this chi-square, of two degrees of freedom, once in 22,000 times.
 BAD_CHI_SQUARE = 20.0
+# In (mm/yr)²: added to a station's own variance when a miss is judged against that.
+STATED_FLOOR = 0.01
 # The prior of the uniform strain is never narrower than this share of its error variance.
 _LEAST_STRAIN_PRIOR = 0.3
-_SCREENING_ROUNDS, _LEAST_KEPT, _NODES_AT_ONCE, _WAVES = 4, 6, 96, 192
+_SCREENING_ROUNDS, _LEAST_KEPT, _NODES_AT_ONCE, _WAVES = 4, 6, 128, 192
+_BANDS = 4
+# Sigmas and draws are computed in single precision, which errs by under 0.5%, unless the prior
+# variance is this many times that of some station's prediction from the others.
+_MOST_GAIN_FOR_SINGLE = 500
 
 
 @dataclass(frozen=True)
@@ -110,13 +116,14 @@ class Process:
         self.motions = (rigid_motions(self.stations)[:, :2] * self.amplitudes).reshape(-1, 3)
         self.noise = tile.covariance + chosen.noise**2 * np.eye(2)
 
-        kernel = self._kernel(self.stations, self.stations)[0]
-        matrix = (self.motions @ self.motions.T).reshape(count, 2, count, 2) * kernel[
-            :, None, :, None
-        ]
-        matrix[np.arange(count), :, np.arange(count), :] += self.noise
-        root = cholesky(matrix.reshape(2 * count, -1), lower=True, check_finite=False)
-        self.whiten = lapack.dtrtri(root, lower=True)[0]
+        self.sites = self._scaled(self.stations)
+        matrix = self.motions @ self.motions.T
+        matrix.reshape(count, 2, -1)[:] *= np.repeat(self._matern(self.sites)[0], 2, 1)[:, None]
+        matrix.reshape(count, 2, count, 2)[np.arange(count), :, np.arange(count), :] += self.noise
+        self.whiten = matrix.T
+        in_place("dpotrf", self.whiten)
+        in_place("dtrtri", self.whiten)
+        matrix[np.tri(2 * count, k=-1, dtype=bool)] = 0
         self.design = self.whiten @ trend(self.stations)[:, :2].reshape(-1, 6)
         normal = self.design.T @ self.design
         data = self.whiten @ tile.velocity.ravel()
@@ -124,69 +131,67 @@ class Process:
         self.trend = self.trend_covariance @ (self.design.T @ data)
         self.rest = data - self.design @ self.trend
 
+    def _precision(self) -> str:
+        gain = self.amplitudes.max() ** 2 * np.einsum("ij,ij->j", self.whiten, self.whiten).max()
+        return "f4" if gain < _MOST_GAIN_FOR_SINGLE else "f8"
+
     def _scaled(self, points: Points) -> Floats:
         return EARTH_RADIUS_KM * (points.up - [0, 0, 1]) * self.scale
 
-    def _kernel(self, first: Points, second: Points) -> tuple[Floats, Floats, Floats]:
-        """Matérn 5/2; the factor that turns a scaled offset into its gradient; and its decay."""
-        a, b = self._scaled(first), self._scaled(second)
-        squares = np.maximum((a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T, 0)
-        distance = np.sqrt(squares)
-        decay = np.exp(-distance)
-        slope = (1 + distance) * decay
-        return slope + squares * decay / 3, -slope / 3, decay
+    def _matern(self, places: Floats) -> tuple[Floats, Floats]:
+        squares = places @ (-2 * self.sites.T)
+        squares += (places * places).sum(axis=1)[:, None]
+        squares += (self.sites * self.sites).sum(axis=1)
+        return matern(squares)
 
-    def _offsets_along(self, first: Points, second: Points) -> Floats:
-        """The scaled offsets from the second points, along the first ones' east and north."""
-        directions = np.moveaxis(first.frame[:, :2] * self.scale, 1, 0)
-        return (directions * self._scaled(first)).sum(axis=-1)[
-            ..., None
-        ] - directions @ self._scaled(second).T
+    def _kernels(self, nodes: Points) -> Floats:
+        """The kernel with each station, and its gradients east and north: (nodes, 3, stations)."""
+        places, directions = self._scaled(nodes), nodes.frame[:, :2] * self.scale / 3
+        found = np.empty((len(nodes), 3, len(self.sites)))
+        found[:, 0], slope = self._matern(places)
+        offsets = (directions.reshape(-1, 3) @ self.sites.T).reshape(len(nodes), 2, -1)
+        offsets -= directions @ places[..., None]
+        np.multiply(offsets, slope[:, None], out=found[:, 1:])
+        return found
 
-    def _with_stations(self, nodes: Points) -> Floats:
-        """The covariance (6, nodes, 2 × stations) of the observables with the velocities."""
-        kernel, slope, _ = self._kernel(nodes, self.stations)
-        d_east, d_north = slope * self._offsets_along(nodes, self.stations)
-        east, north, spin = (
-            np.moveaxis(rigid_motions(nodes) * self.amplitudes, 1, 0) @ self.motions.T
-        )
-        kernel, d_east, d_north = (np.repeat(each, 2, axis=1) for each in (kernel, d_east, d_north))
-        return observe(kernel, d_east, d_north, (east, north, spin))
-
-    def _loadings(self, nodes: Points) -> Floats:
-        """The observables (6, nodes, motion, part) per unit of each motion's rate and gradient."""
-        east, north, spin = np.moveaxis(rigid_motions(nodes) * self.amplitudes, 1, 0)[..., None]
-        rate, d_east, d_north = np.eye(3)
-        return observe(rate, d_east, d_north, (east, north, spin))
-
-    def _condition(self, cross: Floats, basis: Floats, prior: Floats) -> tuple[Floats, Floats]:
-        """Mean and covariance of groups of quantities: (k, m, 2n), (m, k, 6), (m, k, k)."""
-        flat = dtrmm(
-            1.0, self.whiten, cross.reshape(-1, cross.shape[-1]).T, lower=True, overwrite_b=True
-        ).T
-        reduced = flat.reshape(cross.shape).transpose(1, 0, 2)
-        unexplained = basis - (flat @ self.design).reshape(*cross.shape[:2], 6).transpose(1, 0, 2)
-        covariance = prior - reduced @ reduced.transpose(0, 2, 1)
-        covariance += unexplained @ self.trend_covariance @ unexplained.transpose(0, 2, 1)
-        return basis @ self.trend + reduced @ self.rest, covariance
+    def _by_station(self, pulls: Floats) -> Floats:
+        """From weights (2n, k) of the velocities to those of the kernels: (n, 3 motions × k)."""
+        count = len(pulls) // 2
+        motions = self.motions[: 2 * count].reshape(count, 2, 3).transpose(0, 2, 1)
+        return (motions @ pulls.reshape(count, 2, -1)).reshape(count, -1)
 
     def predict(self, points: Points) -> tuple[Floats, Floats]:
-        """The observables (n, 6) and their covariances (n, 6, 6)."""
+        """The observables (n, 6) and their covariances (n, 6, 6).
+
+        They follow from nine quantities: the three motions' rates, and their two gradients.
+        """
         nodes = points.seen_from(self.axes)
+        linear = self._by_station(self.whiten.T @ np.column_stack([self.rest, self.design]))
+        # A band of the triangle needs only the stations up to its end.
+        ends = 2 * np.linspace(0, len(self.sites), _BANDS + 1).astype(int)
+        bands = [self._by_station(self.whiten[low:high, :high].T) for low, high in pairwise(ends)]
+        precision = self._precision()
+        bands = [band.astype(precision) for band in bands]
         directions = nodes.frame[:, :2] * self.scale
-        parts = np.zeros((len(nodes), 1, 3, 3))
-        parts[:, 0, 0, 0], parts[:, 0, 1:, 1:] = 1, directions @ directions.transpose(0, 2, 1) / 3
-        loadings = np.moveaxis(self._loadings(nodes), 0, 2)
-        prior, basis = (loadings @ parts @ np.swapaxes(loadings, 2, 3)).sum(axis=1), trend(nodes)
-        blocks = (
-            slice(start, start + _NODES_AT_ONCE) for start in range(0, len(nodes), _NODES_AT_ONCE)
-        )
-        solved = [
-            self._condition(self._with_stations(nodes[rows]), basis[rows], prior[rows])
-            for rows in blocks
-        ]
-        means, covariances = zip(*solved, strict=True)
-        return np.concatenate(means), np.concatenate(covariances)
+        fitted, spread = np.empty((len(nodes), 9, 7)), np.zeros((len(nodes), 9, 9))
+        steepness = directions @ directions.transpose(0, 2, 1) / 3
+        for motion in range(3):
+            spread[:, motion, motion], spread[:, 3 + motion :: 3, 3 + motion :: 3] = 1, steepness
+        for start in range(0, len(nodes), _NODES_AT_ONCE):
+            rows = slice(start, start + _NODES_AT_ONCE)
+            kernels = self._kernels(nodes[rows]).reshape(-1, len(self.sites))
+            fitted[rows] = (kernels @ linear).reshape(-1, 9, 7)
+            kernels = kernels.astype(precision, copy=False)
+            for band in bands:
+                seen = (kernels[:, : len(band)] @ band).reshape(len(kernels) // 3, 9, -1)
+                # NumPy's way with a matrix times its own transpose is slow at this size.
+                spread[rows] -= seen @ seen.copy().transpose(0, 2, 1)
+        weights, basis = (loadings(nodes) * self.amplitudes).reshape(-1, 6, 9), trend(nodes)
+        fitted = weights @ fitted
+        unexplained = basis - fitted[..., 1:]
+        covariance = weights @ spread @ weights.transpose(0, 2, 1)
+        covariance += unexplained @ self.trend_covariance @ unexplained.transpose(0, 2, 1)
+        return basis @ self.trend + fitted[..., 0], covariance
 
     def simulate(
         self, points: Points, draws: int, blanks: int, rng: np.random.Generator
@@ -198,11 +203,12 @@ class Process:
         of that noise on rigid ground. The cost is linear in the points, and the same generator
         gives the same fields wherever they are asked for.
         """
-        count, sites = len(self.stations), self._scaled(self.stations)[:, :2]
+        count, sites = len(self.sites), self.sites[:, :2]
         waves, heights = _waves(float(np.ptp(sites, axis=0).min()) / np.sqrt(count))
         weights = rng.standard_normal((2 * len(waves), 3 * draws), dtype=np.float32)
-        weights *= np.tile(heights, 2)[:, None]
-        phase = sites @ waves.T
+        weights *= np.tile(heights, 2)[:, None].astype("f4")
+        precision = self._precision()
+        phase = (sites @ waves.T).astype(precision)
         rates = (np.hstack([np.cos(phase), np.sin(phase)]) @ weights).reshape(count, 3, draws)
         seen = self.motions.reshape(count, 2, 3) @ rates
         noise = np.linalg.cholesky(self.noise) @ rng.standard_normal((count, 2, draws))
@@ -210,27 +216,32 @@ class Process:
         seen = self.whiten @ (seen + noise).reshape(-1, draws) + self.design @ trends
         blank = self.whiten @ noise[..., :blanks].reshape(2 * count, -1)
         false_trends = self.trend_covariance @ self.design.T @ blank
-        pulls = self.whiten.T @ np.column_stack(
-            [self.rest, blank - self.design @ false_trends, seen]
-        )
-        trends = np.column_stack([self.trend, false_trends, -trends])
+        pulls = self.whiten.T @ np.hstack([blank - self.design @ false_trends, seen])
+        pulls = self._by_station(pulls).astype(precision)
+        pull = self._by_station(self.whiten.T @ self.rest)
+        trends = np.hstack([false_trends, -trends]).astype("f4")
 
-        mean, fields = np.empty((len(points), 3)), np.empty((len(points), 3, blanks + draws), "f4")
+        nodes = points.seen_from(self.axes)
+        # The tensor depends only on the gradients of the three motions' rates.
+        by_gradient = (loadings(nodes)[:, TENSOR, 1:] * self.amplitudes).reshape(-1, 3, 6)
+        basis, places = trend(nodes)[:, TENSOR], self._scaled(nodes)[:, :2]
+        directions = (nodes.frame[:, :2, :2] * self.scale[:2]).astype("f4")
+        # The gradient of a cosine and a sine, per unit of steepness.
+        weights = np.vstack([weights[len(waves) :], -weights[: len(waves)]])
+        twice = np.tile(waves.T, 2).astype("f4")
+        mean, fields = basis @ self.trend, np.empty((len(points), 3, blanks + draws), "f4")
         for start in range(0, len(points), _NODES_AT_ONCE):
             rows = slice(start, start + _NODES_AT_ONCE)
-            nodes = points[rows].seen_from(self.axes)
-            fitted = np.moveaxis(self._with_stations(nodes)[TENSOR] @ pulls, 0, 1)
-            fitted += trend(nodes)[:, TENSOR] @ trends
-            phase = (self._scaled(nodes)[:, :2] @ waves.T).astype(np.float32)
-            steepness = np.tile((nodes.frame[:, :2, :2] * self.scale[:2]) @ waves.T, 2)
-            slopes = (
-                steepness.astype(np.float32) * np.hstack([-np.sin(phase), np.cos(phase)])[:, None]
-            )
-            gradients = (slopes.reshape(-1, len(weights)) @ weights).reshape(len(nodes), 6, draws)
-            # The tensor depends only on the gradients of the three motions' rates.
-            loadings = self._loadings(nodes)[TENSOR, ..., 1:].transpose(1, 0, 3, 2)
-            fitted[..., -draws:] -= loadings.reshape(-1, 3, 6) @ gradients
-            mean[rows], fields[rows] = fitted[..., 0], fitted[..., 1:]
+            kernels = self._kernels(nodes[rows])[:, 1:].reshape(-1, count)
+            mean[rows] += (by_gradient[rows] @ (kernels @ pull).reshape(-1, 6, 1))[..., 0]
+            gradients = (kernels.astype(precision) @ pulls).reshape(-1, 6, blanks + draws)
+            phase = (places[rows] @ waves.T).astype("f4")
+            slopes = directions[rows] @ twice
+            slopes *= np.hstack([np.cos(phase), np.sin(phase)])[:, None]
+            true = slopes.reshape(-1, len(weights)) @ weights
+            gradients[..., blanks:] -= true.reshape(-1, 6, draws)
+            np.matmul(by_gradient[rows].astype(precision), gradients, out=fields[rows])
+            fields[rows] += basis[rows].astype("f4") @ trends
         return mean, fields[..., blanks:], fields[..., :blanks]
 
     def residuals(self) -> Floats:
@@ -252,7 +263,7 @@ class Process:
             # Blunders inflate the fitted noise, which would hide all but the worst of them.
             limit = limit or BAD_CHI_SQUARE * float(np.clip(np.median(scores) / np.log(4), 0.3, 1))
             stated = np.linalg.solve(
-                self.tile.covariance[~bad] + 0.01 * np.eye(2), left_out[..., None]
+                self.tile.covariance[~bad] + STATED_FLOOR * np.eye(2), left_out[..., None]
             )
             scores[(left_out * stated[..., 0]).sum(axis=1) < BAD_CHI_SQUARE] = 0
             if scores.max() < limit or len(scores) <= max(_LEAST_KEPT, 0.8 * count):

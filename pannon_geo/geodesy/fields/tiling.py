@@ -42,14 +42,22 @@ class Tiling:
 
     def weights(self, points: Floats) -> tuple[Integers, Integers, Floats]:
         """Triples of a point, a tile and its weight there; each point's weights sum to one."""
-        ranks = range(1, min(_CANDIDATES, len(self.centres)) + 1)
-        distance, tile = KDTree(self.centres).query(points, list(ranks))
-        exponent = self.log_weight(distance, tile)
+        tile, exponent = self._nearby(points)
         weight = np.maximum(
             np.exp(exponent - exponent.max(axis=1, keepdims=True)) - _LEAST_WEIGHT, 0
         )
         weight /= weight.sum(axis=1, keepdims=True)
         return np.nonzero(weight)[0], tile[weight > 0], weight[weight > 0]
+
+    def main_tiles(self, points: Floats) -> Integers:
+        """The tile of most weight at each point."""
+        tile, exponent = self._nearby(points)
+        return tile[np.arange(len(points)), exponent.argmax(axis=1)]
+
+    def _nearby(self, points: Floats) -> tuple[Integers, Floats]:
+        ranks = range(1, min(_CANDIDATES, len(self.centres)) + 1)
+        distance, tile = KDTree(self.centres).query(points, list(ranks))
+        return tile, self.log_weight(distance, tile)
 
 
 def _split(stations: Floats, rows: Integers) -> list[Integers]:

@@ -4,18 +4,23 @@ Only the choice of parameters treats the tile as flat, which lets the two veloci
 solved apart, at a quarter of the cost. The prediction that uses them is exact on the sphere.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg.blas import dsyr, dtrsv
 from scipy.optimize import minimize
 
 from pannon_geo.core.units import Floats
+from pannon_geo.geodesy.fields.matrices import in_place, matern
 
 LEAST_NOISE_MM_YR = 0.02
 _START_ANGLES = np.radians(np.arange(0, 180, 30))
 # Weak log-normal priors: the length in station spacings, and two ratios about 1.
-_TYPICAL_SPACINGS, _LENGTH_SPREAD, _ELONGATION_SPREAD, _AMPLITUDE_SPREAD = 10.0, 1.5, 2.5, 3.0
+_TYPICAL_SPACINGS, _SPREADS = 10.0, np.array([1.5, 2.5, 3.0])
+_CONTRASTS = (
+    np.array([[0, 0.5, 0.5, 0, 0, 0], [0, 1, -1, 0, 0, 0], [0, 0, 0, 1, -1, 0]]) / _SPREADS[:, None]
+)
 # The optimiser stops on a relative change; the offset makes that a gain in log probability.
 _ENOUGH, _OFFSET = 0.03, 1e6
 
@@ -78,53 +83,63 @@ class _Posterior:
     """Minus the log posterior of packed parameters, and its gradient."""
 
     def __init__(self, xy_km: Floats, velocity: Floats, variance: Floats) -> None:
-        self.xy, self.variance = xy_km, variance
+        self.variance, count = variance, len(variance)
+        dx, dy = (axis[:, None] - axis for axis in xy_km.T)
+        # Every squared distance, however turned and scaled, is a sum of these.
+        self.products = np.array([dx * dx, 2 * dx * dy, dy * dy]).reshape(3, -1)
+        # Lets one triangle of a symmetric matrix stand for both in a sum.
+        self.fold = (2 * np.tri(count).T - np.eye(count)).ravel()
         plane = np.linalg.qr(np.column_stack([np.ones(len(xy_km)), xy_km]))[0]
         self.velocity = velocity - plane @ (plane.T @ velocity)
         self.spread = max(float(self.velocity.std()), LEAST_NOISE_MM_YR)
         # A broad prior on a plane in each component stands for rotation and uniform strain.
         self.trend = 1e3 * len(xy_km) * (self.spread**2 + np.median(variance)) * plane @ plane.T
         self.spacing = max(float(np.sqrt(12 * xy_km.var(axis=0).mean() / len(xy_km))), 0.1)
+        self.typical = np.array([np.log(_TYPICAL_SPACINGS * self.spacing), 0, 0]) / _SPREADS
 
     def __call__(self, values: Floats, gradient: bool = True) -> tuple[float, Floats]:
-        chosen = Hyperparameters.unpack(values)
-        cos, sin = np.cos(chosen.angle), np.sin(chosen.angle)
-        turn = np.array([[cos, -sin], [sin, cos]])
-        scaled, data = self.xy @ turn * (5**0.5 / chosen.lengths_km), self.velocity @ turn
-        dx, dy = (axis[:, None] - axis for axis in scaled.T)
-        distance = np.sqrt(dx * dx + dy * dy)
-        decay = np.exp(-distance)
-        slope = (1 + distance) * decay
-        kernel = slope + distance * distance * decay / 3
+        # Scalars and few calls, since all else that runs here keeps other threads waiting.
+        angle, log_x, log_y, slope_x, slope_y, log_noise = values.tolist()
+        cos, sin, count = math.cos(angle), math.sin(angle), len(self.variance)
+        along, across = 5 * math.exp(-2 * log_x), 5 * math.exp(-2 * log_y)
+        powers = np.exp([2 * slope_x + log_x + log_y, 2 * slope_y + log_x + log_y])
+        noise, cc, cs, ss = math.exp(2 * log_noise), cos * cos, cos * sin, sin * sin
+        # As weights of the products: the squared distance's change with the angle, and its parts.
+        metric = np.array([[-2 * cs, cc - ss, 2 * cs], [cc, cs, ss], [ss, -cs, cc]])
+        metric *= [[along - across], [along], [across]]
+        kernel, slope = matern((metric[1] + metric[2]) @ self.products)
+        data = np.array([[cos, sin], [-sin, cos]]) @ self.velocity.T
 
-        cost, derivative = self._prior(values)
-        solved, pull = np.empty_like(data), 0.0
-        for axis, amplitude in enumerate(chosen.amplitudes):
-            matrix = amplitude**2 * kernel + self.trend
-            matrix.flat[:: len(matrix) + 1] += self.variance + chosen.noise**2
-            root, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
-            if failed:
+        flat = powers[:, None] * kernel
+        flat += self.trend.ravel()
+        diagonals, matrices = flat[:, :: count + 1], flat.reshape(2, count, count)
+        diagonals += self.variance + noise
+        solved = np.empty_like(data)
+        for axis in range(2):
+            try:
+                if axis and powers[0] == powers[1]:
+                    matrices[1] = matrices[0]
+                else:
+                    in_place("dpotrf", matrices[axis].T)
+            except np.linalg.LinAlgError:
                 return 1e12, np.zeros(6)
-            solved[:, axis] = lapack.dpotrs(root, data[:, axis], lower=True)[0]
-            cost += data[:, axis] @ solved[:, axis] / 2 + np.log(root.diagonal()).sum()
-            if gradient:
-                inverse_root = lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
-                weight = inverse_root.T @ inverse_root - np.outer(solved[:, axis], solved[:, axis])
-                by_amplitude = amplitude**2 * np.vdot(weight, kernel)
-                derivative[[3 + axis, 1, 2]] += by_amplitude * np.array([1, 0.5, 0.5])
-                derivative[5] += chosen.noise**2 * np.trace(weight)
-                pull = pull + amplitude**2 / 6 * weight
-        if gradient:
-            pull = pull * slope
-            by_x = pull * dx
-            ratio = chosen.lengths_km[1] / chosen.lengths_km[0]
-            derivative[1:3] += np.vdot(by_x, dx), np.vdot(pull * dy, dy)
-            derivative[0] += solved[:, 0] @ data[:, 1] - solved[:, 1] @ data[:, 0]
-            derivative[0] -= (ratio - 1 / ratio) * np.vdot(by_x, dy)
-        return float(cost + _OFFSET), derivative
+            root = matrices[axis].T
+            solved[axis] = dtrsv(root, dtrsv(root, data[axis], lower=True), lower=True, trans=1)
+        scores, crossed = _CONTRASTS @ values - self.typical, solved @ data.T
+        cost = float((scores @ scores + crossed.trace()) / 2 + np.log(diagonals).sum() + _OFFSET)
+        derivative = scores @ _CONTRASTS
+        if not gradient:
+            return cost, derivative
 
-    def _prior(self, values: Floats) -> tuple[float, Floats]:
-        contrasts = np.array([[0, 0.5, 0.5, 0, 0, 0], [0, 1, -1, 0, 0, 0], [0, 0, 0, 1, -1, 0]])
-        spreads = np.array([_LENGTH_SPREAD, _ELONGATION_SPREAD, _AMPLITUDE_SPREAD])
-        scores = (contrasts @ values - [np.log(_TYPICAL_SPACINGS * self.spacing), 0, 0]) / spreads
-        return float(scores @ scores / 2), (scores / spreads) @ contrasts
+        for matrix, own in zip(matrices, solved, strict=True):
+            in_place("dpotri", matrix.T)
+            dsyr(-1.0, own, a=matrix.T, lower=True, overwrite_a=True)
+        flat *= self.fold
+        by_amplitude, pull = powers * (flat @ kernel), powers @ flat
+        pull *= slope
+        by_metric = metric @ (self.products @ pull) / 6
+        derivative[0] += crossed[0, 1] - crossed[1, 0] - by_metric[0] / 2
+        derivative[1:3] += by_metric[1:] + by_amplitude.sum() / 2
+        derivative[3:5] += by_amplitude
+        derivative[5] += noise * diagonals.sum()
+        return cost, derivative
