@@ -27,18 +27,52 @@ _EVENTS_WITH_ERRORS = 60
 
 @dataclass(frozen=True)
 class MomentBudget(Result):
-    """A zone's budget over the years of its completeness table, in N·m.
+    """The moment that a zone has built up, against what its earthquakes have released.
 
-    `released_nm` is the sum of the complete events, `recorded_nm`, plus what the law puts below the
-    thresholds. `deficit_nm` is loaded less released, and one event of `deficit_magnitude` would
-    repay it. At `closing_mmax`, the fitted a and b release what is loaded.
+    `zone_budgets` returns one for each zone, and `maps.budget` draws it. An interval has a `median`
+    and the 5% and 95% points `p05` and `p95`.
 
-    The two `chance_*` fields are the share of simulated catalogues, as long and as complete as this
-    one, that record no more moment than it does although all strain is seismic: in the long run
-    through more events at the stated Mmax, or through the closing Mmax at the observed a and b.
-    Where GNSS cannot tell the strain from zero, `is_upper_limit` is set: only the upper ends of the
-    intervals hold, and the chances are lower limits. Where the stations reach only part of the
-    zone, `is_lower_limit` is set, and only the lower ends hold.
+    Attributes
+    ----------
+    finding : str
+        The result in words, as the report prints it.
+    start_year, end_year : float
+        The period of the budget, which is that of the completeness table, in decimal years.
+    recorded_nm : float
+        The summed moment of the events in the complete periods, in N·m.
+    released_nm : Interval
+        That sum plus what the law puts below the thresholds of completeness, in N·m.
+    loaded_nm : Interval
+        The geodetic moment rate times the length of the period, in N·m.
+    deficit_nm : Interval
+        The moment loaded less the moment released, in N·m.
+    deficit_probability : float
+        The chance that the deficit is above zero. It is NaN where the loading is only a limit.
+    deficit_magnitude : Interval
+        The Mw of the one earthquake that would repay the deficit. It is minus infinity at an end of
+        the interval that has no deficit.
+    closing_mmax : Interval
+        The Mmax at which the fitted a and b would release all that is loaded.
+    chance_at_mmax : float
+        The chance of a catalogue this quiet if all strain were released by more frequent events at
+        the zone's Mmax. It is the share of simulated catalogues, as long and as complete as the
+        real one, that record no more moment than it does.
+    chance_at_closing_mmax : float
+        The same chance if all strain were released at the observed a and b, with the closing Mmax.
+    is_upper_limit : bool
+        True where GNSS cannot tell the strain from zero. Only the upper ends of the loading and the
+        deficit then hold, and the two chances are lower limits.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    history : DataFrame
+        The budget through time. Each row has a `year`, the `magnitude` of its event if it has one,
+        and the cumulative `recorded_nm` and `released_nm`.
+    is_lower_limit : bool
+        True where the stations reach only part of the zone. Only the lower ends then hold.
     """
 
     finding: str
@@ -58,18 +92,47 @@ class MomentBudget(Result):
     reason: str | None = None
     zone: Zone = bulk()
     history: pd.DataFrame = bulk()
-    """By `year`: the `magnitude` of each event, and the cumulative `recorded_nm`, `released_nm`."""
     is_lower_limit: bool = False
 
 
 def zone_budgets(
     geodetic: Mapping[str, GeodeticStrain], seismic: Mapping[str, SeismicStrain], *, seed: int = 0
 ) -> dict[str, MomentBudget]:
-    """The moment budget of each zone, by zone id. Aftershocks count.
+    """Compare the moment that each zone has built up with what its earthquakes have released.
 
-    It takes today's strain rate to have held throughout, and no moment to be owed at the start.
-    Each of 4,000 draws takes a geodetic tensor, a thickness, a and b, an Mmax and the errors of the
-    magnitudes, and simulates one Poisson catalogue for each way of being fully seismic.
+    Each of 4,000 draws takes a loading, a thickness, a and b, an Mmax and the errors of the
+    magnitudes. It also simulates catalogues in which all strain is seismic, to show whether the
+    real one could be so quiet by chance. Aftershocks count.
+
+    Parameters
+    ----------
+    geodetic : dict of GeodeticStrain
+        The geodetic results by zone id, from `geodesy.zone_loading` or `geodesy.zone_strain`.
+    seismic : dict of SeismicStrain
+        The seismic results by zone id, from `seismicity.zone_strain`.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    dict of MomentBudget
+        The budget of each zone, by zone id. A zone that lacks either rate has a `reason`.
+
+    Notes
+    -----
+    Today's strain rate is taken to have held throughout, and no moment to be owed at the start. The
+    simulated events are independent of each other. Part of a deficit may have been released without
+    earthquakes, so it is no forecast.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> zones = pg.examples.zones()
+    >>> geodetic = pg.geodesy.zone_strain(pg.examples.velocities(), zones)
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), zones)
+    >>> budget = pg.deformation.zone_budgets(geodetic, seismic)["CP"]
+    >>> print(f"One M {budget.deficit_magnitude.median:.0f} since {budget.start_year:.0f}")
+    One M 7 since 1700
     """
     return ByZone(
         {

@@ -26,7 +26,31 @@ _SLIVER = 0.01
 
 @dataclass(frozen=True)
 class GroupBudget(Result):
-    """The summed moment rates of `zones`, in N·m/yr. `left_out` says why others are not in it."""
+    """The summed moment rates of several zones, from `group_budget`.
+
+    Each figure is an interval, with a `median` and the 5% and 95% points `p05` and `p95`.
+
+    Attributes
+    ----------
+    finding : str
+        The result in words, as the report prints it.
+    zones : tuple of str
+        The ids of the zones that are summed.
+    loading_nm_yr : Interval
+        The moment rate that GNSS shows to be building up, in N·m/yr.
+    released_nm_yr : Interval
+        The moment rate that the earthquakes release, in N·m/yr.
+    deficit_nm_yr : Interval
+        The loading less the release, in N·m/yr.
+    moment_ratio : Interval
+        The release divided by the loading.
+    left_out : dict of str
+        Why each of the other zones is not in the sum, by zone id.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    """
 
     finding: str
     zones: tuple[str, ...] = ()
@@ -47,22 +71,45 @@ def group_budget(
     draws: int = DRAWS,
     seed: int = 0,
 ) -> GroupBudget:
-    """The loading, the release and their ratio for several zones together.
+    """Sum the loading and the release of several zones, and give their ratio.
 
-    Errors that zones share do not average out. All zones take their strain from the same draw of
-    the field, their thickness and Mmax from the same place in their ranges, and the borrowed part
-    of b from one draw. A zone is left out if it has no ratio or only a limit, or if its strain is
-    unlikely to load faults. Where zones overlap, the larger counts whole and the smaller with the
-    share of its area that lies outside.
+    A zone is left out if it has no ratio or only a limit, or if its strain is unlikely to load
+    faults. Where zones overlap, the larger counts whole, and the smaller with the share of its area
+    that lies outside.
 
     Parameters
     ----------
-    geodetic, seismic
-        The results of `geodesy.zone_loading` and of `seismicity.zone_strain`.
-    zones
-        The ids to sum; by default all.
-    draws, seed
-        For the intervals.
+    geodetic : dict of GeodeticStrain
+        The geodetic results by zone id, from `geodesy.zone_loading` or `geodesy.zone_strain`.
+    seismic : dict of SeismicStrain
+        The seismic results by zone id, from `seismicity.zone_strain`.
+    zones : sequence of str, optional
+        The ids of the zones to sum. By default all are summed.
+    draws : int, default 20000
+        The number of random draws behind each interval.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    GroupBudget
+        The sums and their ratio, with the zones that were left out.
+
+    Notes
+    -----
+    Errors that the zones share do not average out. All zones take their strain from the same draw
+    of the field, their thickness and Mmax from the same place in their ranges, and the borrowed
+    part of b from one draw.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> zones = pg.examples.zones()
+    >>> geodetic = pg.geodesy.zone_strain(pg.examples.velocities(), zones)
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), zones)
+    >>> total = pg.deformation.group_budget(geodetic, seismic)
+    >>> total.zones, round(total.moment_ratio.median, 1)
+    (('CP', 'MM'), 0.2)
     """
     check_draws(draws)
     pairs = {key: (ground, events) for key, ground, events in paired(geodetic, seismic)}

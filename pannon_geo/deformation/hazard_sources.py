@@ -28,19 +28,63 @@ def area_sources(
     min_magnitude: float = MIN_MAGNITUDE,
     coupling: float = 1.0,
 ) -> gpd.GeoDataFrame:
-    """A row for each zone and each of its Mmax values, for `write_source_model`.
+    """Turn zones into the area sources of a hazard model, for `write_source_model`.
 
-    a and b are those of the mainshocks. With `geodetic`, b stays, and a is such that each row's
-    law releases `coupling` times the geodetic moment rate. The law's density is cut at Mmax, as in
-    OpenQuake. The planes are those of the mean mechanism, and the hypocentre lies at the median
-    located depth, or else half-way down the layer.
+    The rates are those of the mainshocks, with the law's density cut at Mmax as in OpenQuake. With
+    `geodetic`, b stays, and a is set so that each law releases `coupling` times the geodetic moment
+    rate. The two results may be given in either order.
 
-    `times_catalogue` is the row's rate over that of the catalogue. `openquake_share` is the part of
-    its moment rate that OpenQuake will sum, which counts nothing below `min_magnitude` and has 9.05
-    for the 9.1 in Mw. The two results may be given in either order.
+    Parameters
+    ----------
+    seismic : dict of SeismicStrain
+        The seismic results by zone id, from `seismicity.zone_strain`.
+    geodetic : dict of GeodeticStrain, optional
+        The geodetic results by zone id, from `geodesy.zone_loading` or `geodesy.zone_strain`.
+        Without them, the rates are those of the catalogue.
+    min_magnitude : float, default 4.5
+        The smallest magnitude that the sources produce.
+    coupling : float, default 1.0
+        The share of the geodetic moment rate that earthquakes release.
 
-    A zone without such rates, or whose loading is only a limit or unlikely to load faults, is left
-    out with a warning, and `attrs["left_out"]` gives the reason.
+    Returns
+    -------
+    GeoDataFrame
+        A row for each zone and each of its values of Mmax, with the zone's outline.
+
+        - `zone`, `name`: the zone's id and name.
+        - `mmax`, `weight`: the value of Mmax, and its weight within the zone.
+        - `a`, `b`, `b_sigma`, `min_magnitude`: the annual Gutenberg-Richter law.
+        - `thickness_km`: the thickness of the seismogenic layer.
+        - `hypocentre_depth_km`: the median located depth, or else half of the thickness.
+        - `strike`, `dip`, `rake`, `strike_2`, `dip_2`, `rake_2`: both planes of the mean mechanism,
+          in degrees.
+        - `planes_assumed`: true without a mechanism, where vertical strike-slip planes stand in.
+        - `times_catalogue`: the row's rate divided by that of the catalogue.
+        - `openquake_share`: the part of the moment rate that OpenQuake will sum. It counts nothing
+          below `min_magnitude`, and has 9.05 for the 9.1 in the definition of Mw.
+        - `rates`: `catalogue` or `geodesy`.
+        - `synthetic`: whether the data were synthetic.
+
+    Raises
+    ------
+    InsufficientDataError
+        If no zone has rates.
+
+    Notes
+    -----
+    A zone without rates, or whose loading is only a limit or is unlikely to load faults, is left
+    out with a warning. The model then lacks that zone's hazard, and `attrs["left_out"]` gives the
+    reason.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), pg.examples.zones())
+    >>> sources = pg.deformation.area_sources(seismic)
+    >>> sources[["zone", "mmax", "weight", "rates"]]
+      zone  mmax  weight      rates
+    0   CP   6.3     1.0  catalogue
+    1   MM   6.4     1.0  catalogue
     """
     check_range("min_magnitude", min_magnitude, 0.1, 9)
     check_range("coupling", coupling, 0.001, 10)

@@ -36,16 +36,66 @@ class MmaxRatio:
 
 @dataclass(frozen=True)
 class ZoneRatio(Result):
-    """How much of a zone's deformation its earthquakes account for. Never clipped at 1.
+    """How much of a zone's deformation its earthquakes account for.
 
-    `moment_ratio` is the headline: `released_nm_yr` over `loading_nm_yr`. `finding` says it in a
-    sentence and `conclusion` in a word or two; `quality` and `cautions` say how far to trust it.
-    Where the strain is within the noise it `is_lower_limit`, and where the stations reach only part
-    of the zone it `is_upper_limit`. `strain_ratio` compares the horizontal contraction rates, and
-    `extension_ratio` the extension rates of a zone that mainly extends; `reason` says why a ratio
-    is missing. All pool the alternatives for Mmax with equal weight. `axis_angle` lies between the
-    two contraction axes, in degrees. `drivers` show what moves the moment ratio away from
-    `best_ratio`, which is that of the best estimates.
+    `zone_ratios` returns one for each zone. The headline is `moment_ratio`, and `quality` and
+    `cautions` say how far to trust it. No ratio is clipped at 1. An interval has a `median` and the
+    5% and 95% points `p05` and `p95`, and pools the values of Mmax with equal weight.
+
+    Attributes
+    ----------
+    finding : str
+        The result in words, as the report prints it.
+    conclusion : str or None
+        What holds for the whole interval of the moment ratio. It is `mostly aseismic` below 0.5,
+        `partly aseismic` below 1, `mostly seismic` from 0.5 up, `more than GNSS` above 1, and
+        otherwise `undecided`. A limit gives `lower limit only` or `upper limit only`.
+    measure : str or None
+        The ratio that the finding speaks of. It is `moment_ratio` wherever there is one.
+    strain_ratio : Interval
+        The seismic rate of horizontal contraction divided by the geodetic one. It needs a mechanism
+        and a measured contraction. Its upper end may be infinite.
+    moment_ratio : Interval
+        The seismic moment rate divided by the loading. Near 1 the deformation is seismic. Near 0 it
+        is aseismic, or strain is building up.
+    axis_angle : Interval
+        The angle between the seismic and the geodetic axis of contraction, in degrees.
+    by_mmax : tuple of MmaxRatio
+        For each value of Mmax, its `mmax`, `strain_ratio` and `moment_ratio`.
+    best_ratio : float
+        The moment ratio with every input at its best estimate.
+    drivers : tuple of Driver
+        What moves the ratio away from `best_ratio`, the strongest first. Each has the input's
+        `name`, the ratios `low` and `high` as it moves alone across its range, and `in_interval`,
+        which is false for an input that the interval treats as exact.
+    direct_strain_ratio, direct_moment_ratio : float
+        The two ratios from the plain sum of the recorded events, without the recurrence law.
+    is_lower_limit : bool
+        True where GNSS cannot tell the strain from zero, so that only the ratio's `p05` holds.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no ratio at all, or why there is no strain ratio.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    strain_draws, moment_draws : ndarray
+        The draws of the two ratios, with a row for each Mmax.
+    loading_nm_yr : Interval
+        The moment rate that GNSS shows to be building up, in N·m/yr.
+    released_nm_yr : Interval
+        The moment rate that the earthquakes release, in N·m/yr.
+    deficit_nm_yr : Interval
+        The loading less the release, in N·m/yr.
+    extension_ratio : Interval
+        For a zone that mainly extends, the seismic rate of extension divided by the geodetic one.
+    is_upper_limit : bool
+        True where the stations reach only part of the zone, so that only the ratio's `p95` holds.
+    quality : {"A", "B", "C", "D"} or None
+        A letter for the moment ratio. A, B and C mean that its interval spans at most a factor of
+        5, 10 and 30, with at most no, one and two serious cautions. D is anything worse, a limit,
+        or an input that looks wrong.
+    cautions : tuple of Caution
+        What speaks against the result. Each caution has a `code` and a sentence, `text`.
     """
 
     finding: str
@@ -82,21 +132,49 @@ def zone_ratios(
     seed: int = 0,
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> dict[str, ZoneRatio]:
-    """The ratios of each zone, by zone id.
+    """Find what share of each zone's measured deformation its earthquakes account for.
 
-    Each draw takes a loading, a and b from their covariance, a thickness and a mean mechanism, and
-    is evaluated for every Mmax. A draw in which GNSS shows no contraction has an infinite strain
-    ratio, so that interval's upper end may be open.
+    The moment ratio is the moment rate that the earthquakes release, divided by the rate that GNSS
+    shows to be building up. Each draw takes a loading, a and b from their covariance, a thickness
+    and a mean mechanism, and is evaluated for every Mmax.
 
     Parameters
     ----------
-    geodetic, seismic
-        The results of `geodesy.zone_loading` or `geodesy.zone_strain`, and of
-        `seismicity.zone_strain`.
-    draws, seed
-        For the intervals.
-    cautions
-        What else is known against each zone, by its id. It joins the zone's own cautions.
+    geodetic : dict of GeodeticStrain
+        The geodetic results by zone id, from `geodesy.zone_loading` or `geodesy.zone_strain`.
+    seismic : dict of SeismicStrain
+        The seismic results by zone id, from `seismicity.zone_strain`.
+    draws : int, default 20000
+        The number of random draws behind each interval.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    cautions : dict of sequence of Caution, optional
+        What else is known against each zone, by zone id. It joins the zone's own cautions.
+
+    Returns
+    -------
+    dict of ZoneRatio
+        The ratios of each zone, by zone id. A zone that lacks either rate has a `reason`.
+
+    Notes
+    -----
+    Both results must be for the same zones. Today's strain rate is taken to be that of the long
+    run. The interval leaves out the errors of the outline and of the rigidity, and any bias that
+    all magnitudes share.
+
+    References
+    ----------
+    Bus et al. (2009) for the strain ratio.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> zones = pg.examples.zones()
+    >>> geodetic = pg.geodesy.zone_strain(pg.examples.velocities(), zones)
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), zones)
+    >>> ratio = pg.deformation.zone_ratios(geodetic, seismic)["CP"]
+    >>> round(ratio.moment_ratio.median, 1), ratio.conclusion
+    (0.1, 'mostly aseismic')
     """
     check_draws(draws)
     results = {}

@@ -33,21 +33,41 @@ def ratio_grid(
     *,
     smoothing_km: float | None = None,
 ) -> xr.Dataset:
-    """The moment ratio on the nodes of a strain grid, within the zones of `seismic`.
+    """Map the moment ratio within the zones, on the nodes of a strain grid.
 
-    Each zone's moment rate from recurrence is spread as its complete mainshocks are, smoothed by a
-    Gaussian that is corrected for the zone's edge. The strain is turned into moment with the zone's
-    thickness and rigidity. Beyond the zones, completeness and Mmax are unknown; where zones
-    overlap, the first has the node.
-
-    `mask` is true, and the ratio NaN, outside the zones, where the strain is not significant
-    (`strain_unresolved`) and where the kernel holds fewer than 3 events (`seismicity_unresolved`).
+    Each zone's seismic moment rate is spread as its complete mainshocks are, smoothed by a Gaussian
+    kernel that is corrected for the zone's edge. The strain is turned into moment with the zone's
+    thickness and rigidity. Where zones overlap, the first has the node.
 
     Parameters
     ----------
-    smoothing_km
-        The kernel's standard deviation. By default it holds 8 events on average, and is 15 km or
-        more.
+    grid : Dataset
+        A strain grid, from the `grid` method of a fitted strain model such as `Collocation`.
+    seismic : dict of SeismicStrain
+        The seismic results by zone id, from `seismicity.zone_strain`.
+    smoothing_km : float, optional
+        The standard deviation of the kernel, in km. By default the kernel holds 8 events on
+        average, and is 15 km or more.
+
+    Returns
+    -------
+    Dataset
+        These variables on `lat` and `lon`.
+
+        - `moment_ratio`: the seismic moment rate divided by the geodetic one.
+        - `lg_moment_ratio_sigma`: the standard error of its base-10 logarithm.
+        - `seismic_moment_rate_density`, `geodetic_moment_rate_density`: the two rates, in N·m/yr
+          per km².
+        - `n_events`: the mainshocks under the kernel, weighted from 1 at its centre.
+        - `smoothing_km`: the kernel's standard deviation.
+        - `strain_unresolved`: true where the strain is not significant.
+        - `seismicity_unresolved`: true where the kernel holds fewer than 3 events.
+        - `mask`: true in both of those cases and outside the zones. The ratio is NaN there.
+
+    Notes
+    -----
+    Large earthquakes are taken to occur where the recorded mainshocks did. There is no ratio beyond
+    the zones, since completeness and Mmax are unknown there.
     """
     if missing := {"exx", "significant", "moment_rate_density_sigma"} - set(grid.data_vars):
         raise InputError(f"this is no strain grid, as it lacks {', '.join(sorted(missing))}")

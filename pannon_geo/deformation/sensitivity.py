@@ -33,7 +33,26 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Sensitivity(Result):
-    """`main` and each of the `alternatives`, of which `finding` counts those that agree."""
+    """How far a zone's conclusion survives other defensible choices.
+
+    `zone_sensitivity` returns one for each zone, and `maps.sensitivity` draws it.
+
+    Attributes
+    ----------
+    finding : str
+        A sentence that counts the alternatives that agree, and names the others.
+    measure : str or None
+        The ratio that is compared. It is `moment_ratio` wherever there is one.
+    main : Alternative
+        The main result, in the same form as an alternative.
+    alternatives : tuple of Alternative
+        Each has its `name`, the intervals `strain_ratio` and `moment_ratio`, its `conclusion`,
+        whether that `agrees` with the main one, and the `reason` for a missing ratio.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    """
 
     finding: str
     measure: Measure | None
@@ -46,9 +65,22 @@ class Sensitivity(Result):
 def zone_sensitivity(
     ratios: Mapping[str, ZoneRatio], alternatives: Mapping[str, Mapping[str, ZoneRatio]]
 ) -> dict[str, Sensitivity]:
-    """Set each zone's ratios beside those under named other choices, by zone id.
+    """Set each zone's ratios beside those that other choices give.
 
-    `alternatives` maps a name to the results of `zone_ratios`, for all zones or only some.
+    An alternative agrees if it has the main conclusion, or a stronger one in the same direction.
+
+    Parameters
+    ----------
+    ratios : dict of ZoneRatio
+        The main results by zone id, from `zone_ratios`.
+    alternatives : dict of dict
+        For the name of each other choice, the results of `zone_ratios` under it. They may cover all
+        zones or only some.
+
+    Returns
+    -------
+    dict of Sensitivity
+        The comparison for each zone, by zone id.
     """
     results = {}
     for key, main in ratios.items():

@@ -33,11 +33,41 @@ def rotation_design(lon: Floats, lat: Floats) -> Floats:
 def to_plate_frame(
     velocities: gpd.GeoDataFrame, plate: str, *, plate_model: PlateModel = "ITRF2014"
 ) -> gpd.GeoDataFrame:
-    """ITRF velocities with the rotation of a plate, such as `eurasia`, taken out.
+    """Express velocities relative to a tectonic plate, by taking out the plate's rotation.
 
-    The poles are those of Altamimi et al. (2017, 2023), without their origin rate bias. They
-    are applied on the sphere, like every rotation here, so that no strain changes. The velocities
-    must be in an ITRF frame to begin with.
+    The rotation is applied on the sphere, so no strain rate changes.
+
+    Parameters
+    ----------
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr, from `read_velocities`. They must be in the International
+        Terrestrial Reference Frame (ITRF).
+    plate : str
+        The name of the plate, such as `eurasia`.
+    plate_model : {"ITRF2014", "ITRF2020"}, default "ITRF2014"
+        The set of poles to take the rotation from.
+
+    Returns
+    -------
+    GeoDataFrame
+        The layer with new east and north velocities `ve` and `vn` in mm/yr, and a column `frame`
+        that names the plate. The sigmas are unchanged.
+
+    Notes
+    -----
+    The poles are taken as exact, and their origin rate bias is not applied.
+
+    References
+    ----------
+    Altamimi et al. (2017, 2023).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> itrf = pg.examples.velocities()
+    >>> eurasia = pg.geodesy.to_plate_frame(itrf, "eurasia")
+    >>> round(itrf["ve"].median()), round(eurasia["ve"].median())
+    (22, 0)
     """
     layers.require(velocities, "velocities")
     check_choice("plate model", plate_model, PlateModel)
@@ -52,11 +82,30 @@ def to_plate_frame(
 def to_station_frame(
     velocities: gpd.GeoDataFrame, stations: Iterable[str] | gpd.GeoDataFrame | None = None
 ) -> gpd.GeoDataFrame:
-    """Velocities with the rigid rotation of some stations taken out.
+    """Express velocities relative to some stations, by taking out their rigid rotation.
 
-    `stations` are names, or rows of the layer; by default all of it.
-    One station, or a tight cluster, fixes no spin. It is then held still by the smallest
-    rotation that does so.
+    The rotation is fitted so that a few bad stations do not sway it. One station, or a cluster
+    within 20 km, fixes no spin. It is then held still by the smallest rotation that does so.
+
+    Parameters
+    ----------
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr, as `read_velocities` gives them.
+    stations : iterable of str or GeoDataFrame, optional
+        The stations to hold still, as names or as rows of the layer. By default all are used.
+
+    Returns
+    -------
+    GeoDataFrame
+        The layer with new east and north velocities `ve` and `vn` in mm/yr, and a column `frame`
+        that names the stations. The sigmas are unchanged.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> local = pg.geodesy.to_station_frame(pg.examples.velocities(), ["S001"])
+    >>> local["frame"].iloc[0], round(abs(float(local["ve"].iloc[0])), 3)
+    ('S001', 0.0)
     """
     layers.require(velocities, "velocities")
     chosen, label = velocities, "the mean of all stations"

@@ -23,29 +23,48 @@ def zone_loading(
     sigma_floor_mm_yr: float = SIGMA_FLOOR_MM_YR,
     seed: int = 0,
 ) -> dict[str, GeodeticStrain]:
-    """The geodetic moment rate and mean strain rate of each zone, from the strain field.
+    """Estimate each zone's loading, the moment rate that its measured strain builds up.
 
-    The loading is 2 μ H ∫ max(|e_min|, |e_max|, |e_min + e_max|) dA (Savage and Simpson 1997) over
-    a `Collocation` field. Unlike the uniform fit of `zone_strain`, it holds where strain gathers on
-    faults or changes its sense within the zone.
+    A `Collocation` strain field is fitted around the zones. The loading is the integral
+    `2 μ H ∫ max(|e_min|, |e_max|, |e_min + e_max|) dA` over each zone, with μ the rigidity and H
+    the thickness. Unlike the uniform fit of `zone_strain`, it holds where strain gathers on faults
+    or changes its sense within the zone.
 
     Parameters
     ----------
-    velocities
-        GNSS velocities in any one frame, from `read_velocities`.
-    zones
-        The zones, from `read_zones`. Their columns give thickness and rigidity.
-    sigma_floor_mm_yr
-        Added in quadrature to every sigma, for the noise that formal errors leave out.
-    seed
-        For the draws of the field's errors.
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr and in any one frame, as `read_velocities` gives them.
+    zones : GeoDataFrame
+        The zones, as `read_zones` or `load_zones` gives them. Their columns give the thickness and
+        the rigidity, which default to 12 ± 3 km and 30 GPa.
+    sigma_floor_mm_yr : float, default 0.2
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
 
     Returns
     -------
     dict of GeodeticStrain
-        By zone id. Where `is_partial`, the stations reach only part of the zone and the loading is
-        a lower limit. Where not `is_resolved`, the strain is within the noise and the loading is an
-        upper limit.
+        The result of each zone, by zone id. Where `is_partial` is true, the stations reach only
+        part of the zone and the loading is a lower limit. Where `is_resolved` is false, the strain
+        is within the noise and the loading is an upper limit.
+
+    Notes
+    -----
+    The strain at the surface is taken to hold through the whole seismogenic layer. Strain from
+    glacial rebound, groundwater or creep counts too, although it loads no fault.
+
+    References
+    ----------
+    Savage and Simpson (1997).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> loading = pg.geodesy.zone_loading(pg.examples.velocities(), pg.examples.zones())
+    >>> print(f"{loading['MM'].loading_nm_yr.median:.0e} N·m/yr", loading["MM"].is_resolved)
+    4e+16 N·m/yr True
     """
     try:
         model = Collocation(sigma_floor_mm_yr=sigma_floor_mm_yr)

@@ -37,10 +37,47 @@ _NARROWEST = 0.02
 
 @dataclass(frozen=True)
 class VelocityProfile(Result):
-    """The change in velocity from one end of a profile to the other.
+    """The change in velocity from one side of a zone to the other.
 
-    `parallel_mm_yr` is positive for left-lateral slip, and `normal_mm_yr` for extension.
-    `width_km` is the step divided by its steepest gradient. Distances run towards strike + 90°.
+    `zone_profiles` returns one for each zone, and `maps.profile` draws it. Distances run from the
+    zone's centre towards the strike plus 90°.
+
+    Attributes
+    ----------
+    fault_strike : float
+        The strike that the profile crosses, in degrees clockwise from north.
+    n_stations : int
+        The number of stations in the swath.
+    length_km : float
+        The distance in km between the outermost stations, across the strike.
+    parallel_mm_yr : float
+        The change in the velocity along the strike, in mm/yr. Left-lateral slip is positive.
+    parallel_sigma_mm_yr : float
+        The standard deviation of `parallel_mm_yr`.
+    normal_mm_yr : float
+        The change in the velocity across the strike, in mm/yr. Extension is positive.
+    normal_sigma_mm_yr : float
+        The standard deviation of `normal_mm_yr`.
+    width_km : Interval
+        The median and the 90% interval of the step's width in km, which is its height divided by
+        its steepest gradient.
+    width_is_resolved : bool
+        False if that interval reaches the narrowest or the widest steps that were tried.
+    rejected_stations : tuple of str
+        The names of the stations that were left out because they do not fit.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    stations : DataFrame
+        A row for each `station`, with its `distance_km` and whether it was `used`. `parallel`,
+        `normal`, `parallel_sigma` and `normal_sigma` are in mm/yr, without the fitted rotation.
+    curve : DataFrame
+        The fitted step, as `parallel` and `normal` in mm/yr at each `distance_km`.
+    strike_source : str or None
+        Where the strike comes from.
     """
 
     fault_strike: float
@@ -94,29 +131,50 @@ def zone_profiles(
     geodetic: Mapping[str, GeodeticStrain] | None = None,
     faults: gpd.GeoDataFrame | None = None,
 ) -> dict[str, VelocityProfile]:
-    """A profile across each zone, at right angles to its faults.
+    """Measure how fast each zone slips and shortens, on a profile across its faults.
 
-    The stations of a swath as long as the zone, and `margin_km` wider on both sides, are fitted
-    with a rigid rotation plus a step tanh(2 (x − x0) / w) in both components. The results are
-    averaged over x0 and w by likelihood, so the sigmas include the doubt about the step's shape.
-    The reference frame does not matter; both sides are taken not to spin against each other.
-    A step that the stations cannot support has a `reason` and no figures.
+    The stations in a swath across the zone are fitted with a rigid rotation plus a step tanh(2 (x −
+    x0) / w) in both components of velocity. The results are averaged over the step's place x0 and
+    width w by their likelihood, so the sigmas include the doubt about its shape.
 
     Parameters
     ----------
-    velocities, zones
-        From `read_velocities` and `read_zones`.
-    margin_km
-        How far the swath reaches beyond the zone on both sides.
-    sigma_floor_mm_yr
-        Added in quadrature to every sigma.
-    strike
-        For a zone with no `fault_strike`. `data` takes that of the mapped `faults` if they are
-        parallel, or else that of the strain if it is resolved, or else the zone's `long-axis`.
-    geodetic
-        Each zone's strain; by default the uniform fit.
-    faults
-        From `read_faults`.
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr, as `read_velocities` gives them.
+    zones : GeoDataFrame
+        The zones, as `read_zones` or `load_zones` gives them.
+    margin_km : float, default 100.0
+        How far the swath reaches beyond the zone on both sides, in km.
+    sigma_floor_mm_yr : float, default 0.2
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    strike : {"data", "long-axis"}, default "data"
+        How a zone that states no `fault_strike` gets one. `data` takes that of the mapped `faults`
+        if they are parallel, or else that of the strain if it is resolved, or else the zone's long
+        axis. `long-axis` always takes the last.
+    geodetic : dict of GeodeticStrain, optional
+        The strain of each zone by its id, for finding the strike. By default it is the uniform fit
+        of `zone_strain`.
+    faults : GeoDataFrame, optional
+        The mapped faults from `read_faults`, for finding the strike.
+
+    Returns
+    -------
+    dict of VelocityProfile
+        The profile of each zone, by zone id. A step that the stations cannot support has a `reason`
+        and no figures.
+
+    Notes
+    -----
+    The reference frame does not matter. The two sides are taken to be rigid, and not to spin
+    against each other.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> profiles = pg.geodesy.zone_profiles(pg.examples.velocities(), pg.examples.zones())
+    >>> print(f"{profiles['MM'].parallel_mm_yr:.1f} mm/yr along {profiles['MM'].fault_strike:.0f}°")
+    1.8 mm/yr along 63°
     """
     check_range("margin_km", margin_km, 0, 5000)
     check_choice("strike", strike, StrikeRule)

@@ -60,11 +60,33 @@ def covariances(velocities: pd.DataFrame) -> Floats:
 
 
 def merge_stations(velocities: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """One row per site, with the number of rows behind it in `n_solutions`.
+    """Merge the repeated solutions of each GNSS site into one row.
 
-    Rows within 100 m of each other, or within 2 km under one name, are one site. A name that
-    recurs further away is another station. Solutions for one site share their data, so merging
-    does not shrink the errors: the covariance is the weighted mean of theirs plus their scatter.
+    Rows within 100 m of each other, or within 2 km under one name, are one site. A name that recurs
+    further away is another station. The strain estimates do this themselves.
+
+    Parameters
+    ----------
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr, as `read_velocities` gives them.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each site, with the weighted mean position and velocity. The new column
+        `n_solutions` counts the rows behind it, and other columns come from the first of them.
+
+    Notes
+    -----
+    Solutions for one site are taken to share their data, so merging does not shrink the errors. The
+    covariance is the weighted mean of theirs, plus their scatter.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> twice = pg.examples.velocities().iloc[[0, 0, 1]]
+    >>> pg.geodesy.merge_stations(twice)["n_solutions"].tolist()
+    [2, 1]
     """
     layers.require(velocities, "velocities")
     if not np.isfinite(velocities[list(layers.COLUMNS["velocities"][1:])].to_numpy(float)).all():

@@ -34,20 +34,49 @@ def zone_strain(
     sigma_floor_mm_yr: float = SIGMA_FLOOR_MM_YR,
     seed: int = 0,
 ) -> dict[str, GeodeticStrain]:
-    """The geodetic strain rate of each zone, by zone id.
+    """Fit one uniform strain rate to the GNSS velocities of each zone.
 
-    The model is v = ω × r + E x, with x a station's offset from the zone's centre and E x carried
-    to the station along the great circle. As ω is free, the reference frame does not matter.
-    The moment rate is 2 μ H A max(|e_min|, |e_max|, |e_min + e_max|) (Savage and Simpson 1997).
+    The model is v = ω × r + E x: a rigid rotation ω on the sphere, plus a strain rate E that acts
+    on each station's offset x from the zone's centre. Since ω is free, the reference frame does not
+    matter. Stations that do not fit are rejected or given less weight. The moment rate is
+    `2 μ H A max(|e_min|, |e_max|, |e_min + e_max|)`, with μ the rigidity, H the thickness and A the
+    area.
 
     Parameters
     ----------
-    buffer_km
-        Stations this far outside a zone are used too.
-    sigma_floor_mm_yr
-        Added in quadrature to every sigma, for the noise that formal errors leave out.
-    seed
-        For the draws behind the sigmas of the azimuth, the style and the moment rate.
+    velocities : GeoDataFrame
+        The GNSS velocities in mm/yr, as `read_velocities` gives them.
+    zones : GeoDataFrame
+        The zones, as `read_zones` or `load_zones` gives them.
+    buffer_km : float, default 30.0
+        Stations up to this far outside a zone, in km, are used too.
+    sigma_floor_mm_yr : float, default 0.2
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    dict of GeodeticStrain
+        The result of each zone, by zone id. A zone with fewer than 4 stations, or with stations
+        nearly on one line, has a `reason` and no figures.
+
+    Notes
+    -----
+    The strain is taken to be the same throughout the zone, and the stations' errors to be
+    independent. Where strain gathers on faults or changes its sense, use `zone_loading`.
+
+    References
+    ----------
+    Savage and Simpson (1997) for the moment rate.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> strain = pg.geodesy.zone_strain(pg.examples.velocities(), pg.examples.zones())["CP"]
+    >>> print(f"{strain.e_min:.1f} ± {strain.e_min_sigma:.1f} nanostrain/yr, {strain.style}")
+    -4.4 ± 0.3 nanostrain/yr, reverse
     """
     check_range("buffer_km", buffer_km, 0, 5000)
     stations = Stations.of(velocities, sigma_floor_mm_yr)

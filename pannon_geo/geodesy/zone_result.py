@@ -23,10 +23,99 @@ _STYLES = ("reverse", "strike-slip", "normal")
 
 @dataclass(frozen=True)
 class GeodeticStrain(Result):
-    """A zone's strain rate from GNSS, in nanostrain/yr with extension positive.
+    """A zone's strain rate from GNSS, and the moment rate that it builds up.
 
-    Each `*_sigma` is one standard deviation. Where there is no estimate, the figures are NaN and
-    `reason` says why. docs/outputs.md describes every field.
+    `zone_loading` and `geodesy.zone_strain` return one for each zone. Strain rates and their sigmas
+    are in nanostrain/yr, with extension positive, x east and y north. Where there is no estimate,
+    the figures are NaN and `reason` says why.
+
+    Attributes
+    ----------
+    n_stations : int
+        The number of sites in the zone. The uniform fit counts those of its buffer too.
+    e_min : float
+        The lesser principal rate. A negative value is contraction.
+    e_min_sigma : float
+        The standard deviation of `e_min`.
+    e_max : float
+        The greater principal rate.
+    e_max_sigma : float
+        The standard deviation of `e_max`.
+    e_min_azimuth : float
+        The azimuth of the axis of `e_min`, in degrees clockwise from north, from 0 to 180.
+    e_min_azimuth_sigma : float
+        The standard deviation of `e_min_azimuth`.
+    exx : float
+        The rate of stretching from west to east.
+    exx_sigma : float
+        The standard deviation of `exx`.
+    exy : float
+        The tensor shear rate, which is half of the engineering shear rate.
+    exy_sigma : float
+        The standard deviation of `exy`.
+    eyy : float
+        The rate of stretching from south to north.
+    eyy_sigma : float
+        The standard deviation of `eyy`.
+    dilatation : float
+        The rate of change of area, e_min + e_max.
+    dilatation_sigma : float
+        The standard deviation of `dilatation`.
+    max_shear : float
+        The greatest shear rate, (e_max − e_min) / 2.
+    max_shear_sigma : float
+        The standard deviation of `max_shear`.
+    rotation : float
+        The uniform fit's spin about the vertical, in nanoradians/yr and positive anticlockwise. It
+        depends on the frame of the velocities.
+    rotation_sigma : float
+        The standard deviation of `rotation`.
+    style : str or None
+        The faulting that the strain favours. It is `reverse` where `style_index` is below −0.5,
+        `normal` where it is above 0.5, and `strike-slip` between.
+    style_probability : float
+        The share of the drawn tensors that have this style.
+    style_index : float
+        The dilatation divided by the size of the larger principal rate.
+    style_index_sigma : float
+        The standard deviation of `style_index`.
+    moment_rate_nm_yr : float
+        The best estimate of the loading, in N·m/yr.
+    moment_rate_sigma_nm_yr : float
+        Its standard deviation in N·m/yr, which includes that of the thickness.
+    moment_rate_inflation : float
+        The factor by which this much noise raises a moment rate of this size.
+    moment_rate_of_noise_nm_yr : float
+        The moment rate in N·m/yr that the noise alone would give on rigid ground.
+    p_value : float
+        The chance that noise alone gives a mean tensor this far from zero.
+    misfit : float
+        How far the stations miss the uniform fit, in units of their errors.
+    covariance : tuple of tuple of float
+        The 3 × 3 covariance of `exx`, `exy` and `eyy`, in that order.
+    rejected_stations : tuple of str
+        The names of the stations that were left out because they do not fit.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    stations : GeoDataFrame
+        For the uniform fit, a point for each `station` with its `weight`, which is 0 if it was
+        rejected, and with `residual_ve` and `residual_vn` in mm/yr.
+    method : {"field", "uniform"}
+        Whether the figures come from a strain field or from one uniform fit.
+    loading_nm_yr : Interval
+        The median and the 90% interval of the loading, in N·m/yr.
+    loading_p_value : float
+        As `p_value`, but for a field it is also small where belts of opposite strain cancel in the
+        mean.
+    coverage : float
+        The share of the zone that the stations reach, from 0 to 1.
+    rate_draws : ndarray or None
+        For a field, the zone's mean scalar strain rate in each draw. The draws have the same order
+        in every zone.
     """
 
     n_stations: int
@@ -69,7 +158,6 @@ class GeodeticStrain(Result):
     loading_p_value: float = nan
     coverage: float = nan
     rate_draws: Floats | None = bulk()
-    """For a field: the zone's mean scalar rate in each draw, in the same order for every zone."""
 
     @property
     def is_resolved(self) -> bool:
@@ -78,7 +166,7 @@ class GeodeticStrain(Result):
 
     @property
     def is_partial(self) -> bool:
-        """Whether the stations reach too little of the zone to speak for all of it."""
+        """Whether the stations reach under 80% of the zone, too little to speak for all of it."""
         return self.coverage < LEAST_COVERAGE
 
     @property
@@ -89,11 +177,39 @@ class GeodeticStrain(Result):
         return None if self.is_resolved else "GNSS cannot tell its strain from zero"
 
     def draw(self, rng: np.random.Generator, draws: int) -> Floats:
-        """Tensors (exx, exy, eyy) drawn from the estimate and its covariance."""
+        """Draw strain-rate tensors from the estimate and its covariance.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+        draws : int
+            The number of draws.
+
+        Returns
+        -------
+        ndarray
+            A row (exx, exy, eyy) for each draw, in nanostrain/yr.
+        """
         return draw_normal(rng, [self.exx, self.exy, self.eyy], self.covariance, draws)
 
     def scalar_rates(self, tensors: Floats) -> Floats:
-        """The zone's mean scalar rate for each of the tensors of `draw`; 2 μ V times it loads."""
+        """Give the zone's mean scalar strain rate for each drawn tensor.
+
+        The scalar rate is `max(|e_min|, |e_max|, |e_min + e_max|)`. Times twice the rigidity and
+        the zone's volume, it is the loading. A field has its own `rate_draws`, which are repeated
+        to the number of tensors.
+
+        Parameters
+        ----------
+        tensors : ndarray
+            The tensors from `draw`, in nanostrain/yr.
+
+        Returns
+        -------
+        ndarray
+            A rate for each tensor, in nanostrain/yr.
+        """
         if self.rate_draws is None:
             return strain.largest_rate(tensors)
         return np.resize(self.rate_draws, len(tensors))

@@ -38,9 +38,43 @@ _LEAST_RECENT, _FALSE_ALARM = 100, 0.01
 
 @dataclass(frozen=True)
 class CompletenessEstimate(Result):
-    """An estimated `table` of (year, magnitude), and the lowest complete magnitude by each method.
+    """From which year a catalogue holds every event of each size, as its own events show it.
 
-    `method` names the one that the table starts from. b-stability is NaN where b never settles.
+    `estimate_completeness` returns it, and `maps.completeness` draws it.
+
+    Attributes
+    ----------
+    table : tuple of (float, float)
+        Rows of (year, magnitude), the latest first. The catalogue is complete from the start of
+        that year, at that magnitude and above.
+    method : {"pooled", "max-curvature", "b-stability"}
+        The method that the table comes from. It is `max-curvature` where `b-stability` was asked
+        for and found no threshold.
+    max_curvature : float
+        The lowest complete magnitude by maximum curvature.
+    max_curvature_sigma : float
+        The standard deviation of `max_curvature`.
+    b_stability : float
+        The lowest complete magnitude by the stability of b. It is NaN where b never settles.
+    b_stability_sigma : float
+        The standard deviation of `b_stability`.
+    end_year : float
+        The end of the record, as a decimal year.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    events : DataFrame
+        The events used, with the columns `decimal_year`, `magnitude` and `mainshock`.
+    bins : DataFrame
+        A row for each magnitude bin, with its `magnitude` and `count`. `b` and `b_sigma` are those
+        of the events from that bin up, and `b_mean` is the mean b over the next 0.5 of magnitude.
+    classes : DataFrame
+        A row for each class of magnitude, with its bounds `low` and `high`, and the year `start`
+        from which it is complete.
+    n_zones : int
+        How many zones are pooled in `events`.
+    history : DetectionHistory or None
+        For the method `pooled`, draws of the threshold through time. They are the table's
+        uncertainty.
     """
 
     table: tuple[tuple[float, float], ...]
@@ -52,17 +86,24 @@ class CompletenessEstimate(Result):
     end_year: float
     synthetic: bool = False
     events: pd.DataFrame = bulk()
-    """`decimal_year`, `magnitude` and `mainshock`."""
     bins: pd.DataFrame = bulk()
-    """`magnitude`, `count`, and the `b`, `b_sigma` and `b_mean` of the events from there up."""
     classes: pd.DataFrame = bulk()
-    """The classes of magnitude: `low`, `high` and the `start` of their complete record."""
     n_zones: int = 1
-    """How many zones are pooled in `events`."""
     history: DetectionHistory | None = bulk()
-    """For `pooled`: draws of the threshold through time, which are the table's uncertainty."""
 
     def with_table(self, table: Completeness) -> "CompletenessEstimate":
+        """Make a copy of the estimate that has another completeness table.
+
+        Parameters
+        ----------
+        table : sequence of (float, float)
+            Rows of (year, magnitude), the latest first.
+
+        Returns
+        -------
+        CompletenessEstimate
+            The copy, with `table` and `classes` replaced.
+        """
         starts, lows = np.array(table).T
         classes = pd.DataFrame({"low": lows, "high": [*lows[1:], np.inf], "start": starts})
         return replace(self, table=tuple(table), classes=classes)
@@ -77,25 +118,57 @@ def estimate_completeness(
     magnitude_step: float | None = None,
     seed: int = 0,
 ) -> CompletenessEstimate:
-    """A completeness table from the events alone. `maps.completeness` shows how good it is.
+    """Estimate from which year a catalogue holds every event of each size.
+
+    Rates can only be counted where no event is missing, so every fit of the recurrence needs such a
+    completeness table. `maps.completeness` shows how well the table suits the events.
 
     Parameters
     ----------
-    catalogue
-        The events of a region that shares one history of recording.
-    method
+    catalogue : GeoDataFrame
+        The earthquakes of a region that shares one history of recording, from `read_epicentres`.
+    method : {"pooled", "max-curvature", "b-stability"}, default "pooled"
         `pooled` fits a chance of detection that only improves with time to all the mainshocks, and
-        gives the magnitudes at which it reaches 90%. The other two suit instrumental catalogues.
-        Their lowest level is by `max-curvature`, the fullest bin plus 0.2 unless the catalogue is
-        cut there, or by `b-stability`, the first cut-off whose b lies within its sigma of the mean
-        b over the next 0.5 (Woessner and Wiemer 2005). From there up, each class of about 0.5 is
-        complete since the last significant rise in its rate (Stepp 1972).
-    start_year, end_year
-        Of the record, as decimal years; by default those of the catalogue.
-    magnitude_step
-        The step to which magnitudes are rounded, found from them by default.
-    seed
-        For the draws behind the uncertainties.
+        gives the magnitudes at which it reaches 90%.
+
+        The other two suit instrumental catalogues. `max-curvature` takes the fullest magnitude bin
+        plus 0.2 as the lowest complete magnitude, unless the catalogue is cut there. `b-stability`
+        takes the first cut-off whose b lies within its sigma of the mean b over the next 0.5. From
+        there up, each class of about 0.5 is complete since the last significant rise in its rate.
+    start_year, end_year : float, optional
+        The ends of the record, as decimal years. By default they are those of the catalogue.
+    magnitude_step : float, optional
+        The step to which the magnitudes are rounded, such as 0.1. By default it is found from them.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    CompletenessEstimate
+        The table, and the lowest complete magnitude by each of the two simpler methods.
+
+    Raises
+    ------
+    InsufficientDataError
+        If no event with a magnitude lies within the record's years.
+
+    Notes
+    -----
+    The true rate of earthquakes is taken to be steady, and magnitudes to mean the same in every
+    century. A real quiet spell in old times is therefore read as a poor record. Prefer a table from
+    historical research if you have one.
+
+    References
+    ----------
+    Woessner and Wiemer (2005) for the two simpler thresholds, and Stepp (1972) for their classes.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> found = pg.seismicity.estimate_completeness(pg.examples.catalogue())
+    >>> year, magnitude = found.table[0]
+    >>> round(magnitude, 1)
+    3.3
     """
     layers.require(catalogue, "epicentres")
     check_choice("method", method, ThresholdMethod)

@@ -24,19 +24,46 @@ WINDOW_NAMES: dict[Window, str] = {
 def decluster(
     catalogue: gpd.GeoDataFrame, *, window: Window = "gardner-knopoff", foreshocks: float = 1.0
 ) -> gpd.GeoDataFrame:
-    """The catalogue, in its own order, with the columns `mainshock` and `cluster`.
+    """Mark each earthquake as a mainshock, or as a foreshock or aftershock of one.
 
     From the largest event down, each one that is still free becomes a mainshock and takes the free
-    events in its window (Gardner and Knopoff 1974). Clusters are numbered from 1 in the time order
-    of their mainshocks, and a lone event is a cluster of one. An event without a magnitude can join
-    a cluster but has no window.
+    events within its window of distance and time. No row is removed.
 
     Parameters
     ----------
-    window
-        Whose windows, in the forms of van Stiphout, Zhuang and Marsan (2012).
-    foreshocks
-        The window before a mainshock, as a share of that after it.
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    window : {"gardner-knopoff", "gruenthal", "uhrhammer"}, default "gardner-knopoff"
+        Whose windows to use. All three grow with the magnitude of the mainshock.
+    foreshocks : float, default 1.0
+        The length of the window before a mainshock, as a share from 0 to 1 of that after it.
+
+    Returns
+    -------
+    GeoDataFrame
+        The catalogue in its own order, with two more columns.
+
+        - `mainshock`: whether the event is the largest of its cluster.
+        - `cluster`: the number of its cluster, counted from 1 in the time order of the mainshocks.
+          A lone event is a cluster of one.
+
+    Notes
+    -----
+    Windows also catch independent events, most of all small ones in a dense catalogue, so the
+    mainshocks have a lower b. An event without a magnitude can join a cluster but has no window.
+
+    References
+    ----------
+    Gardner and Knopoff (1974). The windows have the forms of van Stiphout, Zhuang and Marsan
+    (2012).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> events = pg.seismicity.decluster(pg.examples.catalogue())
+    >>> mainshocks = events[events["mainshock"]]
+    >>> len(events), len(mainshocks)
+    (971, 927)
     """
     from pannon_geo.seismicity.cluster_kernel import find_mainshocks  # numba is slow to import
 

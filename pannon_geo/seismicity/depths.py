@@ -22,7 +22,36 @@ _SHARE, _BOOTSTRAPS, _NEIGHBOURS = 0.9, 400, 3
 
 @dataclass(frozen=True)
 class SeismogenicLayer(Result):
-    """`thickness_km` is the depth above which nine in ten of the located events lie."""
+    """The thickness of the layer in which a zone's earthquakes occur.
+
+    `zone_thickness` returns one for each zone, and `maps.depths` draws it.
+
+    Attributes
+    ----------
+    n_located : int
+        The number of depths that were really located.
+    n_fixed : int
+        The number of depths that were fixed by the agency, and are not used.
+    fixed_depths_km : tuple of float
+        The depths, in km, that were recognised as an agency's defaults.
+    thickness_km : float
+        The depth in km above which nine in ten of the located events lie.
+    thickness_sigma_km : float
+        Its standard deviation in km. It joins the sampling error with the gap to the depth above
+        which 95% lie, since others take that for the base of the layer.
+    median_depth_km : float
+        The median of the located depths, in km.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    located_km : ndarray
+        The located depths in km, sorted.
+    fixed_km : ndarray
+        The fixed depths in km.
+    """
 
     n_located: int = 0
     n_fixed: int = 0
@@ -45,11 +74,42 @@ def zone_thickness(
     exclude_types: Sequence[str] = selection.NOT_TECTONIC,
     seed: int = 0,
 ) -> dict[str, SeismogenicLayer]:
-    """The seismogenic thickness of each zone, by zone id.
+    """Estimate the thickness of each zone's seismogenic layer from the depths of its events.
 
-    A depth is fixed, and not used, if the column `depth_fixed` says so, if it is 0, or if far more
-    events have it than the depths around it, as with the usual 10 and 33 km. The sigma joins the
-    bootstrap's with the gap to the 95% depth, which others take for the base.
+    Agencies fix a depth that they cannot locate, and such depths are not used. A depth counts as
+    fixed if the column `depth_fixed` says so, if it is 0, or if far more events have it than the
+    depths around it, as with the usual 10 and 33 km.
+
+    Parameters
+    ----------
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    zones : GeoDataFrame
+        The zones, as `read_zones` or `load_zones` gives them.
+    max_depth_km : float, default 40.0
+        Events deeper than this, in km, are left out. Those of unknown depth stay.
+    exclude_types : sequence of str, optional
+        An event is left out if its `event_type` holds one of these words. By default they name
+        blasts, induced events and other sources that release no tectonic strain.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    dict of SeismogenicLayer
+        The layer of each zone, by zone id. A zone with fewer than 20 located depths has a `reason`
+        and no thickness.
+
+    Notes
+    -----
+    The located depths are taken as exact, so large errors of location make the layer too thick.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> layers = pg.seismicity.zone_thickness(pg.examples.catalogue(), pg.examples.zones())
+    >>> round(layers["CP"].thickness_km)
+    14
     """
     layers.require(catalogue, "epicentres")
     usable = selection.reasons(catalogue, max_depth_km, exclude_types, sized=False)

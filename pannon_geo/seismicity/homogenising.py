@@ -22,13 +22,43 @@ MAGNITUDE_SIGMA = 0.2
 def homogenise(
     catalogue: gpd.GeoDataFrame, conversions: Sequence[str | Conversion] = DEFAULT_CONVERSIONS
 ) -> gpd.GeoDataFrame:
-    """The catalogue with its magnitudes converted to Mw.
+    """Convert a catalogue's mixed magnitudes to the moment magnitude Mw.
 
-    An event takes the first conversion of its type whose range holds it, or else the nearest one,
-    which is then flagged in `extrapolated`. Conversions chain, as from K through MLH to Mw.
-    `magnitude_sigma` joins the event's own sigma (0.2 if it has none) with each relation's scatter.
-    `original_magnitude`, `original_magnitude_type` and `conversion` record what was done. A type
-    that no conversion covers stays as it is, with a warning.
+    An event takes the first conversion of its type whose range holds it, or else the nearest one.
+    Conversions chain, as from K through MLH to Mw. A type that no conversion covers stays as it is,
+    with a warning.
+
+    Parameters
+    ----------
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    conversions : sequence of str or Conversion, optional
+        The relations to use, in order of preference, by name or as objects. The default is
+        `ML_to_Mw_Europe`, `mb_to_Mw`, `Ms_to_Mw` and `Ms_to_Mw_large`.
+
+    Returns
+    -------
+    GeoDataFrame
+        The catalogue with `magnitude` and `magnitude_type` converted, and these columns.
+
+        - `magnitude_sigma`: for a converted event, its own sigma (0.2 if it has none) joined with
+          the scatter of each relation. Other events keep theirs.
+        - `original_magnitude`, `original_magnitude_type`: the values as they were given.
+        - `conversion`: the names of the relations that were applied, or an empty text.
+        - `extrapolated`: whether the magnitude lay outside the range of a relation.
+
+    Notes
+    -----
+    A relation holds for the region and the agencies that it was fitted to.
+    `magnitude.fit_conversion` fits one to your own pairs of magnitudes.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> local = pg.examples.catalogue().head(3).assign(magnitude=[2.0, 2.5, 3.0])
+    >>> local["magnitude_type"] = "ML"
+    >>> pg.seismicity.homogenise(local, ["ML_to_Mw_Hungary"])["magnitude"].round(1).tolist()
+    [2.3, 2.7, 3.0]
     """
     layers.require(catalogue, "epicentres")
     given = [conversions] if isinstance(conversions, str | Conversion) else conversions

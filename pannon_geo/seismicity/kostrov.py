@@ -55,10 +55,118 @@ class DirectSum(KostrovRate):
 
 @dataclass(frozen=True)
 class SeismicStrain(KostrovRate):
-    """A zone's strain rate from its recurrence, averaged over the alternatives for Mmax.
+    """A zone's seismic moment rate and strain rate, and the recurrence behind them.
 
-    Where there is no estimate, the figures are NaN and `reason` says why. docs/outputs.md
-    describes every field.
+    `seismicity.zone_strain` returns one for each zone. The main figures come from the
+    Gutenberg-Richter law, as the mean over the values of Mmax. Strain rates are in nanostrain/yr
+    with extension positive, and are NaN for a zone without a mechanism. An interval has a `median`
+    and the 5% and 95% points `p05` and `p95`. Where there is no estimate, the figures are NaN and
+    `reason` says why.
+
+    Attributes
+    ----------
+    moment_rate_nm_yr : float
+        The moment that the earthquakes release in the long run, in N·m/yr.
+    e_min, e_max : float
+        The principal rates of the tensor's horizontal part, which is what GNSS sees.
+    e_min_azimuth : float
+        The azimuth of the axis of `e_min`, in degrees clockwise from north.
+    e_min_projected, e_max_projected : float
+        The least and the greatest 3-D principal rate, each times the cosine of its plunge.
+    tensor : tuple of float
+        The 3-D strain rate in up-south-east axes, in the order rr, tt, pp, rt, rp, tp.
+    moment_rate_interval : Interval
+        The interval of the moment rate, in N·m/yr.
+    e_min_interval, e_max_interval : Interval
+        The intervals of the two horizontal principal rates.
+    e_min_azimuth_sigma : float
+        The standard deviation of `e_min_azimuth`.
+    a : float
+        The a of lg N = a − b M, where N is the annual number of events of magnitude M or more.
+        Aftershocks count.
+    a_sigma : float
+        The standard deviation of `a`.
+    b : float
+        The b of that law. The larger it is, the rarer large events are against small ones.
+    b_sigma : float
+        The standard deviation of `b`.
+    ab_correlation : float
+        The correlation between the errors of a and b.
+    estimator : {"weichert", "aki-utsu", "b-positive"}
+        How b was fitted; see `fit_recurrence`.
+    prior_weight : float
+        The share of what is known about b that comes from `b_prior`, from 0 to 1.
+    n_events : int
+        The number of events in the complete periods, to which the law is fitted.
+    n_in_zone : int
+        The number of usable events in the zone, complete or not.
+    largest_magnitude : float
+        The magnitude of the largest of those.
+    magnitude_step : float
+        The step to which the magnitudes are rounded.
+    start_year, end_year : float
+        The first year of the completeness table and the end of the record, as decimal years.
+    completeness : tuple of (float, float)
+        The completeness table that was used, as rows of (year, magnitude).
+    completeness_source : str or None
+        Whether that table was given, came with the catalogue or was estimated.
+    completeness_estimate : CompletenessEstimate or None
+        The table that the events alone give, for comparison.
+    mmax : tuple of float
+        The equally likely values of Mmax, the largest magnitude that the zone can have.
+    mmax_source : str or None
+        Where those values come from.
+    mmax_estimate : MaximumMagnitude
+        The Mmax that the events alone give, by `kijko_sellevoll`.
+    n_mainshocks : int
+        The number of mainshocks among the usable events.
+    mainshocks : Recurrence or None
+        The law of the mainshocks alone, which hazard sources use.
+    mainshocks_reason : str or None
+        Why there is no such law, if there is none.
+    layer : SeismogenicLayer
+        The thickness that the depths of the events give. The strain rates use the zone's own
+        `thickness_km` instead.
+    truncation : {"density", "cumulative", "tapered"}
+        How the law ends at Mmax; see `moment_rate`.
+    by_mmax : tuple of MmaxRate
+        For each value of Mmax, its `mmax` and the fields from `moment_rate_nm_yr` to `tensor`.
+    direct_sum : DirectSum
+        The same fields from the plain sum of all events between `start_year` and `end_year`. Its
+        `n_events` counts them, and `n_own_mechanisms` those that have a mechanism of their own.
+    mechanism : MeanMechanism or None
+        The zone's mean mechanism, which gives the tensor its shape.
+    left_out : tuple of (str, int)
+        Pairs of a reason and the number of the zone's events or mechanisms left out for it.
+    notes : tuple of str
+        Sentences on what a reader of these results should know.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    zone : Zone
+        The zone itself, with its `id`, `name`, `outline`, `area_km2` and `parameters`.
+    recurrence : Recurrence or None
+        The fitted law, with its magnitude bins.
+    events : GeoDataFrame
+        The usable events in the zone.
+    magnitude_errors : {"measured", "regressed", "none"}
+        How the errors of the magnitudes were allowed for.
+    n_assumed_sigmas : int
+        The number of complete events that state no sigma, and got that of their era.
+    widening : float
+        How many times wider the sigma of the rate is than for as many independent, exact events.
+    b_prior : (float, float) or None
+        The mean and the sigma of the prior on b, if there is one.
+    b_prior_source : str or None
+        Where that prior comes from.
+    steady_since : float
+        The year since which the complete mainshocks have come as steadily as the law expects.
+    n_deep : int
+        The number of events, or of mechanisms if that is larger, at 70 km or more beneath the zone.
+        They suggest a subducting slab.
+    sample : Sample
+        The years, magnitudes and errors of `events`, as the arrays that the fit uses.
     """
 
     moment_rate_interval: Interval = field(default_factory=Interval)
@@ -115,6 +223,7 @@ class SeismicStrain(KostrovRate):
 
     @property
     def record(self) -> Record:
+        """The completeness table together with the record's end and the magnitudes' step."""
         return Record.of(self.completeness, self.end_year, self.magnitude_step)
 
     @property
@@ -123,7 +232,27 @@ class SeismicStrain(KostrovRate):
         return self.events[self.record.holds(self.sample.years, self.sample.magnitudes)]
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats, Floats]:
-        """Draws of the moment rate (n_mmax, draws), of 2 μ V, and of F's horizontal part."""
+        """Draw at random the three factors of the strain rate, from their uncertainties.
+
+        The zone must have a fitted law.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+        draws : int
+            The number of draws.
+
+        Returns
+        -------
+        moment_rate : ndarray
+            The moment rate in N·m/yr, with a row for each Mmax and a column for each draw.
+        stiffness : ndarray
+            Twice the rigidity times the zone's volume, in N·m per nanostrain, for each draw.
+        shape : ndarray
+            The horizontal part (xx, xy, yy) of the mean unit tensor, with a row for each draw. It
+            is NaN without a mechanism.
+        """
         assert self.recurrence is not None
         a, b = self.recurrence.draw(rng, draws)
         moment = moment_rate(a, b, np.array(self.mmax)[:, None], truncation=self.truncation)

@@ -21,12 +21,44 @@ TAPER_REACH = 0.8
 def moment_rate(
     a: ArrayLike, b: ArrayLike, mmax: ArrayLike, *, truncation: Truncation = "density"
 ) -> Floats:
-    """The moment rate in N·m/yr of a Gutenberg-Richter law; NaN unless 0 < b < 1.5.
+    """Compute the moment that a Gutenberg-Richter law releases in a year.
 
-    It is k × 10^(a + 9.1 + (1.5 − b) Mmax). If the `density` is cut at Mmax, as in OpenQuake,
-    k = b / (1.5 − b). If the `cumulative` curve is cut, the events beyond pile up at Mmax and
-    k = 1.5 / (1.5 − b) (Anderson and Luco 1983). If that curve is `tapered` by exp(−M0 / Mc), Mmax
-    is the magnitude of the corner moment Mc and k = Γ(1 − b / 1.5) (Kagan 2002).
+    The rate is k × 10^(a + 9.1 + (1.5 − b) Mmax), where k depends on how the law ends.
+
+    Parameters
+    ----------
+    a : array_like
+        The a of lg N = a − b M, where N is the annual number of events of magnitude M or more.
+    b : array_like
+        The b of that law.
+    mmax : array_like
+        The largest possible magnitude, as Mw.
+    truncation : {"density", "cumulative", "tapered"}, default "density"
+        With `density`, no event exceeds Mmax, as in OpenQuake, and k = b / (1.5 − b). With
+        `cumulative`, the events beyond pile up at Mmax, and k = 1.5 / (1.5 − b). With `tapered`,
+        the cumulative curve is multiplied by exp(−M0 / Mc), Mmax is the magnitude of the corner
+        moment Mc, and k = Γ(1 − b / 1.5).
+
+    Returns
+    -------
+    ndarray
+        The moment rate in N·m/yr, in the shape to which the arguments broadcast. It is NaN unless b
+        lies between 0 and 1.5.
+
+    Notes
+    -----
+    The law is taken to hold down to the smallest events.
+
+    References
+    ----------
+    Anderson and Luco (1983) for the cumulative form, and Kagan (2002) for the tapered one.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> rate = pg.seismicity.moment_rate(a=3.0, b=1.0, mmax=6.5)
+    >>> print(f"{rate:.2e} N·m/yr")
+    4.48e+15 N·m/yr
     """
     check_choice("truncation", truncation, Truncation)
     b = np.asarray(b, dtype=float)

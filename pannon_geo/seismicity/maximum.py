@@ -27,7 +27,23 @@ _EVENTS_AT_LEAST = 5
 
 @dataclass(frozen=True)
 class MaximumMagnitude(Result):
-    """`n_events` above `min_magnitude` stand behind it. `reason` says why there is no `mmax`."""
+    """An estimate of the largest magnitude that a zone can have, from `kijko_sellevoll`.
+
+    Attributes
+    ----------
+    mmax : float
+        The estimate, or NaN if there is none.
+    mmax_sigma : float
+        The standard deviation of `mmax`.
+    largest_magnitude : float
+        The largest magnitude that was observed.
+    min_magnitude : float
+        The magnitude from which events are counted.
+    n_events : float
+        How many such events the law gives over the longest complete period.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    """
 
     mmax: float = nan
     mmax_sigma: float = nan
@@ -64,12 +80,32 @@ def default_mmax(
 
 
 def kijko_sellevoll(catalogue: gpd.GeoDataFrame, recurrence: Recurrence) -> MaximumMagnitude:
-    """Mmax from the largest event and the fitted law (Kijko and Sellevoll 1989; Kijko 2004).
+    """Estimate the largest possible magnitude from the largest event and the fitted law.
 
-    It solves Mmax = Mobs + ∫ F(m)^n dm, with F the law's distribution up to Mmax and n the events
-    that the law gives over the record's longest complete period. The sigma joins that of the
-    largest event with Mmax − Mobs. There is no solution once the largest event is as large as a law
+    It solves Mmax = Mobs + ∫ F(m)^n dm. Here Mobs is the largest observed magnitude, F is the law's
+    distribution up to Mmax, and n is the number of events that the law gives over the record's
+    longest complete period. The sigma joins that of the largest event with Mmax − Mobs.
+
+    Parameters
+    ----------
+    catalogue : GeoDataFrame
+        The events of the complete periods. Only the largest one and its sigma are used.
+    recurrence : Recurrence
+        The law of those events, from `fit_recurrence`.
+
+    Returns
+    -------
+    MaximumMagnitude
+        The estimate, or the `reason` why there is none.
+
+    Notes
+    -----
+    The b-value is taken as exact. There is no solution once the largest event is as large as a law
     without an upper end would give on average, as happens in 43% of the catalogues of such a law.
+
+    References
+    ----------
+    Kijko and Sellevoll (1989); Kijko (2004).
     """
     layers.require(catalogue, "epicentres")
     bins, b = recurrence.bins, recurrence.b

@@ -31,10 +31,36 @@ _ANY_DIRECTION = (
 
 @dataclass(frozen=True)
 class MeanMechanism(Result):
-    """The mean F of unit moment tensors, and the axes and first plane of its best double couple.
+    """The mean of several focal mechanisms, with the axes and a plane of its best double couple.
 
-    `consistency` is the scalar moment of F: 1 if all mechanisms agree, near 0 if they cancel.
-    `scatter_deg` is the median Kagan angle between the mechanisms and their mean.
+    Angles are in degrees. Azimuths run clockwise from north, and plunges down from the horizontal.
+
+    Attributes
+    ----------
+    n_mechanisms : int
+        The number of mechanisms behind the mean.
+    tensor : tuple of float
+        The mean of the unit moment tensors in up-south-east axes, in the order rr, tt, pp, rt, rp,
+        tp.
+    consistency : float
+        The scalar moment of that mean. It is 1 if all mechanisms agree, and near 0 if they cancel.
+    scatter_deg : float
+        The median Kagan angle between the mechanisms and their mean. That angle is the smallest
+        rotation that turns one mechanism into another.
+    p_azimuth, p_plunge : float
+        The direction of the pressure axis.
+    t_azimuth, t_plunge : float
+        The direction of the tension axis.
+    strike, dip, rake : float
+        One of the two nodal planes. If the zone states a plane, it is that one.
+    p_sigma_deg, t_sigma_deg : float
+        The root-mean-square errors of the directions of the two axes.
+    source : str
+        Whether the mechanism comes from the mechanisms layer, or else who stated it.
+    covariance : ndarray
+        The 6 × 6 covariance of `tensor` that follows from the scatter of the mechanisms.
+    rotation_sigma_deg : float
+        The root-mean-square rotation that stands for the errors of the mechanisms themselves.
     """
 
     n_mechanisms: int
@@ -56,7 +82,7 @@ class MeanMechanism(Result):
 
     @property
     def planes(self) -> list[list[float]]:
-        """Both nodal planes, starting with that of `strike`, `dip` and `rake`."""
+        """Both nodal planes as [strike, dip, rake] in degrees, with that of the fields first."""
         both = mt.nodal_planes(np.array(self.tensor))
         normals = mt.axis_vector(
             np.append(both[:, 0], self.strike) - 90, 90 - np.append(both[:, 1], self.dip)
@@ -64,7 +90,22 @@ class MeanMechanism(Result):
         return both[np.argsort(-np.abs(normals[:2] @ normals[2]))].tolist()
 
     def draw(self, rng: np.random.Generator, draws: int) -> Floats:
-        """Tensors that the mean could be: its standard error, then a small random rotation."""
+        """Draw tensors that the true mean could be.
+
+        Each is drawn from `covariance` and then turned by a small random rotation.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+        draws : int
+            The number of draws.
+
+        Returns
+        -------
+        ndarray
+            A row for each draw, with the six components in the order of `tensor`.
+        """
         tensors = draw_normal(rng, self.tensor, self.covariance, draws)
         # No mean of unit tensors is longer than one.
         tensors /= np.maximum(mt.scalar_moment(tensors), 1)[:, None]
@@ -80,15 +121,39 @@ def rotated_at_random(tensors: Floats, rms_deg: float, rng: np.random.Generator)
 def mean_mechanism(
     mechanisms: gpd.GeoDataFrame, *, weights: MechanismWeights = "moment"
 ) -> MeanMechanism:
-    """The mean of the unit tensors.
+    """Average focal mechanisms, as moment tensors that are scaled to a moment of one.
+
+    The mean is not scaled again, so mechanisms that disagree give a shorter tensor.
 
     Parameters
     ----------
-    mechanisms
-        From `read_mechanisms`.
-    weights
-        By `moment`, as in Kostrov's sum, so that many small events cannot outvote a large one; or
-        `equal`. A mechanism without a magnitude weighs as much as the smallest that has one.
+    mechanisms : GeoDataFrame
+        The mechanisms, as `read_mechanisms` gives them.
+    weights : {"moment", "equal"}, default "moment"
+        `moment` weights each by its seismic moment, as Kostrov's sum does, so that many small
+        events cannot outvote a large one. A mechanism without a magnitude then weighs as much as
+        the smallest that has one. `equal` weights all alike.
+
+    Returns
+    -------
+    MeanMechanism
+        The mean tensor, its axes and plane, and their errors.
+
+    Raises
+    ------
+    InsufficientDataError
+        If there is no mechanism.
+
+    Notes
+    -----
+    The mechanisms are taken to be independent, and each to be oriented to within 15°.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> mean = pg.seismicity.mean_mechanism(pg.examples.mechanisms(), weights="equal")
+    >>> mean.n_mechanisms, round(mean.p_azimuth), round(mean.consistency, 1)
+    (44, 40, 0.4)
     """
     layers.require(mechanisms, "mechanisms")
     check_choice("weights", weights, MechanismWeights)

@@ -19,15 +19,43 @@ def merge_catalogues(
     match_km: float = MODERN_TOLERANCE[1],
     match_magnitude: float = MAGNITUDE_TOLERANCE,
 ) -> gpd.GeoDataFrame:
-    """Several catalogues as one, in time order, with no earthquake counted twice.
+    """Join several catalogues into one, in which no earthquake is counted twice.
 
-    They come in order of preference: an event is dropped if an earlier catalogue has it. The
-    column `catalogue` numbers each event's source from 1, `catalogue_file` names it, and
-    `duplicate_ids` names the events that it replaced. Events within one catalogue are never merged,
-    since they may be aftershocks.
+    An event is dropped if an earlier catalogue of the list has one that agrees with it within all
+    three tolerances. Events within one catalogue are never merged, since they may be aftershocks.
 
-    Two events are one if they agree within all three `match_*` tolerances; before 1964 those are
-    at least 2 hours and 100 km. A partial date stands for its whole day, month or year.
+    Parameters
+    ----------
+    catalogues : sequence of GeoDataFrame
+        The catalogues from `read_epicentres`, with the most trusted first.
+    match_seconds : float, default 60.0
+        The largest difference in time, in seconds. Before 1964 it is at least 2 hours. A partial
+        date stands for its whole day, month or year.
+    match_km : float, default 50.0
+        The largest distance between the epicentres, in km. Before 1964 it is at least 100 km.
+    match_magnitude : float, default 1.0
+        The largest difference in magnitude.
+
+    Returns
+    -------
+    GeoDataFrame
+        The events in time order, with three more columns.
+
+        - `catalogue`: the place of the event's catalogue in the list, counted from 1.
+        - `catalogue_file`: the name of that catalogue's file.
+        - `duplicate_ids`: the ids of the events that it replaced, with spaces between them.
+
+    Notes
+    -----
+    Magnitudes are compared as they stand, so convert mixed types with `homogenise` first.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> events = pg.examples.catalogue()
+    >>> merged = pg.seismicity.merge_catalogues([events.iloc[:60], events.iloc[40:100]])
+    >>> merged["catalogue"].value_counts().to_dict()
+    {1: 60, 2: 40}
     """
     check_range("match_seconds", match_seconds, 0.001, 1e7)
     check_range("match_km", match_km, 0.001, 5000)

@@ -29,9 +29,34 @@ MIN_EVENTS, MIN_EVENTS_WITH_PRIOR = 10, 3
 
 @dataclass(frozen=True)
 class Recurrence(Result):
-    """lg N = a − b M, with N the annual number of events of at least M, before the cut at Mmax.
+    """A fitted Gutenberg-Richter law, lg N = a − b M, from `fit_recurrence`.
 
-    `prior_weight` is the share of what is known about b that comes from its prior.
+    N is the annual number of events of magnitude M or more, before the law is cut at Mmax.
+
+    Attributes
+    ----------
+    a : float
+        The base-10 logarithm of the annual number of events of magnitude 0 or more.
+    a_sigma : float
+        The standard deviation of `a`.
+    b : float
+        The slope of the law. The larger it is, the rarer large events are against small ones.
+    b_sigma : float
+        The standard deviation of `b`.
+    ab_correlation : float
+        The correlation between the errors of a and b.
+    n_events : int
+        The number of events in the complete periods.
+    estimator : {"weichert", "aki-utsu", "b-positive"}
+        How b was fitted.
+    prior_weight : float
+        The share of what is known about b that comes from its prior, from 0 to 1.
+    bins : DataFrame
+        A row for each magnitude bin, with its bounds `low` and `high`, its `count` of events, the
+        `years` for which it is complete, and the count `corrected` for the errors of the
+        magnitudes.
+    widening : float
+        How many times wider the sigma of the rate is than for as many independent, exact events.
     """
 
     a: float
@@ -43,13 +68,30 @@ class Recurrence(Result):
     estimator: Estimator = "weichert"
     prior_weight: float = 0.0
     bins: pd.DataFrame = bulk()
-    """A row per magnitude bin: `low`, `high`, `count`, the `years` for which it is complete,
-    and the count `corrected` for the errors of the magnitudes."""
     widening: float = 1.0
-    """How many times wider the sigma of the rate is than for as many independent, exact events."""
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[Floats, Floats]:
-        """Pairs of a and b from their covariance, with b inside `B_RANGE`."""
+        """Draw pairs of a and b from their covariance, keeping b between 0.2 and 1.45.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+        draws : int
+            The number of pairs.
+
+        Returns
+        -------
+        a : ndarray
+            The drawn values of a.
+        b : ndarray
+            The values of b that go with them.
+
+        Raises
+        ------
+        InsufficientDataError
+            If the fitted b itself lies outside that range.
+        """
         require_moment_rate(self)
         cross = self.ab_correlation * self.a_sigma * self.b_sigma
         covariance = [[self.a_sigma**2, cross], [cross, self.b_sigma**2]]
@@ -81,33 +123,70 @@ def fit_recurrence(
     magnitude_errors: MagnitudeErrors | None = None,
     clustered: bool | None = None,
 ) -> Recurrence:
-    """Maximum-likelihood a and b, with their covariance, from every event given.
+    """Fit the Gutenberg-Richter law lg N = a − b M to a catalogue, by maximum likelihood.
 
-    Whatever gives b, a makes the law predict the number of events in the complete periods.
+    N is the annual number of events of magnitude M or more. Every given event in a complete period
+    counts, so select the zone, and the mainshocks if you want them alone, beforehand. Whichever
+    estimator gives b, a makes the law predict the number of those events.
 
     Parameters
     ----------
-    completeness
-        Rows of (year, magnitude): complete from the start of that year, at that magnitude and up.
-    estimator
-        `weichert` (1980) fits the count of every bin, the empty ones up to `mmax` too. `aki-utsu`
-        uses each event's excess over the threshold of its time (Aki 1965; Kijko and Smit 2012).
-        `b-positive` uses the rises from one event to the next, and so resists the incompleteness
-        after a large event (van der Elst 2021). The last two take the law to have no upper end.
-    end_year
-        When the record ends, as a decimal year; by default at the last event.
-    mmax, truncation
-        The law's upper end, as in `moment_rate`.
-    magnitude_step
-        The step to which magnitudes are rounded, found from them by default. With a step of 0.2,
-        a threshold of 3.8 covers the true magnitudes from 3.7 up.
-    b_prior
-        The mean and sigma of a normal prior. With one, 3 events are enough instead of 10.
-    magnitude_errors
-        `measured` or `regressed` corrects the counts for each event's `magnitude_sigma`, or for
-        that of its era. By default the stated sigmas count as measured, and none are assumed.
-    clustered
-        Whether the covariance allows for aftershocks; by default, if there is a column `cluster`.
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    completeness : sequence of (float, float)
+        Rows of (year, magnitude). The catalogue is complete from the start of that year, at that
+        magnitude and above.
+    estimator : {"weichert", "aki-utsu", "b-positive"}, default "weichert"
+        `weichert` fits the count of every magnitude bin, including the empty ones up to `mmax`.
+        `aki-utsu` uses each event's excess over the threshold of its time. `b-positive` uses the
+        rises from one event to the next, and so resists the incompleteness after a large event. The
+        last two take the law to have no upper end.
+    end_year : float, optional
+        The end of the record, as a decimal year. By default it is the time of the last event.
+    mmax : float, default 10.0
+        The largest possible magnitude. The default is so high that the law has in effect no end.
+    truncation : {"density", "cumulative", "tapered"}, default "density"
+        How the law ends at `mmax`; see `moment_rate`.
+    magnitude_step : float, optional
+        The step to which the magnitudes are rounded. By default it is found from them. With a step
+        of 0.2, a threshold of 3.8 covers the true magnitudes from 3.7 up.
+    b_prior : (float, float), optional
+        The mean and the sigma of a normal prior on b. With one, 3 events are enough instead of 10.
+    magnitude_errors : {"measured", "regressed", "none"}, optional
+        Errors move more events up across a threshold than down. `measured` corrects the counts for
+        that, with each event's `magnitude_sigma` or else that of its era. `regressed` is for
+        magnitudes that come from intensities or another scale, where the correction turns round.
+        `none` takes them as exact. By default the stated sigmas count as measured, and no others
+        are assumed.
+    clustered : bool, optional
+        Whether the errors of a and b allow for aftershocks. By default they do if the catalogue has
+        a column `cluster`.
+
+    Returns
+    -------
+    Recurrence
+        The values of a and b, with their errors and the binned counts.
+
+    Raises
+    ------
+    InsufficientDataError
+        If too few events lie in the complete periods.
+
+    Notes
+    -----
+    The rate of earthquakes is taken to be steady, and the completeness table to be exact.
+
+    References
+    ----------
+    Weichert (1980); Aki (1965) and Kijko and Smit (2012) for `aki-utsu`; van der Elst (2021) for
+    `b-positive`; Tinti and Mulargia (1985) for the errors of magnitudes.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> law = pg.seismicity.fit_recurrence(pg.examples.catalogue(), [(1980, 3.5)])
+    >>> print(f"b = {law.b:.1f} ± {law.b_sigma:.1f} from {law.n_events} events")
+    b = 1.1 ± 0.1 from 253 events
     """
     layers.require(catalogue, "epicentres")
     check_choice("estimator", estimator, Estimator)

@@ -61,15 +61,33 @@ def filter_events(
     max_depth_km: float = MAX_DEPTH_KM,
     exclude_types: Sequence[str] = NOT_TECTONIC,
 ) -> gpd.GeoDataFrame:
-    """The crustal, tectonic events, each once. A warning counts the others by reason.
+    """Keep the crustal, tectonic earthquakes of a catalogue, each of them once.
+
+    Besides deep events and those of other types, it drops a row that repeats the id and the date of
+    another, or its time, place and magnitude. A warning counts the rows left out for each reason.
 
     Parameters
     ----------
-    max_depth_km
-        Deeper events, such as Vrancea's, are left out. Those of unknown depth stay.
-    exclude_types
-        An event is left out if its `event_type` holds one of these words. By default those are
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    max_depth_km : float, default 40.0
+        Events deeper than this, in km, are left out. Those of unknown depth stay.
+    exclude_types : sequence of str, optional
+        An event is left out if its `event_type` holds one of these words. By default they name
         blasts, induced events and other sources that release no tectonic strain.
+
+    Returns
+    -------
+    GeoDataFrame
+        The rows that are kept, with their columns and index unchanged.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> events = pg.examples.catalogue()
+    >>> shallow = pg.seismicity.filter_events(events, max_depth_km=10)
+    >>> len(events), len(shallow)
+    (971, 569)
     """
     layers.require(catalogue, "epicentres")
     why = reasons(catalogue, max_depth_km, exclude_types, sized=False)

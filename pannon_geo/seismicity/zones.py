@@ -61,50 +61,90 @@ def zone_strain(
     borrow_b: bool = True,
     mechanism_weights: MechanismWeights = "moment",
 ) -> dict[str, SeismicStrain]:
-    """The seismic strain rate of each zone, by zone id.
+    """Estimate the moment rate and the strain rate that each zone's earthquakes release.
 
-    Kostrov (1974): strain rate = Σ Mij / (2 μ V T). As catalogues are short, the main result
-    replaces the sum by Ṁ0 F, with Ṁ0 from the Gutenberg-Richter law and F the zone's mean unit
-    tensor; the plain sum is in `direct_sum`. Magnitudes are taken as Mw. Aftershocks count in
-    both, as their moment is real. `mainshocks` has the law without them, for hazard sources: by
-    the catalogue's column `mainshock`, or else by Gardner-Knopoff.
-
-    Thickness, rigidity, Mmax, completeness and a stated mechanism come from the columns of
-    `zones`. A stated mechanism is used unless the zone has more mechanisms than it rests on, and
-    they agree with each other.
+    Kostrov's strain rate is the sum of the moment tensors divided by 2 μ V T, with μ the rigidity,
+    V the zone's volume and T the time. Catalogues are too short to hold the rare large events. So
+    the main result replaces the sum by the moment rate of the Gutenberg-Richter law times the
+    zone's mean mechanism, and the plain sum is given beside it.
 
     Parameters
     ----------
-    catalogue, zones, mechanisms
-        From `read_epicentres`, `read_zones` and `read_mechanisms`.
-    start_year, end_year
-        Of the record, as decimal years; by default those of the catalogue. A `start_year` also cuts
-        a completeness table that reaches further back.
-    max_depth_km, exclude_types
-        As in `filter_events`.
-    completeness_method
-        As in `estimate_completeness`, for a zone with no table and no per-event thresholds.
-        `pooled` takes neighbouring zones together, and its uncertainty enters the intervals.
-    magnitude_step, estimator, truncation, b_prior
-        As in `fit_recurrence`. A zone's own `b_prior` wins.
-    mmax_method
-        For a zone with no Mmax. `spread` is its largest event plus 0.1, 0.4 and 0.7, but no less
-        than 6.6, 6.9 and 7.2; a large stated sigma discounts that event. `increment` is the largest
-        event plus 0.5. `kijko-sellevoll` is that estimate and one sigma to either side.
-    draws, seed
-        For the intervals.
-    magnitude_errors
-        Whether magnitudes were `measured`, or `regressed` from intensities or another scale; or
-        `none` to take them as exact. Those that `homogenise` converted count as regressed. An event
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them. Their magnitudes are taken as Mw. Without
+        a column `mainshock`, the windows of Gardner and Knopoff find the mainshocks.
+    zones : GeoDataFrame
+        The zones, as `read_zones` or `load_zones` gives them. Their columns may state the
+        thickness, rigidity, Mmax, completeness, prior on b and mechanism. The first two default to
+        12 ± 3 km and 30 GPa, and the others come from the data.
+    mechanisms : GeoDataFrame, optional
+        The focal mechanisms, as `read_mechanisms` gives them. A mechanism that a zone states gives
+        way to three or more of its own, if they outnumber those that it rests on and agree with
+        each other. A zone with neither has a moment rate but no strain tensor.
+    start_year, end_year : float, optional
+        The ends of the record, as decimal years. By default they are those of the catalogue. A
+        `start_year` also cuts a completeness table that reaches further back.
+    max_depth_km : float, default 40.0
+        Events deeper than this, in km, are left out. Those of unknown depth stay.
+    exclude_types : sequence of str, optional
+        An event is left out if its `event_type` holds one of these words. By default they name
+        blasts, induced events and other sources that release no tectonic strain.
+    magnitude_step : float, optional
+        The step to which the magnitudes are rounded, such as 0.1. By default it is found from them.
+    completeness_method : {"pooled", "max-curvature", "b-stability"}, default "pooled"
+        The `method` of `estimate_completeness`, for a zone that has no table and whose events state
+        no thresholds. `pooled` takes neighbouring zones together, and its uncertainty enters the
+        intervals.
+    estimator : {"weichert", "aki-utsu", "b-positive"}, default "weichert"
+        How b is fitted; see `fit_recurrence`.
+    b_prior : (float, float), optional
+        The mean and the sigma of a normal prior on b, for each zone that states none.
+    mmax_method : {"spread", "increment", "kijko-sellevoll"}, default "spread"
+        How a zone that states no Mmax gets one. `spread` takes its largest event plus 0.1, 0.4 and
+        0.7, but no less than 6.6, 6.9 and 7.2; a large stated sigma discounts that event.
+        `increment` takes the largest event plus 0.5. `kijko-sellevoll` takes that estimate, and one
+        sigma to either side.
+    truncation : {"density", "cumulative", "tapered"}, default "density"
+        How the law ends at Mmax; see `moment_rate`.
+    draws : int, default 20000
+        The number of random draws behind each interval.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    magnitude_errors : {"measured", "regressed", "none"}, default "measured"
+        Whether the magnitudes were `measured`, or `regressed` from intensities or another scale.
+        `none` takes them as exact. Those that `homogenise` converted count as regressed. An event
         without a `magnitude_sigma` gets that of its era.
-    clustered
-        Whether aftershocks widen the intervals.
-    borrow_b
-        Whether a zone without a `b_prior` takes one from the zones around it. One complete event
+    clustered : bool, default True
+        Whether aftershocks widen the intervals, since they are not independent events.
+    borrow_b : bool, default True
+        Whether a zone without a prior on b takes one from the zones around it. One complete event
         is then enough for a rate, with a wide interval.
-    mechanism_weights
-        As `weights` in `mean_mechanism`. With `equal`, any mean of more mechanisms overrules a
+    mechanism_weights : {"moment", "equal"}, default "moment"
+        The `weights` of `mean_mechanism`. With `equal`, any mean of more mechanisms overrules a
         stated one.
+
+    Returns
+    -------
+    dict of SeismicStrain
+        The result of each zone, by zone id. A zone whose data give no rate has a `reason`.
+
+    Notes
+    -----
+    The rate of earthquakes is taken to be steady, and one law to hold up to Mmax. Most of the
+    moment comes from events near Mmax, so state it where you know it. Aftershocks count, since
+    their moment is real; the field `mainshocks` has the law without them.
+
+    References
+    ----------
+    Kostrov (1974).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> catalogue, zones = pg.examples.catalogue(), pg.examples.zones()
+    >>> seismic = pg.seismicity.zone_strain(catalogue, zones, pg.examples.mechanisms())
+    >>> print(f"b = {seismic['CP'].b:.1f}, {seismic['CP'].moment_rate_nm_yr:.0e} N·m/yr")
+    b = 1.1, 1e+16 N·m/yr
     """
     layers.require(catalogue, "epicentres")
     check_choice("truncation", truncation, Truncation)
