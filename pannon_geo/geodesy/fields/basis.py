@@ -57,7 +57,7 @@ def rigid_motions(points: Points) -> Floats:
 
     The first two move the centre of the axes along x and y at unit speed; the third spins about it.
     """
-    signs = [[1, -1, 1], [-1, 1, -1], [1 / EARTH_RADIUS_KM * each for each in (1, -1, 1)]]
+    signs = np.outer([1, -1, 1 / EARTH_RADIUS_KM], [1, -1, 1])
     return points.frame[..., [[1], [0], [2]], [1, 0, 2]] * signs
 
 

@@ -81,7 +81,7 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
-def _in_order(pool: ThreadPoolExecutor, calls: list[Callable[[], Any]], ahead: int) -> Iterator:
+def _in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable], ahead: int) -> Iterator:
     """Only so many calls `ahead` of the reader, so that results do not pile up."""
     running = deque[Future]()
     for call in calls:

@@ -52,7 +52,8 @@ def screen_stations(stations: Stations, tiling: Tiling, runner: Runner, every: b
     Unless `every` tile is wanted, only the main tile of each suspect station is tuned, and then
     all that bear on a station found bad. The other tiles pass their stations.
     """
-    points, verdicts = sphere.unit_vectors(stations.lon, stations.lat), {}
+    points = sphere.unit_vectors(stations.lon, stations.lat)
+    verdicts: dict[int, tuple[Tile, Mask, Floats]] = {}
     chosen: Integers = np.arange(len(tiling.centres))
     if not every and len(chosen) > _FEW_TILES:
         chosen = np.unique(tiling.main_tiles(points[suspects(stations, runner)]))
