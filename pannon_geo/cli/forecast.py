@@ -73,11 +73,12 @@ def forecast(
 
 
 def _show(result: "Forecast") -> None:
-    from pannon_geo.core.formatting import number, with_sigma
+    from pannon_geo.core.formatting import number
+    from pannon_geo.deformation.forecast_sentences import total
     from pannon_geo.models.provenance import counted
 
     _say(
-        f"{with_sigma(result.annual_rate, result.annual_rate_sigma, 2)} {result.subject} a year in "
+        f"{total(result.annual_rate, result.annual_rate_sigma)} {result.subject} a year in "
         f"{counted(result.n_cells, 'cell')}, from {counted(result.n_mainshocks, 'mainshock')} "
         f"before {result.until:g}. Each is smoothed as far as its neighbour number "
         f"{result.neighbours}, and the geodetic weight is {result.geodetic_weight:g}."

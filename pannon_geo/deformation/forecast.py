@@ -6,14 +6,13 @@ import numpy as np
 import xarray as xr
 
 from pannon_geo.core.display import Result
-from pannon_geo.core.formatting import number, percent, significant
 from pannon_geo.core.results import bulk
 from pannon_geo.core.units import Floats
+from pannon_geo.deformation import forecast_sentences as sentences
 from pannon_geo.deformation.cell_loading import CellLoading, blend
 from pannon_geo.deformation.forecast_trial import Trial
 from pannon_geo.models.cells import Cells
 from pannon_geo.models.grids import grid_dataset
-from pannon_geo.models.provenance import brief, counted
 from pannon_geo.seismicity.cell_rates import CellRates
 
 # Rates are smoothed at this magnitude or below, which every zone's law reaches.
@@ -21,20 +20,59 @@ REFERENCE_MAGNITUDE = 5.0
 _UNTUNED_NEIGHBOURS = 4
 # As in CSEP's experiments: bins of 0.1, of which the one that holds M 9 goes on to 10.
 _BIN, _LAST_BIN, _TOP = 0.1, 9.0, 10.0
-_FAR_KM = 300.0
-_NOT_CUT = (
-    "The velocities are not cut by date, and neither is what the zones state, such as Mmax. "
-    "Velocities that were measured after an earthquake may hold its traces."
-)
 
 
 @dataclass(frozen=True)
 class Forecast(Result):
-    """The result of `run_forecast`. `annual_rate` is the sum over all cells and bins.
+    """The annual rates that `run_forecast` gives, and how they were chosen.
 
-    `trial` has the scores on held-out years, or is None where the events are too few for them.
-    `times_catalogue` is the rate that the loading would give over that of the catalogue, in the
-    share `geodetic_coverage` of the cells where it is used.
+    Attributes
+    ----------
+    until : float
+        The year before which events entered.
+    end_year : float
+        When the record that was used ends.
+    min_magnitude : float
+        The lower edge of the first bin.
+    mainshocks : bool
+        Whether the rates leave aftershocks out.
+    n_cells : int
+        The number of cells.
+    spacing_deg : float
+        The side of a cell, in degrees.
+    n_mainshocks : int
+        The complete mainshocks behind the rates, also those outside the cells.
+    annual_rate : float
+        The sum over all cells and bins, in events per year.
+    annual_rate_sigma : float
+        Its standard error, if the errors of the zones' laws are independent.
+    neighbours : int
+        A mainshock's kernel is as wide as the distance to its neighbour of this rank.
+    geodetic_weight : float
+        The weight that is used, from 0 to 1.
+    geodetic_coverage : float
+        The share of the cells that have a `loading_rate`.
+    times_catalogue : float
+        In those cells, the rate that the loading would give over that of the catalogue.
+    trial : Trial or None
+        The held-out years (`start_year`, `end_year`), their mainshocks (`min_magnitude`,
+        `n_events`, `n_expected`) and the `scores`. None where the events are too few.
+    finding : str
+        Whether geodesy helps, in words.
+    notes : tuple of str
+        What a reader of the rates should know.
+    synthetic : bool
+        Whether an input is synthetic.
+    cells : Cells
+        Their `lon`, `lat` and `area_km2`, in the order in which they were given.
+    magnitudes : ndarray
+        The edges of the bins.
+    rates : ndarray
+        Events per year, of shape (cells, bins).
+    seismicity_rate : ndarray
+        Each cell's rate over all bins, as a geodetic weight of 0 would give it.
+    loading_rate : ndarray
+        The rate that would release each cell's loading; NaN where that is not used.
     """
 
     until: float
@@ -55,23 +93,29 @@ class Forecast(Result):
     notes: tuple[str, ...]
     synthetic: bool
     cells: Cells = bulk()
-    """Their `lon`, `lat` and `area_km2`, in the order in which they were given."""
     magnitudes: Floats = bulk()
-    """The edges of the bins."""
     rates: Floats = bulk()
-    """Events per year, (cells, bins)."""
     seismicity_rate: Floats = bulk()
-    """Each cell's rate over all bins, as a geodetic weight of 0 would give it."""
     loading_rate: Floats = bulk()
-    """The rate that would release each cell's loading; NaN where that is not used."""
 
     @property
     def subject(self) -> str:
+        """What the rates count, such as "earthquakes of M 4.95 and up"."""
         kind = "mainshocks" if self.mainshocks else "earthquakes"
         return f"{kind} of M {self.min_magnitude:g} and up"
 
     def grid(self) -> xr.Dataset:
-        """The rates as a CF grid for `write_grid`, which is NaN where there is no cell."""
+        """The rates as a CF grid for `write_grid`.
+
+        Returns
+        -------
+        xarray.Dataset
+            In events per year and cell, and NaN where there is no cell:
+
+            - `rate`: the sum over the bins.
+            - `seismicity_rate`, `loading_rate`: as the fields of those names.
+            - `bin_rate`: by `magnitude`, the lower edge of each bin.
+        """
         cells, edges = self.cells, self.magnitudes
         title = f"{'Synthetic forecast' if self.synthetic else 'Forecast'} of {self.subject}"
         attrs = {
@@ -130,6 +174,8 @@ def make_forecast(
     rates = np.maximum(rates, 1e-37)
     total = rates.sum(axis=1)
     times = geodetic[known].sum() / smoothed[known].sum() if known.any() else np.nan
+    coverage = float(known.mean())
+    notes = sentences.on_geodesy(seismic, loading, coverage, float(times)) if used else []
     return Forecast(
         until,
         seismic.zones[0].end_year,
@@ -142,11 +188,11 @@ def make_forecast(
         float(total.sum()) * seismic.relative_sigma(total, min_magnitude),
         neighbours,
         used,
-        float(known.mean()),
+        coverage,
         float(times),
         trial if isinstance(trial, Trial) else None,
-        _finding(trial, loading, bool(known.any()), weight),
-        tuple(_notes(seismic, loading, float(known.mean()), float(times), used)),
+        sentences.finding(trial, loading, bool(known.any()), weight),
+        (sentences.NOT_CUT, *notes, *sentences.on_the_catalogue(seismic, trial)),
         synthetic,
         cells,
         edges,
@@ -154,63 +200,3 @@ def make_forecast(
         alone * shares.sum(axis=1),
         geodetic * shares.sum(axis=1),
     )
-
-
-def _finding(
-    trial: Trial | str, loading: CellLoading | str, has_loading: bool, weight: float | None
-) -> str:
-    sentences = []
-    if isinstance(trial, str):
-        sentences.append(
-            f"Nothing could be tuned, as {trial}. So the smoothing is a usual one, and whether "
-            "geodesy helps is not known."
-        )
-    if not has_loading:
-        why = loading if isinstance(loading, str) else "no cell has strain that may load faults"
-        sentences.append(f"The rates come from seismicity alone, as {why}.")
-    if isinstance(trial, str) or not has_loading:
-        return " ".join(sentences)
-    best = trial.best()
-    if not best.geodetic_weight:
-        verdict = "Geodesy does not help here: on the held-out years, seismicity alone scores best."
-    else:
-        is_clear = best.over_seismicity > 2 * best.over_seismicity_sigma
-        verdict = (
-            f"Geodesy {'helps' if is_clear else 'does not clearly help'} here: on the held-out "
-            f"years the best weight, {best.geodetic_weight:g}, gains "
-            f"{_gain(best.over_seismicity, best.over_seismicity_sigma)} over seismicity alone"
-            f"{'' if is_clear else ', which chance could give'}."
-        )
-    if weight and weight != best.geodetic_weight:
-        own = trial.best(weight)
-        gain = _gain(own.over_seismicity, own.over_seismicity_sigma)
-        verdict += f" The weight that was asked for, {weight:g}, gains {gain}."
-    return verdict
-
-
-def _gain(value: float, sigma: float) -> str:
-    return f"{number(value, 3)} ± {number(sigma, 3)} nats per event"
-
-
-def _notes(
-    seismic: CellRates, loading: CellLoading | str, coverage: float, times: float, weight: float
-) -> list[str]:
-    notes = [_NOT_CUT]
-    if weight and coverage and isinstance(loading, CellLoading):
-        notes.append(
-            f"Geodesy shares out the rate of {percent(coverage)} of the cells, and the catalogue "
-            f"sets its sum. The loading itself would give {significant(times)} times as much."
-        )
-        owners = set(seismic.owner.tolist())
-        if refused := [key for at, key in loading.refused(seismic).items() if at in owners]:
-            notes.append(
-                f"In {counted(len(refused), 'zone')} the strain is unlikely to load faults, and "
-                f"the rates come from seismicity alone: {brief(', '.join(refused))}."
-            )
-    if far := int((seismic.km_to_a_mainshock() > _FAR_KM).sum()):
-        notes.append(
-            f"No complete mainshock lies within {_FAR_KM:g} km of {counted(far, 'cell')}. Their "
-            "rates are the tails of distant kernels, and too low if the catalogue does not cover "
-            "them."
-        )
-    return notes

@@ -134,6 +134,7 @@ class CellRates:
                 "lat": lat,
                 "year": sample.years[is_used],
                 "magnitude": sample.magnitudes[is_used],
+                "depth_km": each.events["depth_km"].to_numpy(float)[is_used],
                 "zone": number,
                 "rate": self._zone_rates[number] * weights / weights.sum(),
                 "mainshock_rate": mainshock_rates[number] * weights / weights.sum(),

@@ -72,7 +72,11 @@ class Smoother:
 
 @njit(cache=True, fastmath=True, error_model="numpy")
 def _summed(
-    centres: np.ndarray, events: np.ndarray, strengths: np.ndarray, squares: np.ndarray, near: float
+    centres: np.ndarray,
+    events: np.ndarray,
+    strengths: np.ndarray,
+    squares: np.ndarray,
+    near: np.float32,
 ) -> Floats:
     """The kernels at each centre. Within √`near`, a kernel keeps the value that it has there."""
     sums = np.empty(centres.shape[1])

@@ -31,13 +31,15 @@ from pannon_geo.seismicity.cell_rates import CellRates
 from pannon_geo.study.catalogue import prepared, with_thickness
 from pannon_geo.study.checks import check_inputs
 from pannon_geo.study.file import Study, read_study
-from pannon_geo.study.inputs import StudyInputs, read_inputs
+from pannon_geo.study.inputs import StudyInputs, named_files, read_inputs
 from pannon_geo.study.pipeline import study_file
 
 _MAP_SUFFIXES = (".png", ".pdf", ".svg")
 # They only serve to tell which zones release next to nothing of their loading.
 _DRAWS = 2000
 _STALE_YEARS = 2.0
+# Rates need none of these.
+_NOT_READ = ("mechanisms", "faults", "other_velocities")
 
 
 def run_forecast(
@@ -62,35 +64,63 @@ def run_forecast(
 
     Parameters
     ----------
-    study
+    study : path
         As in `run_study`.
-    out
+    out : path or sequence of path, default ()
         One file or several: `.dat` for CSEP's ASCII format, `.nc` or `.tif` for a grid, and `.png`,
         `.pdf` or `.svg` for a map.
-    until
+    until : float
         A decimal year. Only events before it enter, so 2010 ends with 31 December 2009. The
         velocities are not cut by date.
-    min_magnitude
+    min_magnitude : float
         The lower edge of the first bin of 0.1, such as 4.95.
-    cells
+    cells : path or DataFrame, default None
         A file or a table with the longitude and latitude of each cell's centre, or a forecast in
         CSEP's format whose cells are wanted.
-    region
+    region : tuple of float, default None
         Instead of `cells`: the west, east, south and north edges, in degrees.
-    spacing
+    spacing : float, default None
         The side of a cell in degrees. A region needs it; a file's own is found from its centres.
-    geodetic_weight
+    geodetic_weight : float, default None
         From 0 for smoothed seismicity alone to 1 for the pattern of the loading alone. The
-        catalogue sets the total either way.
-    mainshocks
+        catalogue sets the total either way. By default it is the one that scores best.
+    mainshocks : bool, default False
         Count only mainshocks, as hazard models do. By default aftershocks count too, as in CSEP.
-    progress
+    progress : callable, default None
         As in `run_study`.
 
     Returns
     -------
     Forecast
         With the `rates`, the scores of the `trial`, and a `finding` on whether geodesy helps.
+
+    Raises
+    ------
+    InputError
+        If an argument, the study or the file of cells is wrong.
+    InsufficientDataError
+        If no zone has a rate before `until`, or a geodetic weight has no strain field to act on.
+    OutputError
+        If a file's format is unknown, or it would replace an input.
+
+    Notes
+    -----
+    The rates do not change with time. The velocities, and what the zones state, may hold knowledge
+    of years after `until`.
+
+    References
+    ----------
+    Helmstetter, Kagan and Jackson (2007).
+
+    Bird and others (2015).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> options = {"until": 2010, "min_magnitude": 4.5, "region": (14, 27, 44, 50), "spacing": 0.25}
+    >>> result = pg.run_forecast("pannonian", "rates.nc", **options)  # doctest: +SKIP
+    >>> result.rates.shape  # doctest: +SKIP
+    (1248, 46)
     """
     check_range("until", until, -9999, 9999)
     check_range("min_magnitude", min_magnitude, 0, 8.5)
@@ -100,8 +130,9 @@ def run_forecast(
     with or_shown(progress, "Reading the study") as show:
         lattice, path = _cells(cells, region, spacing), study_file(Path(study).expanduser())
         settings = read_study(path)
-        inputs = read_inputs(settings, path)
-        files = [path, *(source.path for source in inputs.sources)]
+        needed = settings.inputs.model_copy(update=dict.fromkeys(_NOT_READ))
+        inputs = read_inputs(settings.model_copy(update={"inputs": needed}), path)
+        files = named_files(settings, path)
         files += [Path(cells).expanduser()] if isinstance(cells, str | PathLike) else []
         refuse_overwriting(targets, files)
         fitter = Fitter(settings, inputs, lattice, min(min_magnitude, REFERENCE_MAGNITUDE))
@@ -165,12 +196,13 @@ class Fitter:
     def rates(
         self, catalogue: gpd.GeoDataFrame, until: float, mainshocks: bool
     ) -> tuple[CellRates, gpd.GeoDataFrame]:
-        """With the zones that they rest on. Rates need no mechanism, so none enters."""
+        """With the zones that they rest on."""
         usable = catalogue[catalogue["left_out"] == ""]
         zones = with_background(self.inputs.zones, usable, self.cells.region)
         zones = with_defaults(zones, self.study.zone_defaults)
         zones, _ = with_thickness(zones, catalogue, self.study)
-        options = self.study.seismic_arguments() | {"end_year": self._end(catalogue, until)}
+        options = self.study.seismic_arguments()
+        options["end_year"] = self._end(catalogue, until)
         seismic = seismicity.zone_strain(catalogue, zones, draws=_DRAWS, **options)
         return CellRates(seismic, self.cells, self.reference, mainshocks), zones
 

@@ -186,6 +186,22 @@ def test_one_cell_far_from_everything(made, tmp_path):
         pg.run_forecast(made[1], **far, geodetic_weight=0.5)
 
 
+def test_a_catalogue_that_changes_is_noted(made, tmp_path):
+    parts = [events(0, (1940, 1975), rate=10), events(1, (1975, 2000), rate=4)]
+    study = write_study(tmp_path, pd.concat(parts).drop(columns="depth"))
+    notes = " ".join(pg.run_forecast(study, **OPTIONS).notes)
+    assert "less sure than its sigma" in notes
+    assert "100% of the mainshocks in the cells have no depth" in notes
+    assert not any("less sure" in note or "no depth" in note for note in made[0].notes)
+
+
+def test_a_large_catalogue_is_thinned_without_losing_rate(made, monkeypatch):
+    monkeypatch.setattr("pannon_geo.seismicity.cell_rates._MOST_EVENTS", 100)
+    result, whole = pg.run_forecast(made[1], **OPTIONS), made[0].seismicity_rate
+    assert result.annual_rate == pytest.approx(made[0].annual_rate, rel=0.02)
+    assert 0.7 < np.corrcoef(result.seismicity_rate, whole)[0, 1] < 1
+
+
 def test_years_after_the_record_do_not_count_as_quiet(made):
     with pytest.warns(pg.PannonGeoWarning, match="the record ends in"):
         result = pg.run_forecast(made[1], **OPTIONS | {"until": 2060})

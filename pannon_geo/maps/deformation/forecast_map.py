@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.image import AxesImage
 
-from pannon_geo.core.formatting import with_sigma
+from pannon_geo.core.formatting import power_of_ten
 from pannon_geo.deformation.forecast import Forecast
+from pannon_geo.deformation.forecast_sentences import total
 from pannon_geo.maps.base import raster
 from pannon_geo.maps.base.canvas import Canvas
 from pannon_geo.models import layers
 from pannon_geo.models.grids import Region
+from pannon_geo.models.provenance import counted
 
 _PER_KM2, _MOST_CLASSES = 10_000, 12
 # Of the scale's 256. The darkest would hide coasts and borders.
@@ -28,7 +30,32 @@ def forecast(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The annual rate of all bins of `run_forecast`, per area, since cells shrink polewards."""
+    """A map of a forecast's annual rate, summed over its magnitude bins.
+
+    The colours give the rate per 10,000 km², since cells shrink towards the poles.
+
+    Parameters
+    ----------
+    result : Forecast
+        From `run_forecast`.
+    zones : GeoDataFrame, default None
+        Zones to outline, from `read_zones`.
+    region : tuple of float, default None
+        West, east, south and north, in degrees. By default the map frames the cells.
+    ax : Axes, default None
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The map.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> options = {"until": 2010, "min_magnitude": 4.5, "region": (14, 27, 44, 50), "spacing": 0.25}
+    >>> ax = pg.maps.forecast(pg.run_forecast("pannonian", **options))  # doctest: +SKIP
+    """
     cells = result.cells
     density = result.rates.sum(axis=1) / cells.area_km2 * _PER_KM2
     every = slice(None, None, len(cells) // 5000 + 1)
@@ -57,16 +84,18 @@ def forecast(
     image.set(data=pixels, zorder=1.5, in_layout=False, clip_path=canvas.ax.patch)
     canvas.ax.add_image(image)
     label = f"Events per year and {_PER_KM2:,} km²"
-    canvas.colour_bar(image, label, ticks=levels, format=lambda value, _: _plain(value))
+    canvas.colour_bar(image, label, ticks=levels, format=lambda value, _: _tick(value, levels[0]))
 
     weight = result.geodetic_weight
-    basis = f"Geodetic weight {weight:g}" if weight else "Smoothed seismicity alone"
-    total = with_sigma(result.annual_rate, result.annual_rate_sigma, 2)
+    basis = f"with a geodetic weight of {weight:g}" if weight else "without geodesy"
+    rate = total(result.annual_rate, result.annual_rate_sigma)
     note = (
-        f"{basis}; {total} events a year in {len(cells):,} cells of {cells.spacing:.4g}°."
-        + " The velocities are not cut by date." * bool(weight)
+        f"From the events before {result.until:g}, {basis}: {rate} a year in "
+        f"{counted(len(cells), 'cell')} of {cells.spacing:.4g}°."
+        + " The velocities are not cut by date."
+        * bool(weight)
     )
-    title = f"Annual rate of {result.subject}, from events before {result.until:g}"
+    title = f"Annual rate of {result.subject}"
     return canvas.finish(title, canvas.draw_zones(labels=False), result.synthetic, note=note)
 
 
@@ -83,5 +112,8 @@ def _levels(values: np.ndarray) -> np.ndarray:
     return levels[-_MOST_CLASSES:]
 
 
-def _plain(value: float) -> str:
-    return np.format_float_positional(value, 2, fractional=False, trim="-")
+def _tick(value: float, least: float) -> str:
+    if least >= 1e-4:
+        return f"{value:.2g}" if value < 100 else f"{value:,.0f}"
+    mantissa, exponent = f"{value:.1e}".split("e")
+    return f"{float(mantissa):g} × {power_of_ten(int(exponent))}"
