@@ -71,6 +71,8 @@ def forecast(
     )
     values = np.pad(cells.on_lattice(density), 1, constant_values=np.nan)
     grid = xr.DataArray(values, {"lat": lat, "lon": lon}, ("lat", "lon"))
+    if lon[-1] - lon[0] > 360 + cells.spacing / 2:  # Round the globe, the ends meet.
+        grid = grid.isel(lon=slice(1, -1))
     levels = _levels(density)
     image = AxesImage(
         canvas.ax,
