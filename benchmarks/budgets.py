@@ -124,7 +124,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["simulated", "held-out"])
     # The methods were developed on lower seeds.
-    parser.add_argument("--first-seed", type=int, default=240)
+    parser.add_argument("--first-seed", type=int, default=360)
     parser.add_argument("--countries", type=int, default=12)
     chosen = parser.parse_args()
     warnings.simplefilter("ignore", pg.PannonGeoWarning)

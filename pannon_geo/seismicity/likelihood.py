@@ -71,11 +71,13 @@ class Likelihood:
         if self._is_tapered:
             self._end = max(mmax, self.high[-1] - laws.TAPER_REACH)
         # Detection fades in, so even above an estimated threshold a few events in a hundred lack.
-        self._recorded = np.ones((1, len(self.low)))
+        # Their number is known better than their sizes, so that corrects the rate and not b.
+        recorded: Floats = np.ones((1, len(self.low)))
         if missed:
             lacking = missed((self.low + self.high) / 2, record.end_year - self.span)
-            self._recorded = np.maximum(1 - lacking, _LEAST_RECORDED)
-        self.years = self.span * self._recorded.mean(axis=0)
+            recorded = np.maximum(1 - lacking, _LEAST_RECORDED)
+        share = np.average(recorded.mean(axis=0), weights=self.span * 10**-self.low)
+        self.years, self._departures = self.span * share, recorded / share - 1
         self.bin = np.maximum(np.searchsorted(self.low, events.magnitudes + 1e-9, "right") - 1, 0)
         alike, self._counts = np.unique(self.bin + 1j * events.variances, return_counts=True)
         self._bins, self._variances = alike.real.astype(int), alike.imag
@@ -145,7 +147,7 @@ class Likelihood:
     def scatter(self) -> Scatter:
         """The sandwich covariance: what weights, clusters and doubts add to Poisson's."""
         events = self.events
-        if not (self._clustered or len(self._recorded) > 1 or events.variances.any()):
+        if not (self._clustered or len(self._departures) > 1 or events.variances.any()):
             return Scatter()
         slopes = self._grid_scores - (B_GRID - _PILOT[0]) / _PILOT[1] ** 2
         b = float(np.interp(0, np.maximum.accumulate(-slopes), B_GRID))
@@ -159,7 +161,7 @@ class Likelihood:
         covariance = np.diag(plain * (weights @ weights) / weights.sum())
         shift = _ASSUMED_SHARE * (np.log(weights) * events.is_assumed) @ own
         covariance += np.outer(shift, shift)
-        shifts = (self._recorded / self._recorded.mean(axis=0) - 1) * expected @ terms
+        shifts = self._departures * expected @ terms
         covariance += shifts.T @ shifts / len(shifts)
         if self._clustered:
             scale = np.sqrt(np.outer(plain, plain))
