@@ -7,6 +7,8 @@ from .io.formats.conversions import read_conversion, write_conversion
 from .io.formats.grids import read_grid, write_grid
 from .io.formats.scales import read_scale, write_scale
 from .io.formats.velocity_models import read_velocity_model, write_velocity_model
+from .io.hazard.fault_rates import fault_rates
+from .io.hazard.source_model import read_source_model
 from .io.read import (
     load_zones,
     read_epicentres,
@@ -27,6 +29,7 @@ from .io.waveforms.greens_cache import GreensCache
 from .io.write import write_layer
 from .io.writers.openquake import write_source_model
 from .report.results import write_result
+from .study.audit_run import run_audit
 from .study.forecast_run import run_forecast
 from .study.pipeline import run_demo, run_study
 from .study.residual_run import run_residuals
@@ -39,6 +42,7 @@ __all__ = [
     "dataset_path",
     "deformation",
     "examples",
+    "fault_rates",
     "fetch_events",
     "fetch_midas",
     "geodesy",
@@ -55,6 +59,7 @@ __all__ = [
     "read_picks",
     "read_readings",
     "read_scale",
+    "read_source_model",
     "read_sources",
     "read_station_spectra",
     "read_stations",
@@ -62,6 +67,7 @@ __all__ = [
     "read_velocity_model",
     "read_waveforms",
     "read_zones",
+    "run_audit",
     "run_demo",
     "run_forecast",
     "run_residuals",

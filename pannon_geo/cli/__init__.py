@@ -11,6 +11,7 @@ import typer
 
 from pannon_geo import __version__
 from pannon_geo.cli import (
+    audit,
     catalogues,
     fetch,
     fields,
@@ -36,6 +37,7 @@ app = typer.Typer(
 )
 for group in (
     studies,
+    audit,
     forecast,
     layers,
     fields,

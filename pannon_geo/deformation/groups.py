@@ -118,7 +118,7 @@ def group_budget(
             raise InputError(f"there is no zone {key!r}; {suggest(key, pairs)}")
     asked = {key: pair for key, pair in pairs.items() if zones is None or key in zones}
     left_out = {key: why for key, pair in asked.items() if (why := _why_not_summed(*pair))}
-    shares = _shares([events.zone for key, (_, events) in asked.items() if key not in left_out])
+    shares = own_shares([events.zone for key, (_, events) in asked.items() if key not in left_out])
     left_out |= {key: "it lies within other zones" for key, share in shares.items() if not share}
     summed = tuple(key for key in asked if key not in left_out)
     synthetic = any(each.synthetic for pair in asked.values() for each in pair)
@@ -154,7 +154,7 @@ def _why_not_summed(geodetic: GeodeticStrain, seismic: SeismicStrain) -> str | N
     return geodetic.why_only_a_limit or why_not_loading(geodetic, seismic)
 
 
-def _shares(zones: list[Zone]) -> dict[str, float]:
+def own_shares(zones: list[Zone]) -> dict[str, float]:
     """How much of each zone's area no larger zone has."""
     zones = sorted(zones, key=lambda zone: -zone.area_km2)
     outlines = [zone.outline for zone in zones]

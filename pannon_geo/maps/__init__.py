@@ -6,8 +6,9 @@ Save with `.figure.savefig("name.pdf")`, as PNG, PDF or SVG. No map needs a netw
 
 from pannon_geo.maps.deformation.budget_charts import budget, sensitivity, tornado
 from pannon_geo.maps.deformation.forecast_map import forecast
+from pannon_geo.maps.deformation.rate_chart import moment_rates
 from pannon_geo.maps.deformation.ratio_chart import ratio_distribution
-from pannon_geo.maps.deformation.ratio_map import ratio_field, ratios
+from pannon_geo.maps.deformation.ratio_map import model_ratios, ratio_field, ratios
 from pannon_geo.maps.deformation.strain_map import strain_axes
 from pannon_geo.maps.geodesy.field_maps import strain_field, strain_methods
 from pannon_geo.maps.geodesy.profile_chart import profile
@@ -63,6 +64,8 @@ __all__ = [
     "lvl_midpoints",
     "magnitude_relation",
     "mechanisms",
+    "model_ratios",
+    "moment_rates",
     "profile",
     "rate_functions",
     "ratio_distribution",

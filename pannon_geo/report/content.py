@@ -13,7 +13,15 @@ from pydantic import Field
 from pannon_geo.core.display import ByZone
 from pannon_geo.core.results import bulk
 from pannon_geo.core.settings import Settings
-from pannon_geo.deformation import GroupBudget, MomentBudget, Sensitivity, ZoneRatio
+from pannon_geo.deformation import (
+    GroupBudget,
+    ModelRatio,
+    MomentBudget,
+    RateComparison,
+    RateRatio,
+    Sensitivity,
+    ZoneRatio,
+)
 from pannon_geo.geodesy import GeodeticStrain, VelocityProfile
 from pannon_geo.magnitude import NetworkCalibration, ResidualAnalysis, Scale, StationCalibration
 from pannon_geo.models.provenance import LeftOut
@@ -141,9 +149,53 @@ class StudyResults:
     """What the run warned of, in order."""
     uniform_ratios: dict[str, ZoneRatio] = dataclasses.field(default_factory=dict)
     """The ratios from the uniform fit, for the zones that have reference values."""
+    model: RateComparison[ModelRatio] | None = None
+    """The source model that the zones come from, over the loading."""
+    fault_rates: RateComparison[RateRatio] | None = None
+    """The moment rates of the faults over the loading, if they have slip rates or rates."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{ByZone(self.ratios)}"
 
     def _repr_html_(self) -> str:
         return f"<h4>{escape(self.title)}</h4>{ByZone(self.ratios)._repr_html_()}"
+
+
+@dataclass(frozen=True, repr=False)
+class AuditResults:
+    """What an audit of a source model read and found.
+
+    Attributes
+    ----------
+    title : str
+        The page's heading.
+    synthetic : bool
+        Whether any input is synthetic.
+    zones : geopandas.GeoDataFrame
+        The zones in which the model is compared, with their thickness.
+    loading : dict of GeodeticStrain
+        The geodetic strain, by zone id.
+    model : RateComparison
+        The model over the loading: by zone, by group and in total.
+    fault_rates : RateComparison or None
+        The same for the faults, if any were given.
+    seismic : dict of SeismicStrain or None
+        The catalogue's own rates, if one was given.
+    sources : list of Source
+        The input files.
+    warnings : tuple of str
+        What the run warned of, in order.
+    """
+
+    title: str
+    synthetic: bool
+    zones: gpd.GeoDataFrame
+    loading: dict[str, GeodeticStrain]
+    model: RateComparison[ModelRatio]
+    fault_rates: RateComparison[RateRatio] | None
+    seismic: dict[str, SeismicStrain] | None
+    sources: list[Source]
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n{self.model}"

@@ -16,13 +16,14 @@ from pannon_geo.io.writers.folders import OutputFolder, listed_files
 from pannon_geo.io.writers.qgis import add_styles
 from pannon_geo.maps.base.sheet import save
 from pannon_geo.report.chapters import Chapter, Residuals, Sources, study_chapters
+from pannon_geo.report.chapters.audit import audit_chapters
 from pannon_geo.report.chapters.verdicts import zone_anchors
-from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.content import AuditResults, ResidualResults, Source, StudyResults
 from pannon_geo.report.figures import FORMATS, Drawing, picture
 from pannon_geo.report.gis_styles import layer_styles
 from pannon_geo.report.page import Cover, render_page
 from pannon_geo.report.page.blocks import Section
-from pannon_geo.report.summary import residual_summary, summary
+from pannon_geo.report.summary import audit_summary, residual_summary, summary
 
 Figures = Literal["all", "overview", "none"]
 
@@ -101,6 +102,13 @@ def write_residual_report(
     )
     # So few figures are drawn before a worker has started.
     report.write(OutputFolder(folder, "residuals", spared, overwrite), 1, progress)
+
+
+def write_audit_report(results: AuditResults, target: OutputFolder, progress: Progress) -> None:
+    """The same for the audit of a source model."""
+    cover = Cover(results.title, "Audit of a source model", results.synthetic)
+    chapters, record = audit_chapters(results), audit_summary(results)
+    _Report(cover, chapters, record, results.sources, FORMATS).write(target, 1, progress)
 
 
 def chosen_zones(zones: Iterable[str] | None, known: Iterable[str]) -> list[str] | None:

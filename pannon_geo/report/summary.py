@@ -6,13 +6,18 @@ from typing import Any
 from pannon_geo import __version__
 from pannon_geo.core.results import as_record
 from pannon_geo.report.chapters import Chapter, Residuals, Sources, study_chapters
-from pannon_geo.report.content import ResidualResults, Source, StudyResults
+from pannon_geo.report.chapters.audit import audit_chapters
+from pannon_geo.report.content import AuditResults, ResidualResults, Source, StudyResults
 
 SUMMARY_VERSION = 1
 
 
 def summary(results: StudyResults) -> dict[str, Any]:
     return _collected(study_chapters(results), title=results.title, synthetic=results.synthetic)
+
+
+def audit_summary(results: AuditResults) -> dict[str, Any]:
+    return _collected(audit_chapters(results), title=results.title, synthetic=results.synthetic)
 
 
 def residual_summary(results: ResidualResults, sources: Sequence[Source]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from pannon_geo.io.remote import datasets
+from pannon_geo.models.hazard_model import HazardModel
 from pannon_geo.report.content import Source
 
 
@@ -26,3 +27,24 @@ def source_of(layer: gpd.GeoDataFrame, role: str, name: str | None = None) -> So
         licence=dataset.licence if dataset else None,
         path=path,
     )
+
+
+def model_sources(model: HazardModel, role: str) -> list[Source]:
+    """The files of a source model. The first stands for all its sources."""
+    known = {each.sha256: (each.credit, each.licence) for each in datasets.registry().values()}
+    count = model.sources["source_id"].nunique()
+    return [
+        Source(
+            role,
+            path.name,
+            checksum,
+            "a source model",
+            0 if number else count,
+            (),
+            (),
+            *known.get(checksum, (None, None)),
+            path=path,
+        )
+        for number, path in enumerate(model.files)
+        for checksum in [datasets.checksum(path)]
+    ]

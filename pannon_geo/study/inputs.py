@@ -5,20 +5,25 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 
 from pannon_geo.core.errors import InputError, suggest
 from pannon_geo.core.resources import data_path
 from pannon_geo.geodesy import to_plate_frame, to_station_frame
 from pannon_geo.io.formats.scales import built_in_name, read_scale
+from pannon_geo.io.hazard.fault_rates import fault_rates
+from pannon_geo.io.hazard.source_model import nrml_text, read_source_model
+from pannon_geo.io.hazard.zone_layers import has_rates, model_of_layer
 from pannon_geo.io.read import read_layer, read_readings
 from pannon_geo.io.remote import datasets
 from pannon_geo.models import layers
+from pannon_geo.models.hazard_model import HazardModel
 from pannon_geo.models.layers import LayerKind
 from pannon_geo.models.zones import with_parameters
 from pannon_geo.report.content import Source
 from pannon_geo.study.catalogue import merged, prepared
 from pannon_geo.study.file import Study
-from pannon_geo.study.input_records import source_of
+from pannon_geo.study.input_records import model_sources, source_of
 
 DATASET_PREFIX = "dataset:"
 BUILT_IN_ZONES = "built-in CP and MM, with approximate outlines"
@@ -37,12 +42,15 @@ class StudyInputs:
     """As they were before merging."""
     other_velocities: dict[str, gpd.GeoDataFrame]
     velocities_as_read: gpd.GeoDataFrame
+    model: HazardModel | None = None
+    """The source model that the zones come from."""
+    fault_rates: gpd.GeoDataFrame | None = None
 
 
 def read_inputs(study: Study, path: Path) -> StudyInputs:
     """The study's layers: merged, in its frame, and with its zone parameters."""
     named = study.inputs
-    zones, zone_source = _read_zones(study, path)
+    zones, model, zone_sources = _read_zones(study, path)
     as_read, velocity_source = _read(study, path, "velocities", "velocities", named.velocities)
     catalogues, sources = _read_each(study, path, "catalogue", "epicentres", named.catalogue)
     catalogue = prepared(catalogues, study)
@@ -64,7 +72,7 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
     if synthetic := study.synthetic or layers.is_synthetic(velocities, catalogue, mechanisms):
         velocities, catalogue = velocities.assign(synthetic=True), catalogue.assign(synthetic=True)
         mechanisms = None if mechanisms is None else mechanisms.assign(synthetic=True)
-    sources = [velocity_source, *more, *sources, zone_source]
+    sources = [velocity_source, *more, *sources, *zone_sources]
     # Files of one name are told apart by the path that the study gives.
     names = [source.path.name for source in more]
     by_name = {
@@ -82,6 +90,10 @@ def read_inputs(study: Study, path: Path) -> StudyInputs:
         catalogues,
         by_name,
         as_read,
+        model,
+        None
+        if faults is None
+        else fault_rates(faults, layer=named.reading("faults", named.faults)["layer"]),
     )
 
 
@@ -166,10 +178,31 @@ def _in_frame(velocities: gpd.GeoDataFrame, study: Study, path: Path) -> gpd.Geo
     return velocities
 
 
-def _read_zones(study: Study, path: Path) -> tuple[gpd.GeoDataFrame, Source]:
-    """The zones layer, in which the study file's parameters replace the layer's own."""
-    zones, source = _read(study, path, "zones", "zones", study.inputs.zones)
+def _read_zones(
+    study: Study, path: Path
+) -> tuple[gpd.GeoDataFrame, HazardModel | None, list[Source]]:
+    """The zones with the study file's parameters, and the source model that they are part of."""
+    name, model = study.inputs.zones, None
+    file, layer = (
+        name and locate(path, "inputs.zones", name),
+        study.inputs.reading("zones", name)["layer"],
+    )
+    content = nrml_text(file, layer) if file else ""
+    if file and content:
+        model = read_source_model(file, layer=layer)
+    if model and "logicTreeBranchSet" in content:
+        if model.zones is None:
+            raise InputError(f"{file}: the logic tree has no area source that could be a zone")
+        zones, sources = model.zones, model_sources(model, "zones")
+    else:
+        zones, source = _read(study, path, "zones", "zones", name)
+        model, sources = (
+            model_of_layer(zones) if not model and has_rates(zones) else model,
+            [source],
+        )
+    if model and np.isnan(model.moment_rate_nm_yr):
+        model = None
     for key in study.zones:
         if key not in (known := list(zones["zone"])):
             raise InputError(f"{path}: zones.{key}: there is no such zone; {suggest(key, known)}")
-    return with_parameters(zones, study.zones), source
+    return with_parameters(zones, study.zones), model, sources

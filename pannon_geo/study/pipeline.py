@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pannon_geo import deformation, geodesy, seismicity
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning, suggest
@@ -25,7 +26,7 @@ from pannon_geo.report.content import SourceModel, StudyResults
 from pannon_geo.report.folder import Figures, chosen_zones, write_report
 from pannon_geo.study.alternatives import Alternatives, uniform_strain
 from pannon_geo.study.catalogue import with_thickness
-from pannon_geo.study.checks import check_inputs
+from pannon_geo.study.checks import check_inputs, of_velocities
 from pannon_geo.study.chunks import by_chunks
 from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.field_run import field_around
@@ -87,7 +88,7 @@ def run_study(
             if figures != "none":
                 pool.start()
         show("Reading the inputs", 0, 0)
-        with _noted(warned):
+        with noted(warned):
             inputs = _checked_inputs(settings, path)
             cautions = check_inputs(settings, inputs)
         zones = None if zones is None else chosen_zones(zones, list(inputs.zones["zone"]))
@@ -95,7 +96,7 @@ def run_study(
             OutputFolder(folder, "report", _files(settings, path, inputs), overwrite).check()
             if figures == "all" and len(zones or inputs.zones) > _MANY_ZONES:
                 warnings.warn(_SLOW_FIGURES.format(len(zones or inputs.zones)), PannonGeoWarning, 2)
-        with _noted(warned):
+        with noted(warned):
             results = _compute(settings, path, inputs, cautions, folder, show)
         results = replace(results, warnings=tuple(warned))
         if out is not None:
@@ -123,7 +124,7 @@ def run_demo(
 
 
 @contextmanager
-def _noted(texts: list[str]) -> Iterator[None]:
+def noted(texts: list[str]) -> Iterator[None]:
     """Keep the text of the block's warnings for the report, and pass them on."""
     caught: list[warnings.WarningMessage] = []
     try:
@@ -226,6 +227,12 @@ def _compute(
     )
     # Published ratios rest on uniform fits, so those are what they are compared with.
     compared = [key for key, section in study.zones.items() if section.reference]
+    rated: dict[str, Any] = {
+        "groups": study.groups,
+        "draws": draws,
+        "seed": seed,
+        "cautions": of_velocities(cautions),
+    }
     return StudyResults(
         title=study.title,
         synthetic=inputs.synthetic,
@@ -253,6 +260,10 @@ def _compute(
         ),
         total=summed(),
         groups={name: summed(members) for name, members in study.groups.items()},
+        model=inputs.model and deformation.model_ratios(inputs.model, loading, seismic, **rated),
+        fault_rates=None
+        if inputs.fault_rates is None
+        else deformation.fault_ratios(inputs.fault_rates, loading, **rated),
     )
 
 

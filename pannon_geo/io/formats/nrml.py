@@ -79,6 +79,10 @@ def _fault(source: etree._Element) -> tuple[dict[str, Any], shapely.Geometry | N
         "source_id": source.get("id"),
         **{key: _number(source, tag) for key, tag in tags.items()},
     }
+    return row | _recurrence(source), fault_trace(source)
+
+
+def fault_trace(source: etree._Element) -> shapely.Geometry | None:
     # A trace has two numbers a point; the top edge and the profiles of a surface have three.
     traces = [
         _numbers(each, "posList").reshape(-1, 2) for each in source.iter("{*}simpleFaultGeometry")
@@ -91,7 +95,7 @@ def _fault(source: etree._Element) -> tuple[dict[str, Any], shapely.Geometry | N
         for corners in [plane.iter("{*}topLeft", "{*}topRight")]
     ]
     lines = [trace[:, :2] for trace in traces if len(trace) > 1]
-    return row | _recurrence(source), shapely.MultiLineString(lines) if lines else None
+    return shapely.MultiLineString(lines) if lines else None
 
 
 def _recurrence(source: etree._Element) -> dict[str, float]:

@@ -44,7 +44,9 @@ _OF_RESIDUALS = (
     "residuals_not_used.csv",
     *_figures("residuals residual_* calibration"),
 )
+_OF_RATES = _figures("model_ratios moment_rates")
 _OF_ZONES = (
+    *_OF_RATES,
     "strain.nc",
     "ratio.nc",
     "openquake/*/logic_tree.xml",
@@ -59,6 +61,7 @@ _KINDS = {
         (*_PAGE, "zones.csv", "zones.xlsx", "study.resolved.toml"), _OF_ZONES + _OF_RESIDUALS, ""
     ),
     "residuals": _Contents(_PAGE, _OF_RESIDUALS, ""),
+    "audit": _Contents((*_PAGE, "zones.csv", "zones.xlsx"), _OF_RATES, ""),
     "spectra": _Contents(("spectra.json", "spectra_stations.csv"), _figures("spectra_*"), _VERSION),
     "tensor": _Contents(
         ("tensor.json", "tensor_stations.csv"),
@@ -124,8 +127,8 @@ class OutputFolder:
 
     @property
     def _entry(self) -> str:
-        """The two kinds of report have the same page, so that each replaces the other."""
-        return "report" if self.kind == "residuals" else self.kind
+        """The kinds of report have the same page, so that each replaces the others."""
+        return "report" if self.kind in ("residuals", "audit") else self.kind
 
     def _is_input(self, name: str) -> bool:
         return staging.is_among(self.path / name, self.inputs)

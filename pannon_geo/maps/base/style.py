@@ -60,9 +60,9 @@ def swatch(label: str, **style: Any) -> Line2D:
     return Line2D([], [], label=label, **style)
 
 
-def set_titles(ax: Axes, title: str, synthetic: bool) -> None:
+def set_titles(ax: Axes, title: str, synthetic: bool, pad: float | None = None) -> None:
     # With a fixed height, Matplotlib does not measure every tick for it on each draw.
-    look: dict[str, Any] = {"fontweight": "bold", "y": 1.0}
+    look: dict[str, Any] = {"fontweight": "bold", "y": 1.0, "pad": pad}
     ax.set_title(literal(title), loc="left", fontsize=TITLE_SIZE, color=INK, **look)
     if synthetic:
         ax.set_title("SYNTHETIC", loc="right", fontsize=TEXT_SIZE, color=VERMILION, **look)

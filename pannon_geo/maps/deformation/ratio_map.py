@@ -16,7 +16,7 @@ from scipy.ndimage import binary_opening
 
 from pannon_geo.core.formatting import percent, percent_range
 from pannon_geo.core.settings import check_choice
-from pannon_geo.deformation import ZoneRatio
+from pannon_geo.deformation import RateRatio, ZoneRatio
 from pannon_geo.deformation.ratio_sentence import Measure
 from pannon_geo.geometry import polygons, sphere
 from pannon_geo.maps.base import classes, raster, style
@@ -49,6 +49,41 @@ def ratios(
     check_choice("measure", measure, Measure)
     found = list(results.values())
     canvas = Canvas(ax, region, [r.zone for r in found] if zones is None else zones, plain=True)
+    title = f"Seismic/geodetic {measure.replace('_', ' ')}"
+    return _zone_map(canvas, found, measure, title, "deficits of moment rate")
+
+
+def model_ratios(
+    results: Mapping[str, RateRatio], /, *, region: Region | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each zone filled by a source model's moment rate over the loading, as in `ratios`.
+
+    Among more than 60 zones, the 12 where the two differ by the most moment are numbered.
+
+    Parameters
+    ----------
+    results : dict of ModelRatio
+        The `zones` of `deformation.model_ratios`.
+    region : tuple of float, default None
+        West, east, south and north, in degrees; by default around the zones.
+    ax : matplotlib.axes.Axes, default None
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The map.
+    """
+    found = [each.as_zone_ratio() for each in results.values()]
+    canvas = Canvas(ax, region, [each.zone for each in found], plain=True)
+    title = "Source model over GNSS loading"
+    return _zone_map(canvas, found, "moment_ratio", title, "disagreements in moment rate")
+
+
+def _zone_map(
+    canvas: Canvas, found: list[ZoneRatio], measure: Measure, title: str, listed: str
+) -> Axes:
+    synthetic = any(each.synthetic for each in found)
     entries = _fill(canvas, found, measure)
     _colour_bar(canvas, measure)
     found = [each for each in found if canvas.in_view(canvas.zone_layer.middle(each.zone))]
@@ -56,12 +91,11 @@ def ratios(
     found.sort(key=lambda each: -_deficit(each))
     note = ""
     if len(found) > MANY:
-        note = _list(canvas, [each for each in found[:_LISTED] if _deficit(each) > 0], captions)
+        largest = [each for each in found[:_LISTED] if _deficit(each) > 0]
+        note = _list(canvas, largest, captions, listed)
     else:
         canvas.zone_layer.label([each.zone for each in found], captions)
-    title = f"Seismic/geodetic {measure.replace('_', ' ')}"
     title += ", with its 90% interval" * (len(captions) <= FEW)
-    synthetic = any(each.synthetic for each in results.values())
     return canvas.finish(title, entries + canvas.draw_zones(labels=False), synthetic, note=note)
 
 
@@ -150,14 +184,14 @@ def _caption(result: ZoneRatio, measure: Measure, in_full: bool) -> str:
     return text + (f"\nquality {result.quality}" if result.quality else "")
 
 
-def _list(canvas: Canvas, results: list[ZoneRatio], captions: Mapping[str, str]) -> str:
+def _list(canvas: Canvas, results: list[ZoneRatio], captions: Mapping[str, str], what: str) -> str:
     """Number zones on the map, and return the note that names them."""
     items = []
     for place, each in enumerate(results, start=1):
         canvas.text(canvas.zone_layer.middle(each.zone), str(place), "bold")
         item = f"({place}) {canvas.zone_layer.name(each.zone)} {captions[each.zone.id]}"
         items.append(item.replace(" ", "\N{NO-BREAK SPACE}"))
-    heading = "The largest deficits of moment rate, of quality A to C, with their ratios"
+    heading = f"The largest {what}, of quality A to C, with their ratios"
     return f"{heading}: {', '.join(items)}." if items else ""
 
 

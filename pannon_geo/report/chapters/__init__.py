@@ -12,6 +12,7 @@ from pannon_geo.report.chapters.hazard import Hazard
 from pannon_geo.report.chapters.magnitude import Residuals
 from pannon_geo.report.chapters.method import Method
 from pannon_geo.report.chapters.profiles import Profiles
+from pannon_geo.report.chapters.rates import rate_chapters
 from pannon_geo.report.chapters.ratio import Ratio
 from pannon_geo.report.chapters.seismicity import Seismicity
 from pannon_geo.report.chapters.sources import Sources
@@ -25,6 +26,7 @@ def study_chapters(results: StudyResults, printed: list[str] | None = None) -> l
     subjects: list[Chapter] = [
         Ratio(results),
         Budget(results),
+        *rate_chapters(results),
         Geodesy(results),
         Seismicity(results),
         Catalogue(results),
@@ -35,7 +37,7 @@ def study_chapters(results: StudyResults, printed: list[str] | None = None) -> l
         Hazard(results),
         *([Residuals(results.residuals)] if results.residuals else []),
         Method(results),
-        Warnings(results),
+        Warnings(results.warnings, results.sources),
         Sources(results.sources),
     ]
     others = [Zones(results, subjects, printed), *subjects]

@@ -10,17 +10,18 @@ from pannon_geo.deformation import ZoneRatio
 from pannon_geo.deformation.quality import FOR_INFORMATION
 from pannon_geo.io.tables.column_names import unique
 from pannon_geo.models.provenance import counted
-from pannon_geo.report.content import StudyResults
+from pannon_geo.report.content import AuditResults, StudyResults
 from pannon_geo.report.page.tables import limit_of, moment_text
 
 # Up to this many zones, each has its finding on the first page, and its section is printed.
 FEW_ZONES = 6
 
 
-def zone_anchors(results: StudyResults) -> dict[str, str]:
+def zone_anchors(results: StudyResults | AuditResults) -> dict[str, str]:
     """A safe and distinct name for each zone's section and figures."""
-    safe = ("zone_" + re.sub(r"[^A-Za-z0-9_-]", "_", key) for key in results.ratios)
-    return dict(zip(results.ratios, unique(safe, 60), strict=True))
+    ids = list(results.ratios if isinstance(results, StudyResults) else results.loading)
+    safe = ("zone_" + re.sub(r"[^A-Za-z0-9_-]", "_", key) for key in ids)
+    return dict(zip(ids, unique(safe, 60), strict=True))
 
 
 def own_name(ratio: ZoneRatio, prefix: str = "") -> str:

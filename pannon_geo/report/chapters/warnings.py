@@ -1,22 +1,28 @@
 """What the run warned of, by kind."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from markupsafe import Markup
 
 from pannon_geo.core.warning_groups import WarningGroup, grouped
 from pannon_geo.models.provenance import counted
-from pannon_geo.report.chapters.base import StudyChapter
+from pannon_geo.report.chapters.base import Chapter
+from pannon_geo.report.content import Source
 from pannon_geo.report.page.blocks import Block, Details, Items, Section
 
 
-class Warnings(StudyChapter):
+@dataclass
+class Warnings(Chapter):
+    warnings: tuple[str, ...]
+    sources: Sequence[Source]
+
     @cached_property
     def _kinds(self) -> list[WarningGroup]:
         """A report is passed on, so it names a file as the study does, and not by its folders."""
-        texts = self.results.warnings
-        for source in self.results.sources:
+        texts = self.warnings
+        for source in self.sources:
             texts = tuple(text.replace(str(source.path), source.name) for text in texts)
         return grouped(texts)
 

@@ -118,7 +118,9 @@ class Zones(StudyChapter):
     def layers(self) -> Iterator[GisLayer]:
         roles = ("zones", "velocities", "catalogue", "mechanisms")
         about = f"Zones and their results. Ratios are fractions, moment rates in N·m/yr. {RATES}"
-        yield GisLayer("zones", self.features, about, roles, _ratio_rules(), labels="zone")
+        yield GisLayer(
+            "zones", self.features, about, roles, ratio_rules("moment_ratio_median"), labels="zone"
+        )
         rules = [
             (
                 f"{source.capitalize()} {sense}",
@@ -171,9 +173,9 @@ def _strain_axes(results: StudyResults) -> gpd.GeoDataFrame:
     )
 
 
-def _ratio_rules() -> list[Rule]:
+def ratio_rules(column: str) -> list[Rule]:
     """The classes and the hatching of the page's map."""
-    value, is_limit = "100 * moment_ratio_median", "(is_lower_limit OR is_upper_limit)"
+    value, is_limit = f"100 * {column}", "(is_lower_limit OR is_upper_limit)"
     steps = pairwise([0, *classes.ZONE_PERCENTS, 10**12])
     rules = [
         (

@@ -45,6 +45,7 @@ class ZoneMap(Block):
     zones: Sequence[MappedZone]
     synthetic: bool
     beside: Sequence[Block]
+    caption: str = "Moment ratio, seismic over geodetic"
 
     @cached_property
     def sheet(self) -> dict[str, Any]:

@@ -1,15 +1,18 @@
 """A study's inputs, checked against each other."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 
 from pannon_geo.core.errors import PannonGeoWarning
 from pannon_geo.models.cautions import Caution
 from pannon_geo.models.provenance import brief
-from pannon_geo.models.zones import each_zone
+from pannon_geo.models.zones import Zone, each_zone
 from pannon_geo.study.checks import coverage, record, repeats, velocities
-from pannon_geo.study.checks.evidence import Events
+from pannon_geo.study.checks.evidence import Events, Fault
 from pannon_geo.study.file import Study
 from pannon_geo.study.inputs import StudyInputs
+
+_OF_VELOCITIES = ("mixed_frames", "swapped_components", "velocity_unit")
 
 
 def check_inputs(study: Study, inputs: StudyInputs) -> dict[str, list[Caution]]:
@@ -24,6 +27,15 @@ def check_inputs(study: Study, inputs: StudyInputs) -> dict[str, list[Caution]]:
         *repeats.repeated_events(events),
         *coverage.overlaps(zones),
     ]
+    return as_cautions(faults, zones)
+
+
+def of_velocities(cautions: dict[str, list[Caution]]) -> dict[str, list[Caution]]:
+    """Those that bear on the loading, and not on the catalogue alone."""
+    return {key: [c for c in each if c.code in _OF_VELOCITIES] for key, each in cautions.items()}
+
+
+def as_cautions(faults: Iterable[Fault], zones: Sequence[Zone]) -> dict[str, list[Caution]]:
     cautions: dict[str, list[Caution]] = {zone.id: [] for zone in zones}
     for code, text, touched in faults:
         names = f"zone{'s' * (len(touched) > 1)} {brief(', '.join(touched))}"

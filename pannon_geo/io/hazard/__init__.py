@@ -1,0 +1,1 @@
+"""Existing hazard models and fault slip rates, read for their moment rates."""

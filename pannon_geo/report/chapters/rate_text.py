@@ -1,0 +1,149 @@
+"""The words and cells for a source model's or the faults' moment rates."""
+
+from collections import Counter
+from math import isfinite, isnan
+
+from markupsafe import Markup
+
+from pannon_geo.core.formatting import MISSING, number, percent_interval, scientific
+from pannon_geo.core.results import Interval
+from pannon_geo.deformation import ModelRatio, RateComparison, RateRatio, RateSum
+from pannon_geo.deformation.rate_ratio import R
+from pannon_geo.maps.base.zone_layer import shared_start
+from pannon_geo.models.provenance import brief, counted
+from pannon_geo.report.chapters.verdicts import zone_anchors, zone_title
+from pannon_geo.report.content import AuditResults, StudyResults
+from pannon_geo.report.page.blocks import Rows
+from pannon_geo.report.page.tables import moment_text, ratio_text
+from pannon_geo.seismicity.laws import LARGEST_MMAX
+
+COUNTS = (
+    "A zone's counts are consistent if a Poisson test at 5% admits either all its events or only "
+    "its mainshocks, or anything between. Magnitudes are taken as the catalogue gives them. A "
+    "model that was fitted to this catalogue is not tested by it."
+)
+
+
+class Names:
+    """Zones as a page names them."""
+
+    def __init__(self, results: StudyResults | AuditResults) -> None:
+        self.anchors = zone_anchors(results)
+        self.prefix = shared_start(list(self.anchors))
+
+    def title(self, found: RateRatio) -> str:
+        return zone_title(found.as_zone_ratio(), self.prefix)
+
+    def link(self, found: RateRatio) -> Markup:
+        anchor = self.anchors[found.zone.id]
+        return Markup('<a href="#{}"><b>{}</b></a>').format(anchor, self.title(found))
+
+
+def ratio(found: RateRatio) -> str:
+    return ratio_text(found.as_zone_ratio(), found.ratio)
+
+
+def rate(found: RateRatio | RateSum) -> str:
+    """The best figure, with its interval if it has one."""
+    best, spread = found.moment_rate_nm_yr, found.moment_rate_interval
+    if not best > 0 or spread.p05 == spread.p95:
+        return "0" if best == 0 else scientific(best)
+    return " ".join(moment_text(Interval(best, spread.p05, spread.p95)))
+
+
+def rows(found: RateRatio) -> Rows:
+    letter = f", quality {found.quality}" if found.quality else ""
+    return [
+        ("Sources", f"{found.n_sources:,}"),
+        ("Moment rate, N·m/yr", "at least " * bool(found.not_counted) + rate(found)),
+        ("Over the loading", ratio(found) + letter),
+    ]
+
+
+def lacking(found: RateRatio) -> list[str]:
+    return [each.text for each in found.cautions if each.code == "sources_not_counted"]
+
+
+def a_text(found: ModelRatio) -> str:
+    """`4.04 → 3.61 (3.40 to 3.85)`, or the change for a zone with no single law."""
+    if isnan(found.balancing_a.median):
+        change = _balance(found, found.a_shift, 2)
+        return f"change by {change}" if change != MISSING else number(found.a, 2)
+    return f"{number(found.a, 2)} → {_balance(found, found.balancing_a, 2)}"
+
+
+def mmax_text(found: ModelRatio) -> str:
+    if isnan(found.balancing_mmax.median):
+        return number(found.mmax)
+    needed = found.balancing_mmax
+    least = needed.p05 if found.is_upper_limit else needed.median
+    if least > LARGEST_MMAX and not found.is_lower_limit:
+        return f"{number(found.mmax)} → none up to {LARGEST_MMAX}"
+    return f"{number(found.mmax)} → {_balance(found, needed, 1)}"
+
+
+def _balance(found: RateRatio, value: Interval, decimals: int) -> str:
+    median, low, high = (number(each, decimals) for each in vars(value).values())
+    if not isfinite(value.median):
+        return MISSING if isnan(value.median) else "none"
+    if found.is_lower_limit or found.is_upper_limit:
+        return f"at most {high}" if found.is_lower_limit else f"at least {low}"
+    return f"{median} ({low} to {high})"
+
+
+def by_gap(found: RateComparison[R]) -> list[R]:
+    """The largest disagreement first, and last the zones without a ratio."""
+    return sorted(found.zones.values(), key=lambda each: (not each.quality, -each.gap_nm_yr))
+
+
+def disagreements(found: RateComparison[R]) -> list[R]:
+    return [each for each in by_gap(found) if each.gap_nm_yr and each.quality != "D"]
+
+
+def sums(found: RateComparison) -> Rows:
+    table: Rows = [
+        ("Sum over", "Zones", "Over the loading", "Quality", "Rate, N·m/yr", "Loading, N·m/yr")
+    ]
+    groups = {name + " (group)" * (name == "Total"): each for name, each in found.groups.items()}
+    for name, each in ({"Total": found.total} | groups).items():
+        count = f"{len(each.zones)} of {len(each.zones) + len(each.left_out)}"
+        figures = percent_interval(each.ratio), each.quality or MISSING, rate(each)
+        table.append((name, count, *figures, " ".join(moment_text(each.loading_nm_yr))))
+    return table
+
+
+def tally(found: RateComparison[ModelRatio]) -> str:
+    verdicts = Counter(each.conclusion for each in found.zones.values())
+    words = {
+        "above GNSS": "is above GNSS in {}",
+        "below GNSS": "is below GNSS in {}",
+        "agrees": "agrees with GNSS in {}",
+        "undecided": "has only a limit that decides nothing in {}",
+        None: "has no ratio in {}",
+    }
+    parts = [form.format(verdicts[key]) for key, form in words.items() if verdicts[key]]  # type: ignore[index]
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f"Of {counted(len(found.zones), 'zone')}, the model {listed}."
+
+
+def of_counts(found: RateComparison[ModelRatio]) -> str:
+    tested = [z.counts for z in found.zones.values() if z.counts and z.counts.conclusion]
+    if not tested:
+        return ""
+    verdicts = Counter(each.conclusion for each in tested)
+    expected = sum(each.expected for each in tested)
+    every, main = (sum(getattr(e, name) for e in tested) for name in ("observed", "mainshocks"))
+    return (
+        f"In the complete periods of {counted(len(tested), 'zone')}, the model expects "
+        f"{number(expected, 0)} events, and the catalogue has {every:,}, with "
+        f"{counted(main, 'mainshock')}. Zone by zone, it expects too many in "
+        f"{verdicts['too many']}, too few in {verdicts['too few']}, and is consistent with "
+        f"{verdicts['consistent']}."
+    )
+
+
+def not_counted(found: RateComparison) -> list[str]:
+    return [
+        f"Not counted, as {reason}: {brief(', '.join(ids), 12)} ({counted(len(ids), 'source')})."
+        for reason, ids in found.not_counted.items()
+    ]

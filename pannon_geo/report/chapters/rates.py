@@ -1,0 +1,224 @@
+"""A source model and the faults beside the loading. A study and an audit share these chapters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from pannon_geo import maps
+from pannon_geo.core.formatting import power_of_ten, scientific
+from pannon_geo.core.results import as_record, zone_table
+from pannon_geo.deformation import ModelRatio, RateComparison, RateRatio
+from pannon_geo.maps.base import classes, style
+from pannon_geo.maps.deformation.rate_chart import LOOKS, Estimate, draw_estimates, estimates
+from pannon_geo.report.chapters import rate_text as text
+from pannon_geo.report.chapters.base import Chapter
+from pannon_geo.report.content import AuditResults, StudyResults
+from pannon_geo.report.figures import Drawing
+from pannon_geo.report.gis_styles import GisLayer, fill, line, marker
+from pannon_geo.report.page.blocks import Block, Figure, Group, Items, Pairs, Section, Table, Text
+from pannon_geo.report.page.plots import Axis, Mark, Plot
+
+_LISTED = 12
+_MAP = "The source model's moment rate over the loading. Orange zones release less than GNSS shows."
+_CHART = "Each estimate of a zone's moment rate. The page of a zone has its own."
+_CAUSES = (
+    "A model below the loading may lack earthquakes, or the ground may deform without them. One "
+    "above it releases strain that GNSS does not see, or has too thin a layer. The last two "
+    "columns each make the two agree on their own; they measure the gap, and are no advice."
+)
+_OF_FAULTS = (
+    "The geological rate is rigidity × length × width × slip rate, cut at each zone's outline. Its "
+    "range runs from all faults at their least to all at their most. Faults that nobody has mapped "
+    "are missing from it, so it tends to fall short of the loading."
+)
+
+
+def rate_chapters(results: StudyResults | AuditResults) -> list[Chapter]:
+    model, faults = results.model, results.fault_rates
+    chapters: list[Chapter] = [Model(results, model)] if model else []
+    chapters += [Faults(results, faults)] if faults else []
+    return [*chapters, Estimates(results)] if chapters else []
+
+
+@dataclass
+class _Rates(Chapter):
+    results: StudyResults | AuditResults
+    found: RateComparison[Any]
+    key = ""
+
+    def headlines(self) -> Iterator[str]:
+        link = Markup('<a href="#{}">{}</a>. ').format(self.key, self.key.capitalize())
+        yield link + self.found.total.finding
+
+    def summary(self) -> dict[str, Any]:
+        found = self.found
+        return {
+            self.key: {
+                "not_counted": found.not_counted,
+                "outside_nm_yr": found.outside_nm_yr,
+                "notes": found.notes,
+            }
+        }
+
+    def zone_summary(self, key: str) -> dict[str, RateRatio]:
+        return {self.key: self.found.zones[key]}
+
+    def zone_columns(self) -> Iterator[pd.DataFrame]:
+        table = zone_table(self.found.zones)
+        table["not_counted"] = [", ".join(each.not_counted) for each in self.found.zones.values()]
+        yield table.loc[:, ~table.columns.str.startswith("loading")].add_prefix(f"{self.key}_")
+
+    def layers(self) -> Iterator[GisLayer]:
+        """One layer for each kind of shape, as a GIS styles them apart."""
+        sources = self.found.sources[~self.found.sources.geometry.isna()]
+        about = "Each source with its moment rate in N·m/yr, or the reason why it has none."
+        roles = ["faults"] if self.key == "faults" else ["model", "zones"]
+        kinds = {
+            "Point": ("points", marker(style.GREY, 1.2)),
+            "Line": ("lines", line(classes.FAULT, 0.35)),
+            "Polygon": ("areas", fill(style.GREY, "no")),
+        }
+        for shape, (name, symbol) in kinds.items():
+            if len(rows := sources[sources.geom_type.str.contains(shape)]):
+                yield GisLayer(
+                    f"{self.key}_{name}", rows, about, roles, [("Source", "TRUE", symbol)]
+                )
+
+    def _rest(self) -> Iterator[Block]:
+        if self.found.outside_nm_yr > 0:
+            outside = scientific(self.found.outside_nm_yr)
+            yield Text(f"A further {outside} N·m/yr is released outside the zones.", "small")
+        if self.found.not_counted:
+            yield Group("What is not counted", [Items(text.not_counted(self.found), "cautions")])
+
+
+class Model(_Rates):
+    key = "model"
+
+    def sections(self) -> Iterator[Section]:
+        found, names = self.found, text.Names(self.results)
+        blocks: list[Block] = []
+        # An audit opens with these.
+        if isinstance(self.results, StudyResults):
+            blocks += [Text(found.total.finding, "lead"), Items(found.notes, "cautions")]
+            blocks.append(Table(text.sums(found)))
+        blocks.append(Figure("model_ratios", _MAP))
+        rows = [
+            (
+                "Zone",
+                "Model over loading",
+                "Quality",
+                "a, and where they agree",
+                "Mmax, and where they agree",
+            )
+        ]
+        for each in text.disagreements(found)[:_LISTED]:
+            figures = text.ratio(each), str(each.quality), text.a_text(each), text.mmax_text(each)
+            rows.append((names.link(each), *figures))
+        if len(rows) > 1:
+            title = "The largest disagreements, of quality A to C"
+            blocks.append(Group(title, [Table(rows), Text(_CAUSES, "small")]))
+        if sentence := text.of_counts(found):
+            blocks.append(Group("Counts", [Text(sentence), Text(text.COUNTS, "small")]))
+        yield Section("model", "The source model against GNSS", [*blocks, *self._rest()], "Model")
+
+    def figures(self) -> Iterator[Drawing]:
+        yield "model_ratios", partial(maps.model_ratios, dict(self.found.zones))
+
+    def zone_blocks(self, key: str) -> Iterator[Block]:
+        found: ModelRatio = self.found.zones[key]
+        if not found.n_sources:
+            yield Pairs("The source model", [], f"the zone has {found.reason}")
+            return
+        rows = [*text.rows(found), ("a, and where they agree", text.a_text(found))]
+        rows += [("Mmax, and where they agree", text.mmax_text(found))] * (found.mmax > 0)
+        counts = found.counts
+        notes = [*text.lacking(found), *([counts.finding] if counts else [])]
+        yield Pairs("The source model", rows, notes=notes)
+        if counts and counts.magnitudes:
+            sizes, expected = np.array(counts.magnitudes), np.array(counts.expected_above)
+            marks = [Mark("line", sizes[expected > 0], expected[expected > 0], label="Model")]
+            for name, colour, values in (
+                ("All events", style.SEISMIC, np.array(counts.observed_above)),
+                ("Mainshocks", style.BLUE, np.array(counts.mainshocks_above)),
+            ):
+                marks.append(
+                    Mark("points", sizes[values > 0], values[values > 0], colour=colour, label=name)
+                )
+            span = [*expected[expected > 0.01], counts.observed or 1, 1]
+            y = Axis("Events of this size or more", span, log=True)
+            yield Plot("Counts in the complete periods", Axis("Magnitude", sizes), y, marks)
+
+
+class Faults(_Rates):
+    key = "faults"
+
+    def sections(self) -> Iterator[Section]:
+        blocks: list[Block] = [Text(self.found.total.finding, "lead"), Text(_OF_FAULTS, "small")]
+        blocks += [Items(self.found.notes, "small"), Table(text.sums(self.found)), *self._rest()]
+        yield Section("faults", "Faults against GNSS", blocks, "Faults")
+
+    def zone_blocks(self, key: str) -> Iterator[Block]:
+        found = self.found.zones[key]
+        reason = None if found.n_sources else f"the zone has {found.reason}"
+        yield Pairs("The faults", text.rows(found), reason, text.lacking(found))
+
+
+@dataclass
+class Estimates(Chapter):
+    """All the estimates together: in one chart, and in the sums of `summary.json`."""
+
+    results: StudyResults | AuditResults
+
+    def _of(self, key: str) -> dict[str, Estimate]:
+        results = self.results
+        faults, model = (each and each.zones for each in (results.fault_rates, results.model))
+        return estimates(key, results.loading, results.seismic, faults, model)
+
+    def sections(self) -> Iterator[Section]:
+        yield Section(
+            "rates", "The moment rates side by side", [Figure("moment_rates", _CHART)], ""
+        )
+
+    def figures(self) -> Iterator[Drawing]:
+        every = {key: self._of(key) for key in self.results.loading}
+        yield "moment_rates", partial(draw_estimates, every, self.results.synthetic)
+
+    def zone_blocks(self, key: str) -> Iterator[Block]:
+        if len(found := self._of(key)) < 2:
+            return
+        unit = int(np.log10(max(rate.median for rate, _ in found.values())))
+        marks, ends = [], []
+        for row, (name, (rate, limit)) in enumerate(found.items()):
+            median, low, high = np.array([rate.median, rate.p05, rate.p95]) / 10.0**unit
+            ends += [low, high]
+            low, high = 0 if limit < 0 else low, np.inf if limit > 0 else high
+            marks.append(Mark("spans", None if limit else median, row, low, high, LOOKS[name][0]))
+        x = Axis(f"Moment rate, {power_of_ten(unit)} N·m/yr", [*ends, max(ends) * 1.5], log=True)
+        note = "Lines are 90% intervals or ranges; one that reaches the edge is only a limit."
+        yield Plot("The moment rates side by side", x, Axis(names=list(found)), marks, note)
+
+    def summary(self) -> dict[str, Any]:
+        results = self.results
+        rated = {"model": results.model, "faults": results.fault_rates}
+        sums = {name: {None: of.total, **of.groups} for name, of in rated.items() if of}
+        if isinstance(results, StudyResults):
+            own = {key: as_record(e) for key, e in {None: results.total, **results.groups}.items()}
+        else:
+            # What an audit sums is the release of the model.
+            own = {
+                key: {
+                    "zones": each.zones,
+                    "loading_nm_yr": each.loading_nm_yr,
+                    "released_nm_yr": each.moment_rate_interval,
+                    "moment_ratio": each.ratio,
+                }
+                for key, each in sums["model"].items()
+            }
+        joined = {key: e | {name: of[key] for name, of in sums.items()} for key, e in own.items()}
+        return {"total": joined.pop(None), "groups": joined}
