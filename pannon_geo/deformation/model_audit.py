@@ -30,8 +30,12 @@ from pannon_geo.seismicity import SeismicStrain
 
 _SLOW_NANOSTRAIN, _LITTLE = 5.0, 0.1
 _ONE_BRANCH = (
-    "The model has one branch, so its rates are taken as exact and the intervals hold only the "
-    "errors of the loading. If it is one branch of a larger model, audit the logic tree instead."
+    "The model has one branch, so the intervals hold no error of its rates. If it is part of a "
+    "logic tree, audit that instead."
+)
+_EXACT_THICKNESS = (
+    "The thicknesses are taken as exact, though the loading is in proportion to them. Give them a "
+    "sigma to widen the intervals."
 )
 _ONLY_FAULTS = (
     "The model has only faults. Without the background that goes with them, it is bound to fall "
@@ -146,6 +150,9 @@ def model_ratios(
         zones[key] = result
     total, sums = balance.sums(zones, lambda key: rates[key][branch], groups)
     notes = [*model.notes, *[_ONE_BRANCH] * (len(model.weights) == 1)]
+    notes += [_EXACT_THICKNESS] * all(
+        not e.zone.parameters.thickness_km.sigma for e in zones.values()
+    )
     notes += [_ONLY_FAULTS] * bool(sources["kind"].str.endswith("Fault").all())
     beyond = float((outside * sources["weight"] * sources["moment_rate_nm_yr"]).sum())
     layer = sources.drop(columns="case")

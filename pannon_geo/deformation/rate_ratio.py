@@ -32,7 +32,7 @@ Groups = Mapping[str, Sequence[str]]
 TOLERANCE = 1.25
 _MEANINGS: dict[Verdict, str] = {
     "below GNSS": "That is less than GNSS shows to be loading.",
-    "agrees": "The two agree within their errors.",
+    "agrees": "That is no clear disagreement, as the interval reaches the band of 80% to 125%.",
     "above GNSS": "That is more than GNSS shows to be loading.",
     "undecided": "That limit does not tell whether the two agree.",
 }

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +112,7 @@ def run_audit(
     """
     path = Path(model).expanduser()
     given = {"velocities": velocities, "catalogue": catalogue, "faults": faults, "zones": zones}
-    files = {k: Path(f).expanduser() for k, f in given.items() if isinstance(f, str | Path)}
+    files = {k: Path(f).expanduser() for k, f in given.items() if isinstance(f, str | PathLike)}
     target = OutputFolder(
         Path(out or ".").expanduser(), "audit", [path, *files.values()], overwrite
     )
@@ -122,9 +123,7 @@ def run_audit(
         with noted(warned):
             read = read_source_model(path, layer=layer, columns=columns, format=format, crs=crs)
             _require_rates(read, path)
-            found = {
-                k: read_layer(each, _KINDS[k]) for k, each in given.items() if each is not None
-            }
+            found = {k: _layer(each, _KINDS[k]) for k, each in given.items() if each is not None}
             outlines = _with_thickness(
                 found["zones"] if "zones" in found else _zones_of(read), thickness_km
             )
@@ -170,6 +169,15 @@ def _compute(
     )
     of_faults = None if rated is None else deformation.fault_ratios(rated, loading, **shared)
     return AuditResults("", synthetic, zones, loading, compared, of_faults, seismic, [])
+
+
+def _layer(given: FilePath | gpd.GeoDataFrame, kind: layers.LayerKind) -> gpd.GeoDataFrame:
+    if (
+        isinstance(given, gpd.GeoDataFrame)
+        and given.attrs.get("provenance", {}).get("layer") == kind
+    ):
+        return given
+    return read_layer(given, kind)
 
 
 def _require_rates(model: HazardModel, path: Path) -> None:

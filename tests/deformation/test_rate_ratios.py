@@ -185,3 +185,10 @@ def test_efsm20_gives_its_own_published_moment_rates(data):
         assert found[f"moment_rate_nm_yr{ours}"].to_numpy() == pytest.approx(
             10 ** layer[theirs].to_numpy(), rel=0.03
         )
+
+
+def test_nrml_faults_give_their_laws_rates_and_a_chosen_few_stay_few(saved):
+    layer = pg.read_faults(saved(model(fault(1, gr(3)), fault(2, gr(4))), "faults.xml"))
+    for chosen, rate in ((layer, integral(3) + integral(4)), (layer.iloc[:1], integral(3))):
+        found = pg.deformation.fault_ratios(pg.fault_rates(chosen), loading())
+        assert found.zones["W"].moment_rate_nm_yr == pytest.approx(rate)

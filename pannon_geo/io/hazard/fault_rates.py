@@ -14,7 +14,7 @@ from pannon_geo.io.hazard.source_model import read_source_model
 from pannon_geo.models import layers
 
 _NET = (
-    "netsliprate netslipr sliprate slip sramean srmean sravg sr",
+    "netsliprate netslipr sliprate sramean srmean sravg sr",
     "srmin slipratemin minsliprate slipmin",
     "srmax slipratemax maxsliprate slipmax",
 )
@@ -56,7 +56,13 @@ def fault_rates(faults: gpd.GeoDataFrame, *, layer: str | None = None) -> gpd.Ge
     """
     read = faults.attrs.get("provenance", {})
     if read.get("format") == "NRML":
-        return _of_sources(Path(read["file"]), layer)
+        rated = _of_sources(Path(read["file"]), layer)
+        if rated is None or len(faults) == read["rows"]:
+            return rated
+        # The user has chosen some of the file's faults.
+        return rated[rated["source_id"].isin(faults["source_id"].astype(str))].reset_index(
+            drop=True
+        )
     dip, has_dip = _dips(faults)
     slip = _slip(faults, dip[0])
     if np.isnan(slip).all():

@@ -18,7 +18,7 @@ from pannon_geo.io.read import Crs, FilePath, read_zones
 from pannon_geo.io.tables.column_names import unique
 from pannon_geo.io.tables.table import Request
 from pannon_geo.io.tables.user_columns import Columns
-from pannon_geo.models.hazard_model import HazardModel, ModelSource
+from pannon_geo.models.hazard_model import HazardModel
 
 
 def read_source_model(
@@ -74,16 +74,17 @@ def read_source_model(
 def nrml_text(path: Path, layer: str | None = None) -> str:
     """Empty, if the file is of another kind."""
     source = Source(path, Request(None, layer))
-    return source.text if source.root == "nrml" else ""
+    return source.text if not source.workbook and source.root == "nrml" else ""
 
 
 def _of_nrml(path: Path, content: str) -> HazardModel:
     sets = logic_tree.branch_sets(path, content) if "logicTreeBranchSet" in content else []
     names = [name for each in sets for n in range(len(each.ids)) for name in each.files(n)]
     paths = {name: path.parent / name.replace("\\", "/") for name in names}
-    files = {name: _named_sources(path, file) for name, file in paths.items()}
+    texts = {name: (file, _named_text(path, file)) for name, file in paths.items()}
     if not sets:
-        sets, files = logic_tree.one_file("model"), {"model": sources_in(path, content)}
+        sets, texts = logic_tree.one_file("model"), {"model": (path, content)}
+    files = {name: sources_in(*each) for name, each in texts.items()}
     if not any(files.values()):
         raise InputError(f"{path}: the NRML file holds neither sources nor a tree of source models")
     model = logic_tree.model_of(sets, files)
@@ -93,19 +94,18 @@ def _of_nrml(path: Path, content: str) -> HazardModel:
         files=(path, *paths.values()),
         notes=(*_known(model), *model.notes),
         # As our own export names a model that it made from synthetic data.
-        synthetic=any("Synthetic zones" in nrml_text(each) for each in list(paths.values())[:1])
-        or "Synthetic zones" in content,
+        synthetic=any("Synthetic zones" in text for _, text in texts.values()),
     )
 
 
-def _named_sources(tree: Path, file: Path) -> list[ModelSource]:
+def _named_text(tree: Path, file: Path) -> str:
     if not file.is_file():
         raise InputError(
             f"{tree}: there is no file {file}; a logic tree's paths are relative to itself"
         )
     if not (content := nrml_text(file)):
         raise InputError(f"{file}: {tree.name} names this as a source model, but it is not NRML")
-    return sources_in(file, content)
+    return content
 
 
 def _area_zones(model: HazardModel) -> gpd.GeoDataFrame | None:

@@ -123,7 +123,9 @@ def draw_estimates(
     label = "Moment rate, N·m/yr, with its 90% interval" + " (faults: range)" * ("Faults" in names)
     ax.set(xscale="log", xlabel=label, ylim=(len(shown) - 0.5, -0.5))
     low, high = np.log10(ax.get_xlim())
-    ax.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+    if high - low < 2:
+        # So that at least two powers of ten are labelled.
+        ax.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="x", color="#d9d9d9", lw=0.4)

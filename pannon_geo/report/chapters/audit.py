@@ -58,8 +58,8 @@ _METHOD = (
     "The model is below GNSS where the whole 90% interval of the ratio is under 80%, and above it "
     "where the whole interval is over 125%.",
     "Where the strain is within the noise, or a source cannot be counted, the ratio is a lower "
-    "limit. Where the stations reach only part of a zone, it is an upper one. Sums leave such zones "
-    "out, and errors that zones share do not average out in them.",
+    "limit. Where the stations reach only part of a zone, it is an upper one. Sums leave such "
+    "zones out, and errors that zones share do not average out in them.",
 )
 
 
@@ -78,7 +78,8 @@ def audit_chapters(results: AuditResults) -> list[Chapter]:
 def headlines(results: AuditResults) -> list[str]:
     """The findings that follow the total, as plain sentences."""
     model = results.model
-    return list(filter(None, [text.tally(model), text.of_counts(model), *text.not_counted(model)]))
+    found = text.tally(model), text.of_stable_ground(model), text.of_counts(model)
+    return [*filter(None, found), *text.not_counted(model)]
 
 
 @dataclass

@@ -56,6 +56,7 @@ def rows(found: RateRatio) -> Rows:
     return [
         ("Sources", f"{found.n_sources:,}"),
         ("Moment rate, N·m/yr", "at least " * bool(found.not_counted) + rate(found)),
+        ("Loading, N·m/yr", " ".join(moment_text(found.loading_nm_yr))),
         ("Over the loading", ratio(found) + letter),
     ]
 
@@ -124,6 +125,15 @@ def tally(found: RateComparison[ModelRatio]) -> str:
     parts = [form.format(verdicts[key]) for key, form in words.items() if verdicts[key]]  # type: ignore[index]
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     return f"Of {counted(len(found.zones), 'zone')}, the model {listed}."
+
+
+def of_stable_ground(found: RateComparison[ModelRatio]) -> str:
+    low = [each for each in found.zones.values() if each.conclusion == "below GNSS"]
+    doubted = sum(any(c.code in ("not_tectonic", "weak_strain") for c in e.cautions) for e in low)
+    return (
+        f"In {doubted} of the {counted(len(low), 'zone')} below GNSS, the strain may be rebound, "
+        "creep or a drift, which loads no fault. There a low ratio need not be the model's error."
+    ) * bool(doubted)
 
 
 def of_counts(found: RateComparison[ModelRatio]) -> str:

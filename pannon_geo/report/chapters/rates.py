@@ -25,7 +25,8 @@ from pannon_geo.report.page.plots import Axis, Mark, Plot
 
 _LISTED = 12
 _MAP = "The source model's moment rate over the loading. Orange zones release less than GNSS shows."
-_CHART = "Each estimate of a zone's moment rate. The page of a zone has its own."
+_CHART = "Each estimate of a zone's moment rate. Every zone's section has its own chart."
+_NO_RANGE = "The faults state no range, so the interval holds only the errors of the loading."
 _CAUSES = (
     "A model below the loading may lack earthquakes, or the ground may deform without them. One "
     "above it releases strain that GNSS does not see, or has too thin a layer. The last two "
@@ -166,7 +167,9 @@ class Faults(_Rates):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         found = self.found.zones[key]
         reason = None if found.n_sources else f"the zone has {found.reason}"
-        yield Pairs("The faults", text.rows(found), reason, text.lacking(found))
+        is_exact = found.moment_rate_interval.p05 == found.moment_rate_interval.p95
+        notes = [*text.lacking(found), *[_NO_RANGE] * is_exact]
+        yield Pairs("The faults", text.rows(found), reason, notes)
 
 
 @dataclass
