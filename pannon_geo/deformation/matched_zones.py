@@ -61,6 +61,6 @@ def why_not_loading(
     if most >= coupling * (_LITTLE if rate < _SLOW_NANOSTRAIN else _NEXT_TO_NONE):
         return None
     return (
-        f"its earthquakes release at most {percent(most)} of a strain of {number(rate)} "
+        f"its earthquakes release at most {percent(most)} of a strain of {number(float(rate))} "
         "nanostrain/yr, which is more likely rebound, creep or a drift than the loading of faults"
     )

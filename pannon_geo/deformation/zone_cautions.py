@@ -39,8 +39,8 @@ def of_loading(geodetic: GeodeticStrain) -> Iterator[Caution]:
     ):
         yield Caution(
             "weak_strain",
-            f"The strain is only {number(rate)} nanostrain/yr, which causes other than tectonics "
-            "can give.",
+            f"The strain is only {number(float(rate))} nanostrain/yr, which causes other than "
+            "tectonics can give.",
         )
     count, rejected = geodetic.n_stations, len(geodetic.rejected_stations)
     if count < _FEW_STATIONS:

@@ -37,7 +37,9 @@ def whiten(stations: Stations, design: Floats) -> tuple[Floats, Floats]:
 def solve(design: Floats, data: Floats, weights: Floats | Mask) -> tuple[Floats, Floats]:
     """Weighted least squares on whitened data: the parameters and their formal covariance."""
     rows = design.reshape(*design.shape[:-3], -1, design.shape[-1])
-    weighted = np.swapaxes(rows * np.repeat(weights, 2, axis=-1)[..., None], -1, -2)
+    weighted = np.swapaxes(
+        rows * np.repeat(np.asarray(weights, float), 2, axis=-1)[..., None], -1, -2
+    )
     return solve_normal(weighted @ rows, weighted @ data.reshape(*data.shape[:-2], -1, 1))
 
 

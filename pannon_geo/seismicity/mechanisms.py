@@ -165,7 +165,7 @@ def mean_mechanism(
     share = moment_from_magnitude(mechanisms["magnitude"].to_numpy(float))
     if weights == "equal" or np.isnan(share).all():
         share = np.ones(count)
-    share = np.nan_to_num(share, nan=np.nanmin(share))
+    share = np.nan_to_num(share, nan=float(np.nanmin(share)))
     share /= share.sum()
     mean, effective = share @ tensors, 1 / (share @ share)
     scatter = float(np.median(mt.kagan_angle(tensors, mean)))
