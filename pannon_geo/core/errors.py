@@ -5,7 +5,11 @@ from difflib import get_close_matches
 
 
 class PannonGeoError(Exception):
-    """Root of every error that the package raises on purpose."""
+    """The base of every error that the package raises on purpose.
+
+    Catch it to handle bad input, data that cannot support an estimate, a failed download and a file
+    that cannot be written. The first two are also a `ValueError`, and the last two an `OSError`.
+    """
 
 
 class InputError(PannonGeoError, ValueError):
@@ -25,7 +29,10 @@ class OutputError(PannonGeoError, OSError):
 
 
 class PannonGeoWarning(UserWarning):
-    """Rows were left out, or something about a file had to be guessed."""
+    """A warning that rows were left out, something was guessed, or a result needs care.
+
+    Python's `warnings` filters can silence it, or turn it into an error.
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

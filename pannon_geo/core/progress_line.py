@@ -16,9 +16,26 @@ _SHOWING: ContextVar[Progress | None] = ContextVar("showing", default=None)
 
 @contextmanager
 def show_progress(step: str = "Working") -> Iterator[Progress]:
-    """A display to hand to any function that takes `progress`. `step` is shown until it reports.
+    """Show the progress of long work, in a terminal or in Jupyter.
 
-    As in `with pg.show_progress() as progress: invert_tensor(records, progress=progress)`.
+    Use it in a `with` statement. It shows nothing when the error stream goes to a file or a pipe.
+
+    Parameters
+    ----------
+    step : str, default "Working"
+        The text to show until the work names a step of its own.
+
+    Yields
+    ------
+    callable
+        The function to hand to anything that takes `progress`. It takes the name of a step, the
+        work done and the work in all.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> with pg.show_progress("Reading") as progress:
+    ...     progress("Reading", 1, 2)
     """
     if outer := _SHOWING.get():
         outer(step, 0, 0)

@@ -73,9 +73,26 @@ def as_record(value: Any) -> Any:
 
 
 def zone_table(results: Mapping[str, Any]) -> pd.DataFrame:
-    """Per-zone results as a table with a row per zone.
+    """Gather the results of several zones into one table.
 
-    Nested figures get joined names, such as `strain_ratio_median`. Lists are left out.
+    Parameters
+    ----------
+    results : dict of object
+        The results by zone id, as any function whose name begins with `zone_` returns them.
+
+    Returns
+    -------
+    DataFrame
+        A row for each zone, with the zone's id as the index and a column for each figure. Nested
+        figures get joined names, such as `moment_ratio_median`. Lists, arrays and frames are left
+        out, and an infinite value becomes NaN.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> strain = pg.geodesy.zone_strain(pg.examples.velocities(), pg.examples.zones())
+    >>> pg.zone_table(strain)["style"].to_dict()
+    {'CP': 'reverse', 'MM': 'strike-slip'}
     """
     table = pd.json_normalize([as_record(result) for result in results.values()], sep="_")
     table.index = pd.Index(list(results), name="zone")

@@ -23,7 +23,24 @@ def moment_from_magnitude(magnitude: ArrayLike) -> Floats:
 
 
 def magnitude_from_moment(moment_nm: ArrayLike) -> Floats:
-    """Mw = (lg M0 − 9.1) / 1.5."""
+    """Convert a seismic moment to the moment magnitude, Mw = (lg M0 − 9.1) / 1.5.
+
+    Parameters
+    ----------
+    moment_nm : array_like
+        The scalar moment M0, in N·m. One dyne·cm is 1e-7 N·m.
+
+    Returns
+    -------
+    ndarray
+        The magnitudes, in the shape of the argument.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.magnitude.moment_magnitude([1e15, 1e18]).round(2).tolist()
+    [3.93, 5.93]
+    """
     return (np.log10(np.asarray(moment_nm, dtype=float)) - 9.1) / 1.5
 
 

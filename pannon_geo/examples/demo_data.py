@@ -28,7 +28,20 @@ class Generated:
 
 
 def zones() -> gpd.GeoDataFrame:
-    """CP and MM, with the Mmax and the completeness of the synthetic catalogue."""
+    """Load the two zones for which the synthetic catalogue and velocities were made.
+
+    Returns
+    -------
+    GeoDataFrame
+        The zones `CP` and `MM` of `load_zones`, with the `mmax` and the `completeness` of the
+        synthetic catalogue.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.examples.zones()["zone"].tolist()
+    ['CP', 'MM']
+    """
     stated = data_table(STUDY)["zones"]
     return with_parameters(
         load_zones(), {key: ZoneParameters(**each) for key, each in stated.items()}
@@ -36,22 +49,83 @@ def zones() -> gpd.GeoDataFrame:
 
 
 def velocities() -> gpd.GeoDataFrame:
-    """Stations in ITRF around the zones, with a uniform strain in each, noise and four blunders."""
+    """Make synthetic GNSS velocities around the two example zones.
+
+    They hold a uniform strain in each zone, the rotation of Eurasia, noise, and four bad stations.
+
+    Returns
+    -------
+    GeoDataFrame
+        The stations with the columns of `read_velocities`, in mm/yr and in the ITRF. The column
+        `synthetic` is true.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.examples.velocities().columns.tolist()
+    ['station', 've', 'vn', 'se', 'sn', 'corr', 'geometry', 'synthetic']
+    """
     return generated().layers["velocities"].copy()
 
 
 def catalogue() -> gpd.GeoDataFrame:
-    """Independent earthquakes of 1700 to 2024, as complete as `zones` says."""
+    """Make a synthetic catalogue of earthquakes in and around the two example zones.
+
+    The events are independent of each other, run from 1700 to 2024, and are as complete as `zones`
+    says.
+
+    Returns
+    -------
+    GeoDataFrame
+        The events with the columns of `read_epicentres`, and magnitudes in Mw. The column
+        `synthetic` is true.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> len(pg.examples.catalogue())
+    971
+    """
     return generated().layers["catalogue"].copy()
 
 
 def mechanisms() -> gpd.GeoDataFrame:
-    """Those of each zone's latest 22 events."""
+    """Make synthetic focal mechanisms for the latest 22 events of each example zone.
+
+    Returns
+    -------
+    GeoDataFrame
+        The events with the columns of `read_mechanisms`. The column `synthetic` is true.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> len(pg.examples.mechanisms())
+    44
+    """
     return generated().layers["mechanisms"].copy()
 
 
 def readings() -> gpd.GeoDataFrame:
-    """229 surface waves at Budapest, which read Japan and Greece high and Alaska low."""
+    """Make 229 synthetic readings of surface waves at Budapest.
+
+    Like the published ones, they read high for Japan and Greece and low for Alaska.
+
+    Returns
+    -------
+    GeoDataFrame
+        The readings with the columns of `read_readings`. The column `synthetic` is true.
+
+    References
+    ----------
+    Bisztricsány (1959) for the pattern.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.examples.readings()["station"].value_counts().to_dict()
+    {'BUD': 229}
+    """
     return generated().layers["readings"].copy()
 
 

@@ -56,7 +56,27 @@ def budapest(known: dict[str, Any], rng: np.random.Generator) -> gpd.GeoDataFram
 
 
 def intensities(*, seed: int = 0) -> gpd.GeoDataFrame:
-    """Whole degrees at 160 sites, from an event with Y = 5.8 at 18.1°E, 47.75°N and 10 km depth."""
+    """Make synthetic intensities at 160 sites around one earthquake.
+
+    The event lies at 18.1°E, 47.75°N and 10 km depth, and has the macroseismic magnitude Y = 5.8.
+
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    GeoDataFrame
+        The sites with their `event_id`, and their `intensity` in whole degrees. The column
+        `synthetic` is true.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> len(pg.examples.intensities())
+    160
+    """
     rng, count = generator(seed), 160
     km = 260 * rng.uniform(0.1, 1, count) ** 1.6
     sites = sphere.from_local(

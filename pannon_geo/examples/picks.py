@@ -29,10 +29,34 @@ def local_picks(
     noise_s: float = 0.1,
     seed: int = 0,
 ) -> gpd.GeoDataFrame:
-    """P and S at a network 340 km wide in Hungary, by default from the Hungarian model.
+    """Make synthetic P and S picks at a network 340 km wide in Hungary.
 
     The foci lie at 2 to 24 km. The hypocentres and origin times in the layer are wrong by some
-    kilometres and a second, as those of a first bulletin are.
+    kilometres and about a second, as those of a first bulletin are.
+
+    Parameters
+    ----------
+    model : VelocityModel, optional
+        The crust through which the waves travel. By default it is the Hungarian model.
+    n_events : int, default 100
+        The number of earthquakes.
+    n_stations : int, default 24
+        The number of stations, up to 100. Each records every event.
+    noise_s : float, default 0.1
+        The standard deviation of the picks' errors, in seconds.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    GeoDataFrame
+        The picks with the columns of `read_picks`. The column `synthetic` is true.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.examples.local_picks(n_events=10, n_stations=8)["phase"].value_counts().to_dict()
+    {'P': 80, 'S': 80}
     """
     rng, event, station = _design(n_events, n_stations, noise_s, seed)
     sites, height_km = _spiral(n_stations, 170), rng.uniform(0.1, 0.8, n_stations).round(3)
@@ -55,9 +79,36 @@ def local_picks(
 def regional_picks(
     *, n_events: int = 60, n_stations: int = 5, noise_s: float = 0.5, seed: int = 0
 ) -> gpd.GeoDataFrame:
-    """P of shallow events to the south of a small Hungarian network, on the paper's cubic.
+    """Make synthetic P picks of shallow events to the south of a small Hungarian network.
 
-    The inflection lies at 7.98°.
+    The times follow a published cubic whose inflection lies at 7.98°, for trying
+    `structure.low_velocity_layer`.
+
+    Parameters
+    ----------
+    n_events : int, default 60
+        The number of earthquakes.
+    n_stations : int, default 5
+        The number of stations, up to 100. Each records every event.
+    noise_s : float, default 0.5
+        The standard deviation of the picks' errors, in seconds.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    GeoDataFrame
+        The picks with the columns of `read_picks`. The column `synthetic` is true.
+
+    References
+    ----------
+    Bisztricsány and Egyed (1972) for the cubic.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> len(pg.examples.regional_picks(n_events=10, n_stations=4))
+    40
     """
     rng, event, station = _design(n_events, n_stations, noise_s, seed)
     sites = _spiral(n_stations, 150)

@@ -40,17 +40,51 @@ def waveforms(
     seed: int = 0,
     cache: Cache | None = None,
 ) -> Waveforms:
-    """Ground velocity at six stations 12 to 47 km from an event in central Hungary, with picks.
+    """Make synthetic records of an earthquake in central Hungary.
 
-    The arguments are the truth that an analysis should find. `mechanism` is strike, dip and rake,
-    and `noise` the white noise's sigma as a share of each station's peak.
+    They are ground velocity at six stations 12 to 47 km away, with picks. The arguments are the
+    truth that an analysis should find.
 
     Parameters
     ----------
-    purpose
-        `spectra` gives direct P and S pulses of Brune's shape at 100 Hz, with `corner_hz`,
-        `kappa_s` and the model's Q. `tensor` gives whole waveforms of the layered model up to
-        `highest_hz`, for a triangle of `duration_s`; it needs the extra `waveforms`.
+    purpose : {"spectra", "tensor"}, default "spectra"
+        `spectra` gives direct P and S pulses of Brune's shape, at 100 samples a second, for
+        `fit_spectra`. `tensor` gives the whole waveforms of the layered model for `invert_tensor`,
+        and needs the package's extra `waveforms`.
+    magnitude : float, default 3.0
+        The moment magnitude.
+    mechanism : (float, float, float), default (70.0, 65.0, 25.0)
+        The strike, dip and rake, in degrees.
+    depth_km : float, default 9.0
+        The depth of the focus, in km.
+    corner_hz : float, default 5.0
+        For `spectra`, the corner frequency in Hz.
+    kappa_s : float, default 0.03
+        For `spectra`, the attenuation κ beneath each station, in seconds.
+    duration_s : float, default 0.2
+        For `tensor`, the duration of the triangular source, in seconds.
+    highest_hz : float, default 3.0
+        For `tensor`, the highest frequency in Hz. Higher ones take longer to compute.
+    noise : float, default 0.01
+        The standard deviation of the white noise, as a share of each station's peak.
+    model : VelocityModel, optional
+        The velocity model. By default it is the Hungarian one.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    cache : GreensCache or dict, optional
+        For `tensor`, where to keep the Green's functions between runs.
+
+    Returns
+    -------
+    Waveforms
+        The records, labelled synthetic.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> records = pg.examples.waveforms(magnitude=2.5)
+    >>> len(records.stations), len(records.channels)
+    (6, 18)
     """
     check_choice("purpose", purpose, Purpose)
     check_range("magnitude", magnitude, -2, 7)

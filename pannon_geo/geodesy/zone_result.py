@@ -90,7 +90,7 @@ class GeodeticStrain(Result):
     p_value : float
         The chance that noise alone gives a mean tensor this far from zero.
     misfit : float
-        How far the stations miss the uniform fit, in units of their errors.
+        How far the stations miss the fit, in units of their errors.
     covariance : tuple of tuple of float
         The 3 × 3 covariance of `exx`, `exy` and `eyy`, in that order.
     rejected_stations : tuple of str

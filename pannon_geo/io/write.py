@@ -27,15 +27,40 @@ _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
 
 def write_layer(layer: gpd.GeoDataFrame | pd.DataFrame, path: FilePath) -> Path:
-    """Write a layer in the format of the path's extension.
+    """Save a layer or a table, in the format that the file name's extension calls for.
 
-    The formats are GeoPackage (.gpkg), GeoJSON (.geojson), Shapefile (.shp), GeoParquet
-    (.parquet), KML (.kml), CSV (.csv) and Excel (.xlsx), of which a table without geometry can take
-    the last two. Events can also be QuakeML (.xml), and mechanisms GMT's input (.psmeca).
+    The file that the layer was read from is never overwritten. A GeoPackage keeps its other layers,
+    and a file of any other format is replaced.
 
-    Times are ISO 8601 text in all but GeoParquet, because the date types of the others lose the
-    time of day or the early centuries. The file that the layer was read from is never overwritten.
-    A GeoPackage keeps its other layers, and a file of any other format is replaced.
+    Parameters
+    ----------
+    layer : GeoDataFrame or DataFrame
+        What to save. It is written in WGS84. A table without geometry can only be CSV or Excel.
+    path : path
+        The file to write: a GeoPackage (.gpkg), GeoJSON (.geojson), a Shapefile (.shp), GeoParquet
+        (.parquet), KML (.kml), CSV (.csv) or Excel (.xlsx). Events can also be QuakeML (.xml), and
+        mechanisms GMT's input (.psmeca).
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Raises
+    ------
+    OutputError
+        If the extension is unknown, or the file cannot be written.
+
+    Notes
+    -----
+    The GIS and table formats hold times as ISO 8601 text, because their own date types lose the
+    time of day or the early centuries. GeoParquet has true timestamps.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.write_layer(pg.examples.catalogue(), "catalogue.gpkg").name
+    'catalogue.gpkg'
     """
     path = Path(path).expanduser()
     writer = writer_for(path)

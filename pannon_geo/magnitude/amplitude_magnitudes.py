@@ -24,17 +24,39 @@ _EDGE = 1e-9
 def station_magnitudes(
     readings: gpd.GeoDataFrame, scale: Scale, *, region_correction: xr.Dataset | None = None
 ) -> gpd.GeoDataFrame:
-    """The readings with `station_magnitude`, `reason` and `saturated`.
-
-    A reading that the scale does not cover gets NaN and a `reason`; a warning and
-    `attrs["not_used"]` list such rows. A saturated magnitude is kept, as a lower bound.
+    """Compute a magnitude from each amplitude reading.
 
     Parameters
     ----------
-    scale
-        From `read_scale` or a calibration. If it has station terms, it covers only their stations.
-    region_correction
-        A grid from `residual_field`, whose `correction` at the epicentre is added.
+    readings : GeoDataFrame
+        The amplitude readings, as `read_readings` gives them.
+    scale : Scale
+        The magnitude scale, from `read_scale` or from a calibration. If it has station terms, it
+        covers only their stations.
+    region_correction : Dataset, optional
+        A grid from `residual_field`. Its `correction` at the epicentre is added to each magnitude.
+
+    Returns
+    -------
+    GeoDataFrame
+        The readings with three more columns. A warning and `attrs["not_used"]` list those that got
+        no magnitude.
+
+        - `station_magnitude`: the magnitude, or NaN if the scale does not cover the reading.
+        - `reason`: why it does not, such as a distance outside the scale's range.
+        - `saturated`: whether the magnitude is so large that it is only a lower bound.
+
+    Notes
+    -----
+    A scale holds for the instruments and the region that it was made for. `residuals` shows how
+    well it suits yours.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> each = pg.magnitude.station_magnitudes(pg.examples.readings(), pg.read_scale("Budapest"))
+    >>> each["station_magnitude"].head(3).round(1).tolist()
+    [6.7, 6.2, 6.7]
     """
     layers.require(readings, "readings")
     if not isinstance(scale, Scale):
@@ -147,12 +169,47 @@ def network_magnitudes(
     average: Average = "mean",
     agency: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """A row per event: its `magnitude`, `spread`, `sigma`, `n_stations` and `label`.
+    """Compute each event's magnitude, as the average over its amplitude readings.
 
-    The magnitude is the `average` of the readings that the scale covers, and `spread` is their
-    standard deviation. Components of one station count as readings, but as one station in `sigma`.
-    An event without such a reading gets NaN and a `reason`. The label reads `mb = 4.0 (VRAC)`, with
-    the only station or else `agency`.
+    Parameters
+    ----------
+    readings : GeoDataFrame
+        The amplitude readings, as `read_readings` gives them.
+    scale : Scale
+        The magnitude scale, from `read_scale` or from a calibration.
+    region_correction : Dataset, optional
+        A grid from `residual_field`. Its `correction` at the epicentre is added to each magnitude.
+    average : {"mean", "median"}, default "mean"
+        How the readings that the scale covers are averaged. The median resists a few bad ones.
+    agency : str, optional
+        The name to put in the label of a magnitude from several stations. By default the label
+        counts them.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each event, at its epicentre, with its `event_id`, `depth_km` and any `time`.
+
+        - `magnitude`, `magnitude_type`: the average, or NaN if the scale covers no reading.
+        - `reference_magnitude`: the magnitude that came with the readings.
+        - `spread`: the standard deviation of the readings' magnitudes.
+        - `sigma`: the standard error of the average. It needs two stations.
+        - `n_stations`, `n_readings`: how many of each were used.
+        - `saturated`: whether the magnitude is so large that it is only a lower bound.
+        - `label`: the magnitude as it is cited, such as `mb = 4.0 (VRAC)`.
+        - `reason`: why an event has no magnitude.
+
+    Notes
+    -----
+    Stations are taken to err independently. The components of one station count as separate
+    readings in the average, but as one station in `sigma`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> events = pg.magnitude.network_magnitudes(pg.examples.readings(), pg.read_scale("Budapest"))
+    >>> events["label"].iloc[0]
+    'Ms = 6.7 (BUD)'
     """
     each = station_magnitudes(readings, scale, region_correction=region_correction)
     return average_by_event(each, scale, average, agency)
@@ -201,10 +258,37 @@ def average_by_event(
 
 
 def gutenberg_distance_term(distance_deg: ArrayLike, absorption_per_km: float) -> Floats:
-    """−lg B of Gutenberg (1945), for 20 s surface waves in µm; NaN outside 0° to 180°.
+    """Compute Gutenberg's distance term for the magnitude from 20 s surface waves.
 
-    It is 5.04 + ½ [48.25 κ (Δ − 90) + lg sin Δ + ⅓ (lg Δ − 1.954)]. Bisztricsány (1959) closes the
-    bracket after the absorption term, but spreading and dispersion need the half too.
+    The term is −lg B = 5.04 + ½ [48.25 κ (Δ − 90) + lg sin Δ + ⅓ (lg Δ − 1.954)]. It is added to
+    the base-10 logarithm of the amplitude in µm.
+
+    Parameters
+    ----------
+    distance_deg : array_like
+        The epicentral distance Δ, in degrees.
+    absorption_per_km : float
+        The absorption κ of the waves along their path, per km.
+
+    Returns
+    -------
+    ndarray
+        The term at each distance. It is NaN unless the distance lies between 0° and 180°.
+
+    Notes
+    -----
+    Bisztricsány closes the bracket after the absorption term, but spreading and dispersion need the
+    half too.
+
+    References
+    ----------
+    Gutenberg (1945); Bisztricsány (1959).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.magnitude.gutenberg_distance_term([30, 90], 0.0003).round(2).tolist()
+    [4.38, 5.04]
     """
     distance = np.asarray(distance_deg, dtype=float)
     distance = np.where((distance > 0) & (distance < 180), distance, np.nan)

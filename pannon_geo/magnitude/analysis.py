@@ -21,11 +21,59 @@ from pannon_geo.models.provenance import LeftOut
 
 @dataclass(frozen=True)
 class ResidualAnalysis(Result):
-    """ΔM overall, as a field, by region and against its covariates.
+    """The magnitude residuals ΔM summed up overall, on a map and by region.
 
-    `rms` is of the readings. The three `held_out` errors are of event means, with no correction,
-    with one constant, and with the field. `reason` says why there is no field, and `patches` are
-    the areas in which it differs from zero.
+    `analyse_residuals` returns it. ΔM is a magnitude minus its reference, and all errors are in
+    units of magnitude.
+
+    Attributes
+    ----------
+    subject : str
+        What is compared with what, in words.
+    n_readings, n_events : int
+        The numbers of readings and of events.
+    mean : float
+        The mean ΔM of the events.
+    mean_sigma : float
+        The standard error of that mean.
+    rms : float
+        The root-mean-square ΔM of the single readings.
+    threshold : float
+        The size of ΔM that parts the three classes.
+    classes : dict of int
+        The number of readings `below`, `between` and `above` plus or minus the threshold.
+    confidence : float
+        The level of the tests of significance.
+    n_regions_tested : int
+        The number of regions with enough events for an interval.
+    significant_regions : dict of float
+        The mean ΔM of each region in which it differs from zero, by name and from the highest down.
+    field_is_significant : bool
+        Whether the smoothed ΔM differs from zero anywhere.
+    bandwidth_km : float
+        The median width of the smoothing at the events, in km.
+    held_out_rms_before, held_out_rms_constant, held_out_rms_after : float
+        The root-mean-square ΔM of events that were held out of the fit: with no correction, with
+        one constant, and with the field. The field is worth applying if the last is the least.
+    not_used : tuple of LeftOut
+        The readings that were left out. Each entry has a `reason`, a `count`, and `where` they
+        stand.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    reason : str or None
+        Why there is no field, or None if there is one.
+    residuals : GeoDataFrame
+        The layer that was analysed.
+    field : Dataset or None
+        The grid of `residual_field`.
+    regions : GeoDataFrame
+        The table of `region_means`.
+    trends : DataFrame
+        The mean `delta_m`, its `delta_m_sigma` and `n_events` in bins of distance, azimuth,
+        magnitude and time. `against` names the quantity, and `value` is its mean in the bin.
+    patches : tuple of Patch
+        The connected areas in which the field differs from zero. Each has its `label` on the map,
+        its `region`, `lon` and `lat`, and `delta_m`, `delta_m_sigma` and `n_events`.
     """
 
     subject: str
@@ -61,7 +109,32 @@ def analyse_residuals(
     confidence: float = CONFIDENCE,
     seed: int = 0,
 ) -> ResidualAnalysis:
-    """Run `residual_field` and `region_means` on a residuals layer, and sum them up."""
+    """Find where magnitudes read high or low, and whether a correction would help.
+
+    It runs `residual_field` and `region_means`, and sums up their results.
+
+    Parameters
+    ----------
+    residuals : GeoDataFrame
+        A layer of residuals, from `residuals` or `catalogue_residuals`.
+    regions : GeoDataFrame, optional
+        Polygons to average over, from `read_zones`. By default the standard seismic regions of
+        Flinn and Engdahl are used.
+    confidence : float, default 0.99
+        The level at which a departure from zero counts as significant, from 0.5 to 0.999.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    ResidualAnalysis
+        The summary, with the grid and the tables behind it. With fewer than 15 events it has a
+        `reason` instead of the grid.
+
+    Notes
+    -----
+    Events are taken to be independent. The readings of one event are averaged first.
+    """
     events, means = by_event(residuals), region_means(residuals, regions, confidence=confidence)
     field, reason = None, None
     try:

@@ -38,27 +38,54 @@ _FOLDS, _SHUFFLES = 5, 1500
 def residual_field(
     residuals: gpd.GeoDataFrame, *, confidence: float = CONFIDENCE, seed: int = 0
 ) -> xr.Dataset:
-    """The mean ΔM around each node, weighted by a Gaussian that widens where events are sparse.
+    """Smooth the magnitude residuals ΔM into a map, and derive a correction from it.
+
+    Each node gets the mean ΔM of the events around it, weighted by a Gaussian that widens where
+    events are sparse. The amount of smoothing is chosen by leaving out one event at a time.
 
     Parameters
     ----------
-    residuals
-        A layer from `residuals` or `catalogue_residuals`.
-    confidence
-        Of `significant`, which holds for the whole map at once.
-    seed
-        For the folds and the shuffles.
+    residuals : GeoDataFrame
+        A layer of residuals, from `residuals` or `catalogue_residuals`.
+    confidence : float, default 0.99
+        The level of `significant`, from 0.5 to 0.999. It holds for the whole map at once.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
 
     Returns
     -------
-    A grid of `delta_m` and `delta_m_sigma`, NaN unless three events are near; `significant`;
-    `n_events`, the effective number; `correction`, to be added to magnitudes; and `smoothing_km`,
-    the Gaussian's sigma. The correction is drawn towards the overall mean where events are few.
-    That pull and the smoothing are chosen by leaving out one event at a time.
+    Dataset
+        These variables on `lat` and `lon`.
 
-    The attributes `rms_before`, `rms_constant` and `rms_after` are the errors on held-out events
-    with no correction, with the overall mean alone, and with the field, each fold tuned anew.
-    `bandwidth_km` is the median of `smoothing_km` at the events.
+        - `delta_m`, `delta_m_sigma`: the smoothed ΔM and its standard error. They are NaN unless
+          three events are near.
+        - `significant`: whether ΔM departs from zero further than shuffled noise does anywhere.
+        - `n_events`: the effective number of events behind the node.
+        - `correction`: what to add to the magnitude of an event there. It is drawn towards the
+          overall mean where events are few.
+        - `smoothing_km`: the standard deviation of the Gaussian.
+
+        The attributes `rms_before`, `rms_constant` and `rms_after` are the errors on held-out
+        events with no correction, with the overall mean alone, and with the field. `bandwidth_km`
+        is the median of `smoothing_km` at the events.
+
+    Raises
+    ------
+    InsufficientDataError
+        If there are fewer than 15 events.
+
+    Notes
+    -----
+    Events are taken to be independent, and the pattern not to change with time. The readings of one
+    event are averaged first.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> residuals = pg.magnitude.residuals(pg.examples.readings(), pg.read_scale("Budapest"))
+    >>> field = pg.magnitude.residual_field(residuals)
+    >>> field.attrs["rms_after"] < field.attrs["rms_before"]
+    True
     """
     check_range("confidence", confidence, 0.5, 0.999)
     means, rng = by_event(residuals), generator(seed)

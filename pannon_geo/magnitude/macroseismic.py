@@ -37,11 +37,44 @@ _LEAST_RING_SIGMA = 0.25
 
 @dataclass(frozen=True)
 class MacroseismicMagnitude(Result):
-    """Y, the intensity reduced to 30 km, and the magnitude that it converts to.
+    """An earthquake's size from the intensities that it caused.
 
-    `*_p05` and `*_p95` bound the 90% intervals. That of the magnitude includes the scatter of the
-    conversion, and widens beyond its range. `share_in_band` is the share of the points within one
-    degree of the curve.
+    `macroseismic_magnitude` returns it, and `maps.intensity_curve` draws it.
+
+    Attributes
+    ----------
+    event_id : str
+        The id of the event.
+    y : float
+        The macroseismic magnitude Y, which is the intensity reduced to a hypocentral distance of 30
+        km.
+    y_sigma : float
+        The standard deviation of `y`.
+    y_p05, y_p95 : float
+        The ends of the 90% interval of Y.
+    magnitude : float
+        The magnitude that Y converts to.
+    magnitude_sigma : float
+        The standard deviation of `magnitude`.
+    magnitude_p05, magnitude_p95 : float
+        The ends of its 90% interval. The interval includes the scatter of the conversion, and
+        widens beyond the conversion's range.
+    magnitude_type : str
+        The type of that magnitude, such as `MLH`.
+    depth_km : float
+        The depth of the focus that was assumed, in km.
+    n_points, n_not_used : int
+        The numbers of points that were used and that were not.
+    share_in_band : float
+        The share of the usable points that lie within one degree of intensity of the curve.
+    notes : tuple of str
+        Sentences on what a reader of this result should know.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    epicentre : (float, float) or None
+        The longitude and latitude that were assumed, in degrees.
+    points : DataFrame
+        A row for each point, with its `hypocentral_km`, its `intensity` and whether it was `used`.
     """
 
     event_id: str
@@ -62,7 +95,6 @@ class MacroseismicMagnitude(Result):
     synthetic: bool
     epicentre: tuple[float, float] | None
     points: pd.DataFrame = bulk()
-    """A row per point: `hypocentral_km`, `intensity` and `used`."""
 
 
 def attenuation(hypocentral_km: Floats) -> Floats:
@@ -82,24 +114,59 @@ def macroseismic_magnitude(
     min_intensity: float = MIN_INTENSITY,
     conversion: str | Conversion = CONVERSION,
 ) -> MacroseismicMagnitude:
-    """Y of one event: the mean of its intensities, each moved along the curve to 30 km.
+    """Estimate one earthquake's magnitude from the intensities that it caused.
 
-    Neighbouring sites err together, so the interval counts rings of distance, not points.
+    Each intensity is moved along a standard curve of attenuation to a hypocentral distance of 30
+    km. Their mean is the macroseismic magnitude Y, which is then converted. Neighbouring sites err
+    together, so the interval counts rings of distance and not points.
 
     Parameters
     ----------
-    intensities
-        Sites; or, without positions, isoseismal radii in `distance_km`, or each degree's
-        `nearest_km` and `farthest_km`.
-    epicentre
-        Longitude and latitude, best the macroseismic one. None if the layer gives distances.
-    method
-        `extremes` uses only the nearest and the farthest point of each degree, as the paper does.
-    min_intensity
-        Lower degrees are left out: they are reported only where they happen to be noticed.
-    conversion
-        From Y: one of `calibrate_macroseismic`, or a name. `Y_to_MLH_as_printed` is the paper's
-        misprinted one.
+    intensities : GeoDataFrame
+        The intensities of one event, from `read_intensities`. Instead of sites, they may have
+        isoseismal radii in `distance_km`, or each degree's `nearest_km` and `farthest_km`.
+    epicentre : (float, float) or None
+        The longitude and latitude in degrees, preferably of the macroseismic epicentre. Give None
+        if the layer has distances.
+    depth_km : float
+        The depth of the focus, in km.
+    method : {"points", "extremes"}, default "points"
+        `points` uses every point. `extremes` uses only the nearest and the farthest point of each
+        degree, as the paper does.
+    min_intensity : float, default 3.0
+        Lower intensities are left out, since they are reported only where they happen to be
+        noticed.
+    conversion : str or Conversion, default "Y_to_MLH"
+        The relation from Y to a magnitude, by name or from `calibrate_macroseismic`. The default
+        gives MLH, the surface-wave magnitude of eastern Europe. `Y_to_MLH_as_printed` is the
+        paper's misprinted form.
+
+    Returns
+    -------
+    MacroseismicMagnitude
+        Y and the magnitude, with their intervals.
+
+    Raises
+    ------
+    InsufficientDataError
+        If no point within 1500 km has a high enough intensity.
+
+    Notes
+    -----
+    One curve is taken to hold in all directions. Y loses its meaning for foci below 30 km, and in
+    volcanic or strongly absorbing regions. The interval includes no regional bias of the
+    conversion.
+
+    References
+    ----------
+    Rautian and Dotsev (1986).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> size = pg.magnitude.macroseismic_magnitude(pg.examples.intensities(), (18.1, 47.75), 10)
+    >>> print(f"Y = {size.y:.1f}, {size.magnitude_type} = {size.magnitude:.1f}")
+    Y = 5.8, MLH = 5.8
     """
     layers.require(intensities, "intensities")
     check_choice("method", method, Method)
@@ -219,11 +286,43 @@ def macroseismic_magnitudes(
     min_intensity: float = MIN_INTENSITY,
     conversion: str | Conversion = CONVERSION,
 ) -> gpd.GeoDataFrame:
-    """`macroseismic_magnitude` for each row of an epicentres layer, joined on `event_id`.
+    """Estimate the magnitude of each event of a catalogue from its intensities.
 
-    `depth_km` serves the events that have none. The catalogue's magnitude becomes
-    `reference_magnitude`. An event without a result gets NaN and a `reason`, and
-    `attrs["n_points_without_event"]` counts the points whose event is not listed.
+    It runs `macroseismic_magnitude` at each event's epicentre and depth, with the same assumptions.
+
+    Parameters
+    ----------
+    intensities : GeoDataFrame
+        The intensities from `read_intensities`. Their `event_id` says which event each belongs to.
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    depth_km : float, optional
+        The depth in km for events that have none. By default those get no result.
+    method : {"points", "extremes"}, default "points"
+        `points` uses every point. `extremes` uses only the nearest and the farthest point of each
+        degree.
+    min_intensity : float, default 3.0
+        Lower intensities are left out, since they are reported only where they happen to be
+        noticed.
+    conversion : str or Conversion, default "Y_to_MLH"
+        The relation from Y to a magnitude, by name or from `calibrate_macroseismic`.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each event of the catalogue, with its `time` and the figures of
+        `MacroseismicMagnitude` as columns. `reference_magnitude` and `reference_type` hold the
+        catalogue's own magnitude. An event without a result has NaN and a `reason`.
+        `attrs["n_points_without_event"]` counts the points whose event is not listed.
+
+    Raises
+    ------
+    InsufficientDataError
+        If no event has a result.
+
+    References
+    ----------
+    Rautian and Dotsev (1986).
     """
     layers.require(intensities, "intensities")
     layers.require(catalogue, "epicentres")
@@ -271,5 +370,30 @@ def macroseismic_magnitudes(
 
 
 def bulgarian_events() -> pd.DataFrame:
-    """The paper's 55 Bulgarian events as printed, with a note in `misprint` where a row has one."""
+    """Load the 55 Bulgarian earthquakes on which the macroseismic magnitude was tested.
+
+    Returns
+    -------
+    DataFrame
+        The paper's table 2 as it is printed, indexed by `row`.
+
+        - `date`: the time of the event.
+        - `m_lh`, `m_is_macroseismic`: its surface-wave magnitude, and whether that is not
+          instrumental.
+        - `y`: its macroseismic magnitude.
+        - `printed_m_of_y`, `printed_difference`: the paper's magnitude from Y, and that minus
+          `m_lh`.
+        - `misprint`: a note on a row that does not agree with the rest.
+
+    References
+    ----------
+    Rautian and Dotsev (1986).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> events = pg.magnitude.bulgarian_events()
+    >>> len(events), int(events["misprint"].notna().sum())
+    (55, 9)
+    """
     return pd.read_csv(data_path("bulgaria_macroseismic.csv"), comment="#", index_col="row")

@@ -31,10 +31,20 @@ class Agreement(Result):
 
 @dataclass(frozen=True)
 class MacroseismicCalibration(Result):
-    """A conversion from Y to the magnitudes of one's own catalogue.
+    """A conversion from the macroseismic magnitude Y to the magnitudes of your own catalogue.
 
-    `scatter` is about the line; that of `conversion` also allows for the errors of the fit.
-    `held_out` compares each event with the conversion of all the others.
+    `calibrate_macroseismic` returns it.
+
+    Attributes
+    ----------
+    conversion : Conversion
+        The fitted relation. Its own `scatter` also allows for the errors of the fit.
+    scatter : float
+        The standard deviation of the catalogue's magnitudes about the line.
+    held_out : Agreement
+        How well each event is predicted from all the others. It has `n_events`, the `bias` and
+        `scatter` of the prediction minus the catalogue's magnitude, and `n_within`, the number of
+        events within their 90% intervals.
     """
 
     conversion: Conversion
@@ -53,13 +63,30 @@ def agreement(table: pd.DataFrame) -> Agreement | None:
 
 
 def calibrate_macroseismic(table: pd.DataFrame) -> MacroseismicCalibration:
-    """Fit M = slope Y + intercept, by least squares, which predicts M best from a measured Y.
+    """Fit a conversion from the macroseismic magnitude Y to a catalogue's magnitudes.
+
+    The line M = slope × Y + intercept is fitted by least squares, which predicts M best from a
+    measured Y. It is tested by leaving out each event in turn.
 
     Parameters
     ----------
-    table
-        From `macroseismic_magnitudes`. Its events with a `reference_magnitude` are used; of several
-        magnitude types, the commonest.
+    table : DataFrame
+        The result of `macroseismic_magnitudes`. Its events with a `reference_magnitude` are used.
+        If they have several types of magnitude, only the commonest is used.
+
+    Returns
+    -------
+    MacroseismicCalibration
+        The conversion, and how well it predicts.
+
+    Raises
+    ------
+    InsufficientDataError
+        If there are fewer than 6 such events, or their magnitude does not rise with Y.
+
+    Notes
+    -----
+    The events are taken to be like those to which the conversion will be applied.
     """
     if not {"y", "y_sigma", "y_p95", "reference_magnitude", "reference_type"} <= set(table):
         raise InputError("expected the table of macroseismic_magnitudes")

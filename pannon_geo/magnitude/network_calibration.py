@@ -39,12 +39,49 @@ class StationTerm:
 
 @dataclass(frozen=True)
 class NetworkCalibration(Result):
-    """M = lg A + curve(D) + the station's term; the terms sum to zero.
+    """A network's magnitude scale, M = lg A + curve(D) + the station's term.
 
-    A parametric curve is `distance_coefficient` × lg D + `attenuation_per_km` × km + `constant`,
-    for A in µm and D in degrees (of hypocentral distance, in a local network). Those three are NaN
-    for a piecewise curve. `rms` is the scatter of readings about their events' magnitudes, and
-    `anchor` says what fixed the level of the scale.
+    `calibrate_network` returns it. A parametric curve is a lg D + b D + c, for an amplitude A at a
+    distance D. Its three coefficients are NaN for a piecewise curve.
+
+    Attributes
+    ----------
+    curve : {"parametric", "piecewise"}
+        The form of the distance curve.
+    distance : {"degrees", "epicentral_km", "hypocentral_km"}
+        How D is measured in `scale` and `points`.
+    distance_coefficient : float
+        The a of the curve.
+    distance_coefficient_sigma : float
+        The standard deviation of `distance_coefficient`.
+    attenuation_per_km : float
+        The b of the curve, per km. It is 0 unless the network is local.
+    attenuation_sigma_per_km : float
+        The standard deviation of `attenuation_per_km`.
+    constant : float
+        The c of the curve, for A in µm and with D in degrees under the logarithm, even in a local
+        network.
+    rms : float
+        The root-mean-square scatter of the readings about their events' magnitudes.
+    n_readings, n_events : int
+        The numbers of readings and of events that were used.
+    anchor : str
+        What fixed the level of the scale, in words.
+    stations : dict of StationTerm
+        For each station by name, its `term`, the term's `sigma`, and its `n_readings`. The terms
+        sum to zero.
+    not_used : tuple of LeftOut
+        The readings that were left out. Each entry has a `reason`, a `count`, and `where` they
+        stand.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    scale : Scale
+        The calibration as a scale, for `station_magnitudes` and `write_scale`.
+    events : DataFrame
+        A row for each event, with its `event_id`, `magnitude`, `sigma` and `reference_magnitude`.
+    points : DataFrame
+        A row for each reading, with its `distance`, the `curve` there, and its `delta_m` about the
+        event's magnitude.
     """
 
     curve: Curve
@@ -63,9 +100,7 @@ class NetworkCalibration(Result):
     synthetic: bool
     scale: Scale = bulk()
     events: pd.DataFrame = bulk()
-    """A row per event: `event_id`, `magnitude`, `sigma` and `reference_magnitude`."""
     points: pd.DataFrame = bulk()
-    """A row per reading: its `distance`, the `curve` there, and its `delta_m` about the event."""
 
 
 def calibrate_network(
@@ -74,17 +109,41 @@ def calibrate_network(
     curve: Curve = "parametric",
     amplitude_type: AmplitudeType | None = None,
 ) -> NetworkCalibration:
-    """Solve for the distance curve, the station terms and the event magnitudes together.
+    """Fit a magnitude scale to a whole network's amplitude readings.
 
-    A network whose readings mostly lie within 10° is local: D is hypocentral km, and the curve has
-    an attenuation term. Otherwise D is in degrees. Differences between readings fix everything but
-    the level. That is set so that the magnitudes match the reference ones on average, or else so
-    that the curve meets IASPEI's ML at 100 km.
+    The distance curve, the station terms and the event magnitudes are solved for together. A
+    network whose readings mostly lie within 10° is local: its distances are hypocentral km, and its
+    curve has a term for attenuation. Otherwise they are degrees.
+
+    Differences between readings fix everything but the level of the scale. That is set so that the
+    magnitudes match the reference ones on average, or else so that the curve meets IASPEI's ML at
+    100 km.
 
     Parameters
     ----------
-    amplitude_type
-        Which of a bulletin's kinds of amplitude to use; by default the commonest.
+    readings : GeoDataFrame
+        The amplitude readings, as `read_readings` gives them. An event counts only if two or more
+        stations read it.
+    curve : {"parametric", "piecewise"}, default "parametric"
+        `parametric` fits a lg D + b D + c to the distance D. `piecewise` fits straight pieces
+        between 25 nodes.
+    amplitude_type : {"ML", "mb", "Ms", "mB_BB", "Ms_BB"}, optional
+        Which of a bulletin's kinds of amplitude to use. By default it is the commonest.
+
+    Returns
+    -------
+    NetworkCalibration
+        The curve, the terms and the magnitudes, and a `scale` to apply to new readings.
+
+    Raises
+    ------
+    InsufficientDataError
+        If the curve cannot be told from the station terms, or a network that is not local has no
+        reference magnitudes.
+
+    Notes
+    -----
+    One curve is taken to hold for all paths, and each station's term for all directions and times.
     """
     layers.require(readings, "readings")
     check_choice("curve", curve, Curve)

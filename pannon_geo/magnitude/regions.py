@@ -27,12 +27,45 @@ def region_means(
     *,
     confidence: float = CONFIDENCE,
 ) -> gpd.GeoDataFrame:
-    """The mean ΔM of each polygon of a zones layer, or of each Flinn-Engdahl region with events.
+    """Average the magnitude residuals ΔM by region, and test which means differ from zero.
 
-    The intervals `low` to `high` hold for all regions at once at this `confidence` (Šidák), and
-    `significant` means that one excludes zero. Events are the units, however many readings each
-    has. A region's scatter is never taken as less than the pooled one, and a region with under 3
-    events gets a mean but no interval. A Flinn-Engdahl region's geometry is its events' centre.
+    Parameters
+    ----------
+    residuals : GeoDataFrame
+        A layer of residuals, from `residuals` or `catalogue_residuals`.
+    regions : GeoDataFrame, optional
+        Polygons to average over, from `read_zones`. By default the standard seismic regions of
+        Flinn and Engdahl are used.
+    confidence : float, default 0.99
+        The level of the intervals, from 0.5 to 0.999. It holds for all regions at once, by Šidák's
+        correction.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each polygon, or for each standard region with events, at the centre of those
+        events.
+
+        - `region`, `name`: the region's id and name.
+        - `n_events`, `n_readings`: how many of each lie in it.
+        - `delta_m`, `delta_m_sigma`: the mean ΔM and its standard error.
+        - `low`, `high`: the ends of the interval. A region with fewer than 3 events has none.
+        - `significant`: whether the interval excludes zero.
+        - `synthetic`: whether the data were synthetic.
+
+    Notes
+    -----
+    Events are the independent units, however many readings each has. A region's scatter is never
+    taken to be less than that of all regions pooled.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> residuals = pg.magnitude.residuals(pg.examples.readings(), pg.read_scale("Budapest"))
+    >>> regions = pg.magnitude.region_means(residuals)
+    >>> regions.nlargest(1, "n_events")[["name", "n_events", "delta_m"]].round(1)
+                                   name  n_events  delta_m
+    31  Off East Coast Of Honshu, Japan        26      0.4
     """
     check_range("confidence", confidence, 0.5, 0.999)
     events = by_event(residuals)

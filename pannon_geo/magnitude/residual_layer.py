@@ -25,16 +25,47 @@ def residuals(
     station: str | None = None,
     threshold: float | None = None,
 ) -> gpd.GeoDataFrame:
-    """The usable readings with `station_magnitude`, `delta_m` and `delta_m_class`.
+    """Compute the residual ΔM of each reading: its magnitude minus the event's reference.
 
-    ΔM is the station's magnitude minus `reference_magnitude`. For a chosen `station` in a file
-    without reference magnitudes, the mean of the other stations is the reference.
+    A map of ΔM shows the source regions for which a station reads too high or too low.
 
     Parameters
     ----------
-    threshold
-        ΔM is `above`, `between` or `below` ± this. By default it is the probable error, which
-        half of the residuals exceed; Budapest's was 0.26.
+    readings : GeoDataFrame
+        The amplitude readings, as `read_readings` gives them.
+    scale : Scale
+        The magnitude scale, from `read_scale` or from a calibration.
+    station : str, optional
+        The station whose readings are used. By default all are. If the readings have no
+        `reference_magnitude`, name one, and the mean of the other stations is the reference.
+    threshold : float, optional
+        The size of ΔM that parts the three classes. By default it is the probable error, which half
+        of the residuals exceed.
+
+    Returns
+    -------
+    GeoDataFrame
+        The usable readings, with these columns added. `attrs` holds the `threshold`, the `subject`
+        of the comparison, and the rows `not_used`.
+
+        - `station_magnitude`, `saturated`: as from `station_magnitudes`.
+        - `delta_m`: the station's magnitude minus `reference_magnitude`.
+        - `delta_m_class`: `above`, `between` or `below` plus or minus the threshold.
+
+    Notes
+    -----
+    The reference is taken as right, so its own errors are part of ΔM.
+
+    References
+    ----------
+    Bisztricsány (1959), whose threshold for Budapest was 0.26.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> residuals = pg.magnitude.residuals(pg.examples.readings(), pg.read_scale("Budapest"))
+    >>> len(residuals), round(residuals.attrs["threshold"], 2)
+    (227, 0.31)
     """
     chosen = choose.of_station(readings, station)
     reference = "the reference magnitude"
@@ -72,10 +103,48 @@ def catalogue_residuals(
     names: tuple[str, str] = ("the catalogue", "the reference"),
     threshold: float | None = None,
 ) -> gpd.GeoDataFrame:
-    """ΔM between two agencies: a residuals layer of the events that both catalogues have.
+    """Compute the difference ΔM between two catalogues' magnitudes for the same events.
 
-    Events are paired by time and place, as in `merge_catalogues`, and stand at the reference's
-    epicentres. `station` holds the first of `names`; the columns of a reading are NaN.
+    Events are paired by time and place as in `seismicity.merge_catalogues`, but their magnitudes
+    may differ by up to 3.
+
+    Parameters
+    ----------
+    catalogue : GeoDataFrame
+        The catalogue to test, from `read_epicentres`.
+    reference : GeoDataFrame
+        The catalogue whose magnitudes are subtracted.
+    names : (str, str), default ("the catalogue", "the reference")
+        What to call the two in the layer and on its figures.
+    threshold : float, optional
+        The size of ΔM that parts the three classes. By default it is the probable error, which half
+        of the residuals exceed.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each pair, at the reference's epicentre, in the form that `residuals` returns.
+        `station` holds the first name, and `station_magnitude` and `magnitude_type` that
+        catalogue's magnitude. `reference_magnitude` and `reference_type` hold the other. The
+        amplitude, period and distance are NaN.
+
+    Raises
+    ------
+    InsufficientDataError
+        If the two have no event with a magnitude in common.
+
+    Notes
+    -----
+    The types of magnitude are not converted, so a difference between scales is part of ΔM.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> reference = pg.examples.catalogue()
+    >>> higher = reference.assign(magnitude=reference["magnitude"] + 0.2)
+    >>> residuals = pg.magnitude.catalogue_residuals(higher, reference)
+    >>> print(f"{residuals['delta_m'].mean():.1f}")
+    0.2
     """
     for each in (catalogue, reference):
         layers.require(each, "epicentres")

@@ -54,7 +54,58 @@ class AmplitudeCorrection:
 
 @dataclass(frozen=True)
 class StationCalibration(Line):
-    """A station's equation and its errors. The Gaussian is fitted to their histogram."""
+    """One station's magnitude equation, M = lg A + a lg Δ + c, and its errors.
+
+    `calibrate_station` returns it, and `maps.calibration` draws it. A is the amplitude in µm, and Δ
+    the distance in degrees. An error is the equation's magnitude minus the reference.
+
+    Attributes
+    ----------
+    distance_coefficient : float
+        The a of the equation.
+    distance_coefficient_sigma : float
+        The standard deviation of `distance_coefficient`.
+    constant : float
+        The c of the equation.
+    constant_sigma : float
+        The standard deviation of `constant`.
+    n_readings : int
+        The number of readings that were fitted.
+    station : str
+        The name of the station.
+    rms : float
+        The root-mean-square error.
+    share_within_half : float
+        The share of the errors that are no larger than 0.5.
+    probable_error : float
+        The size that half of the errors exceed.
+    gaussian_sigma : float
+        The standard deviation of a Gaussian fitted to the histogram of the errors. It is NaN if
+        they are too small for bins of 0.2.
+    gaussian_precision : float
+        The same as the paper's precision, h = 1 / (σ √2).
+    amplitude_correction : AmplitudeCorrection
+        The equation with the paper's correction, as `amplitude_coefficient`, `distance_coefficient`
+        and `constant`. The correction pulls magnitudes towards their mean. It helps only if its
+        cross-validated error `rms_corrected` is below both `rms_uncorrected` and `rms_of_mean`, the
+        error of always answering the mean.
+    by_agency : dict of Line
+        The line of each reference agency, with the first five of these fields.
+    not_used : tuple of LeftOut
+        The readings that were left out. Each entry has a `reason`, a `count`, and `where` they
+        stand.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    scale : Scale
+        The equation as a scale, for `station_magnitudes` and `write_scale`.
+    corrected_scale : Scale
+        The same with the amplitude correction.
+    gaussian_peak : float
+        The height of the fitted Gaussian, as a density.
+    points : DataFrame
+        A row for each reading, with its `distance_deg`, its error `delta_m`, its `agency`, and
+        `reduced`, the reference magnitude minus lg A.
+    """
 
     station: str
     rms: float
@@ -70,7 +121,6 @@ class StationCalibration(Line):
     corrected_scale: Scale = bulk()
     gaussian_peak: float = bulk()
     points: pd.DataFrame = bulk()
-    """A row per reading: `distance_deg`, `reduced` (M_ref − lg A), `delta_m` and `agency`."""
 
 
 def calibrate_station(
@@ -81,19 +131,51 @@ def calibrate_station(
     amplitude_type: AmplitudeType | None = None,
     seed: int = 0,
 ) -> StationCalibration:
-    """Least squares on M_ref − lg A = a lg Δ + c, with A in µm and Δ in degrees.
+    """Fit one station's magnitude equation to the reference magnitudes of its readings.
+
+    The line M − lg A = a lg Δ + c is fitted by least squares, where M is the reference magnitude, A
+    the amplitude in µm and Δ the distance in degrees.
 
     Parameters
     ----------
-    station
-        May be left out if the readings are all from one.
-    by_agency
-        Take the mean of the lines of each `reference_agency`, as the paper does, instead of one
-        line through all readings. Agencies with under 10 events go together as `others`.
-    amplitude_type
-        Which of a bulletin's kinds of amplitude to use; by default the commonest.
-    seed
-        For the folds of the cross-validation.
+    readings : GeoDataFrame
+        The amplitude readings, as `read_readings` gives them.
+    station : str, optional
+        The name of the station. It is not needed if all readings are from one.
+    by_agency : bool, default False
+        Whether to take the mean of a line for each `reference_agency`, as the paper does, instead
+        of one line through all readings. Agencies with fewer than 10 events go together as
+        `others`.
+    amplitude_type : {"ML", "mb", "Ms", "mB_BB", "Ms_BB"}, optional
+        Which of a bulletin's kinds of amplitude to use. By default it is the commonest.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    StationCalibration
+        The equation, its errors, and a `scale` to apply to new readings.
+
+    Raises
+    ------
+    InsufficientDataError
+        If there are fewer than 5 events at different distances.
+
+    Notes
+    -----
+    The period and the depth do not enter, so the readings should be of one kind of wave from events
+    of like depth. The reference magnitudes are taken to be unbiased.
+
+    References
+    ----------
+    Bisztricsány (1959).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> fit = pg.magnitude.calibrate_station(pg.examples.readings())
+    >>> print(f"M = lg A + {fit.distance_coefficient:.1f} lg Δ + {fit.constant:.1f}")
+    M = lg A + 1.6 lg Δ + 2.3
     """
     readings = choose.of_station(readings, station)
     if readings["station"].nunique() > 1:

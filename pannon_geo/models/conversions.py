@@ -16,9 +16,33 @@ from pannon_geo.core.units import Floats
 
 @dataclass(frozen=True)
 class Conversion(Result):
-    """to = curvature × from² + slope × from + intercept.
+    """A relation that converts one type of magnitude into another.
 
-    `scatter` is of the result; NaN if none is published.
+    The result is curvature × x² + slope × x + intercept, for a magnitude x. `conversion` gives the
+    published relations, and `fit_conversion` fits your own.
+
+    Attributes
+    ----------
+    from_type, to_type : str
+        The types of magnitude before and after, such as `ML` and `Mw`.
+    slope, intercept : float
+        The coefficients of the line.
+    valid_range : (float, float)
+        The least and the greatest x for which the relation holds.
+    scatter : float
+        The standard deviation of the result about the relation. It is NaN if none is published.
+    slope_sigma : float
+        The standard deviation of `slope`.
+    intercept_sigma : float
+        The standard deviation of `intercept`.
+    correlation : float
+        The correlation between the two magnitudes in the data behind the relation.
+    source : str
+        Where the relation comes from.
+    curvature : float
+        The coefficient of x², which is 0 for a straight line.
+    name : str
+        The name of a built-in or saved relation.
     """
 
     from_type: str
@@ -35,9 +59,24 @@ class Conversion(Result):
     name: str = ""
 
     def apply(self, values: ArrayLike, sigma: ArrayLike = 0.0) -> pd.DataFrame:
-        """A row per value: the converted `value`, its `sigma`, and whether it is `in_range`.
+        """Convert magnitudes with this relation.
 
-        The sigma joins that of the input with the relation's scatter.
+        Parameters
+        ----------
+        values : array_like
+            The magnitudes, of the type `from_type`.
+        sigma : array_like, default 0.0
+            Their standard deviations.
+
+        Returns
+        -------
+        DataFrame
+            A row for each magnitude.
+
+            - `value`: the converted magnitude.
+            - `sigma`: the input's sigma joined with the relation's scatter. It is NaN without a
+              scatter.
+            - `in_range`: whether the input lies within `valid_range`.
         """
         values = np.atleast_1d(np.asarray(values, dtype=float))
         converted = np.polyval([self.curvature, self.slope, self.intercept], values)
@@ -50,7 +89,30 @@ class Conversion(Result):
 
 
 def conversion(name: str) -> Conversion:
-    """A named conversion, such as `Y_to_MLH`, `K_to_MLH` or `ML_to_Mw_Hungary`."""
+    """Look up a published conversion between two types of magnitude.
+
+    Parameters
+    ----------
+    name : str
+        For Mw, one of `ML_to_Mw_Europe`, `ML_to_Mw_Hungary`, `mb_to_Mw`, `Ms_to_Mw` and
+        `Ms_to_Mw_large`. For the macroseismic magnitude Y, one of `Y_to_MLH`,
+        `Y_to_MLH_as_printed`, `Y_to_MLH_1982` and `MLH_to_Y`. For the energy class K, `K_to_MLH` or
+        `MLH_to_K`.
+
+    Returns
+    -------
+    Conversion
+        The relation. Its `source` names the paper, and its `valid_range` says where it holds.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> relation = pg.magnitude.conversion("mb_to_Mw")
+    >>> relation.apply([5.0, 7.0]).round(2)
+       value  sigma  in_range
+    0   5.28   0.29      True
+    1   6.98   0.29     False
+    """
     known = data_table("conversions.toml")
     if name not in known:
         raise InputError(f"no conversion is called {name!r}; {suggest(name, known)}")
@@ -65,10 +127,46 @@ def fit_conversion(
     from_type: str = "x",
     to_type: str = "y",
 ) -> Conversion:
-    """Orthogonal regression of y on x, for two magnitudes that both have errors.
+    """Fit a straight line between two magnitudes that both have errors.
 
-    `variance_ratio` is the error variance of y over that of x. Pairs with a missing value are
-    skipped, and the coefficients' sigmas come from the jackknife.
+    Ordinary least squares would make such a line too flat, so this is an orthogonal regression.
+    Pairs with a missing value are skipped. The sigmas of the coefficients come from leaving out
+    each pair in turn.
+
+    Parameters
+    ----------
+    x : array_like
+        The magnitudes to convert from.
+    y : array_like
+        The magnitudes of the same events to convert to.
+    variance_ratio : float, default 1.0
+        The variance of the errors of y divided by that of x.
+    from_type : str, default "x"
+        The name of the type of x, such as `ML`.
+    to_type : str, default "y"
+        The name of the type of y, such as `Mw`.
+
+    Returns
+    -------
+    Conversion
+        The line, which holds over the range of x. `seismicity.homogenise` takes it.
+
+    Raises
+    ------
+    InsufficientDataError
+        If there are fewer than 4 pairs, or they do not vary together.
+
+    Notes
+    -----
+    The errors are taken to be independent, and of one size at all magnitudes.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> ml, mw = [2.0, 2.5, 3.0, 3.5, 4.0], [2.3, 2.7, 3.1, 3.4, 3.8]
+    >>> relation = pg.magnitude.fit_conversion(ml, mw, from_type="ML", to_type="Mw")
+    >>> round(relation.slope, 2), round(relation.intercept, 2)
+    (0.74, 0.84)
     """
     check_range("variance_ratio", variance_ratio, 1e-6, 1e6)
     if np.shape(x) != np.shape(y):

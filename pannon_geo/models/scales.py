@@ -60,10 +60,54 @@ class DistanceTable(Settings):
 
 
 class Scale(Settings):
-    """M = k lg A [− lg T] + a lg D + b D + c + table(D, h) + the station's term.
+    """A magnitude scale, as the coefficients of its formula and the limits of its use.
 
-    k is `amplitude_coefficient`, a `distance_coefficient`, b `attenuation` and c `constant`.
-    A is in `amplitude_unit`, D is the `distance`, and − lg T applies if `per_period`.
+    The formula is M = k lg A + a lg D + b D + c + table(D, h) + the station's term, for an
+    amplitude A at a distance D from a focus at depth h. lg is the base-10 logarithm. `read_scale`
+    gives the built-in scales, and a scale file has the same keys as this class.
+
+    Parameters
+    ----------
+    format_version : int, default 1
+        The version of the layout of a scale file.
+    name : str
+        What the scale is called in reports.
+    source : str, default ""
+        Where the scale comes from.
+    magnitude_type : str, default "M"
+        The type of the magnitudes that it gives, such as `ML`.
+    amplitude_type : {"ML", "mb", "Ms", "mB_BB", "Ms_BB"}, optional
+        Which of a bulletin's kinds of amplitude it takes. By default it takes any.
+    amplitude_unit : str
+        The unit of A: `nm`, `um`, `mm`, `m`, `wood_anderson_mm` or `nm_peak_to_peak`. With
+        `moment_nm`, A is the seismic moment in N·m.
+    amplitude_coefficient : float, default 1.0
+        The k of the formula.
+    per_period : bool, default False
+        Whether lg T is subtracted, with T the period in seconds.
+    distance : {"degrees", "epicentral_km", "hypocentral_km"}, default "degrees"
+        How D is measured.
+    distance_coefficient : float, default 0.0
+        The a of the formula.
+    attenuation : float, default 0.0
+        The b of the formula, per unit of D.
+    constant : float, default 0.0
+        The c of the formula.
+    distance_range : (float, float), optional
+        The least and the greatest D for which the scale holds.
+    period_range : (float, float), optional
+        The least and the greatest period, in seconds.
+    max_depth_km : float, optional
+        The greatest depth of the focus, in km.
+    min_magnitude : float, optional
+        The least magnitude for which the scale holds.
+    saturation : float, optional
+        The magnitude above which the scale reads too low. Larger results are flagged.
+    table : DistanceTable, optional
+        A term to interpolate. It has the lists `distances`, `depths_km` if it depends on depth, and
+        `values`, with a row for each distance and a column for each depth.
+    station_terms : dict of float, default {}
+        The term to add for each station, by name. If there are any, other stations are not used.
     """
 
     format_version: int = Field(default=SCALE_VERSION, ge=1, le=SCALE_VERSION)

@@ -16,22 +16,29 @@ DIRECT = -1
 
 @dataclass(frozen=True)
 class Arrivals:
-    """Arrays in the broadcast shape of the arguments. The last two have a further axis of layers.
+    """The first arrivals along a set of paths, from `first_arrivals`.
+
+    Each array has the shape to which the arguments broadcast. The last two have one more axis, for
+    the layers.
 
     Attributes
     ----------
-    takeoff_deg
-        At the source, from straight down: 0 is down and 180 up.
-    incidence_deg
-        At the station, from the vertical: 0 for a ray that comes from straight below.
-    refractor
-        The layer along which a head wave runs, or -1 for the direct ray.
-    dt_ddistance, dt_ddepth
-        In s/km. The first is the ray parameter.
-    path_km
-        The ray's length in each layer, which is also the derivative by that layer's slowness.
-    dt_dtop
-        The derivative by each layer's top, in s/km.
+    time_s : ndarray
+        The travel time, in seconds.
+    takeoff_deg : ndarray
+        The ray's angle at the source, from 0° for straight down to 180° for straight up.
+    incidence_deg : ndarray
+        The ray's angle at the station, which is 0° if it comes from straight below.
+    refractor : ndarray
+        The index of the layer along which a head wave runs, or -1 for the direct ray.
+    dt_ddistance : ndarray
+        The derivative of the time by the distance, in s/km. It is the ray parameter.
+    dt_ddepth : ndarray
+        The derivative of the time by the source's depth, in s/km.
+    path_km : ndarray
+        The ray's length in each layer, in km. It is also the derivative by that layer's slowness.
+    dt_dtop : ndarray
+        The derivative of the time by the depth of each layer's top, in s/km.
     """
 
     time_s: Floats
@@ -51,19 +58,40 @@ def first_arrivals(
     depth_km: ArrayLike,
     elevation_km: ArrayLike = 0.0,
 ) -> Arrivals:
-    """The earliest of the direct ray and all head waves, from sources to stations.
+    """Compute the first arrival from sources to stations in a layered model.
 
-    T = p x + Σ hᵢ √(1/vᵢ² − p²), with hᵢ the vertical way through layer i. For a head wave p is the
-    refractor's slowness; for the direct ray it solves x = Σ hᵢ p / √(1/vᵢ² − p²). The Earth is
-    flat, so a head wave at depth z is slow by the share z / 6371 km.
+    It is the earliest of the direct ray and the head waves, which run along the top of a faster
+    layer. The arguments broadcast against each other, and a NaN in one gives NaN.
 
     Parameters
     ----------
-    phase
+    model : VelocityModel
+        The velocity model.
+    phase : array_like
         `P` or `S`, or an array of them.
-    depth_km, elevation_km
-        The source's depth below sea level and the station's height above it. Either may be
-        negative. Where an argument is NaN, so are the results.
+    distance_km : array_like
+        The epicentral distance, in km.
+    depth_km : array_like
+        The source's depth below sea level, in km. It may be negative.
+    elevation_km : array_like, default 0.0
+        The station's height above sea level, in km. It may be negative.
+
+    Returns
+    -------
+    Arrivals
+        The times, the angles of the rays, and the exact derivatives.
+
+    Notes
+    -----
+    The Earth is taken to be flat, so a head wave at the depth z is slow by the share z / 6371 km.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.structure.hungarian_model()
+    >>> arrivals = pg.structure.first_arrivals(model, "P", distance_km=[20, 200], depth_km=10)
+    >>> arrivals.time_s.round(1).tolist(), arrivals.refractor.tolist()
+    ([4.0, 30.0], [-1, 3])
     """
     phases = np.asarray(phase, dtype=str)
     if (unknown := ~np.isin(phases, ("P", "S"))).any():

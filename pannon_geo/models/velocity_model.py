@@ -29,21 +29,34 @@ LAYER_RANGES = {
 
 @dataclass(frozen=True, init=False, eq=False)
 class VelocityModel(Result):
-    """A value per layer in each read-only array. The last layer is a half-space.
+    """A crust of flat, uniform layers, of which the last reaches down without end.
+
+    Each argument but the name has a value for each layer, from the top down, or one number for all.
+    It becomes a read-only array of the same name.
 
     Parameters
     ----------
-    top_km
-        Increasing depths below sea level. For travel times the first layer reaches up to any
-        station, whatever its top.
-    vs_km_s
-        By default Vp / 1.73.
-    density_g_cm3
-        By default 0.32 Vp + 0.77.
-    qp, qs
-        Qp is twice Qs unless both are given, and Qs is by default 300.
+    top_km : array_like
+        The depths of the layers' tops below sea level, in km and rising. For travel times, the
+        first layer reaches up to any station.
+    vp_km_s : array_like
+        The P velocities, in km/s.
+    vs_km_s : array_like, optional
+        The S velocities, in km/s. By default they are Vp / 1.73.
+    density_g_cm3 : array_like, optional
+        The densities, in g/cm³. By default they are 0.32 Vp + 0.77.
+    qp, qs : array_like, optional
+        The quality factors of P and of S. Qp is twice Qs unless both are given, and Qs is 300 if
+        neither is.
+    name : str, default ""
+        What the model is called in results.
 
-    One number stands for all layers.
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.structure.VelocityModel(top_km=[0, 30], vp_km_s=[6.0, 8.0])
+    >>> model.vs_km_s.round(2).tolist()
+    [3.47, 4.62]
     """
 
     top_km: Floats
@@ -117,20 +130,61 @@ class VelocityModel(Result):
 
     @property
     def thickness_km(self) -> Floats:
-        """Infinite for the half-space."""
+        """The thickness of each layer in km, which is infinite for the last."""
         return np.diff(self.top_km, append=np.inf)
 
     def layer_at(self, depth_km: ArrayLike) -> Integers:
-        """The index of the layer that holds each depth. A top belongs to the layer below it."""
+        """Find the layer that holds each depth.
+
+        Parameters
+        ----------
+        depth_km : array_like
+            The depths below sea level, in km. A layer's top belongs to that layer.
+
+        Returns
+        -------
+        ndarray
+            The index of each depth's layer, counted from 0.
+        """
         return np.searchsorted(self.top_km[1:], np.asarray(depth_km, dtype=float), side="right")
 
     def velocities(self, phase: Phase) -> Floats:
+        """Give the velocities of one kind of wave.
+
+        Parameters
+        ----------
+        phase : {"P", "S"}
+            The kind of wave.
+
+        Returns
+        -------
+        ndarray
+            The velocity of each layer, in km/s.
+        """
         check_choice("phase", phase, Phase)
         return self.vp_km_s if phase == "P" else self.vs_km_s
 
 
 def hungarian_model() -> VelocityModel:
-    """The model of Wéber, Gráczer and Süle (2011): Moho at 26 km, Vp/Vs 1.74."""
+    """Load the published velocity model of the Hungarian crust.
+
+    Returns
+    -------
+    VelocityModel
+        Four layers, with the Moho at 26 km and a Vp/Vs of 1.74. The paper gives no densities, so
+        those and the quality factors are the defaults of `VelocityModel`.
+
+    References
+    ----------
+    Wéber, Gráczer and Süle (2011).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.structure.hungarian_model()
+    >>> model.top_km.tolist(), model.vp_km_s.tolist()
+    ([0.0, 3.0, 19.0, 26.0], [5.3, 5.74, 6.29, 7.93])
+    """
     table = data_table("hungary_velocity_model.toml")
     vp = np.array(table["vp_km_s"])
     return VelocityModel(table["top_km"], vp, vp / table["vp_vs"], name=table["name"])

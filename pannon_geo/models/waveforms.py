@@ -78,17 +78,29 @@ class Channel:
 
 @dataclass(frozen=True)
 class Waveforms(Result):
-    """An event's records.
+    """One earthquake's records, with all that is needed to turn them into ground motion.
+
+    `read_waveforms` returns it, and `fit_spectra` and `invert_tensor` take it.
 
     Attributes
     ----------
-    stations
-        A stations layer with the picks: `p_s` and `s_s` after the origin (NaN where there is none),
-        and `polarity` (1 up, −1 down, 0 unknown).
-    left_out
-        The reason for each channel that cannot be used.
-    files
-        What was read, so that no output replaces it.
+    origin : Origin
+        The event's `event_id`, `time` in UTC, `lon`, `lat`, `depth_km` and `local_magnitude`, and
+        its `tensor` if one came with it.
+    stations : GeoDataFrame
+        A point for each `station`, with its `elevation_m` and its picks. `p_s` and `s_s` are in
+        seconds after the origin, or NaN. `polarity` is 1 for up, −1 for down and 0 for unknown.
+    channels : tuple of Channel
+        The traces. Each has its `id`, `station`, `samples` and instrument `response`, its `start_s`
+        after the origin and sampling interval `delta_s`, and its `azimuth_deg` and `dip_deg`.
+    left_out : dict of str
+        Why each channel that cannot be used was left out, by its id.
+    notes : tuple of str
+        Sentences on what was guessed or looks doubtful.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    files : tuple of path
+        The files that were read, so that no output replaces them.
     """
 
     origin: Origin

@@ -21,19 +21,33 @@ def write_result(
     progress: Progress | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Save a result as the commands `spectra`, `tensor`, `velocity-model` and `lvl` do.
+    """Save the result of a source or a crustal method, as its command would.
 
     Parameters
     ----------
-    out
+    result : object
+        The result of `source.fit_spectra`, `source.invert_tensor`,
+        `structure.invert_velocity_model` or `structure.low_velocity_layer`.
+    out : path, optional
         A folder for its JSON, its tables or layers, and its figures.
-    database
-        For a source: a GeoPackage, made if need be, in which it replaces the event's earlier
-        result of the same kind.
-    inputs
+    database : path, optional
+        For a source, a GeoPackage that collects many events. It is made if need be, and the event's
+        earlier result of the same kind is replaced. Give this, `out`, or both.
+    inputs : iterable of path or None, default ()
         Files that must not be replaced.
-    overwrite
-        Replace files in `out` that no earlier result wrote.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+    overwrite : bool, default False
+        Whether to replace files in `out` that no earlier result wrote.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> source = pg.source.fit_spectra(pg.examples.waveforms())
+    >>> pg.write_result(source, database="sources.gpkg")
+    >>> pg.read_sources("sources.gpkg")["event_id"].tolist()
+    ['SYN-0']
     """
     folder, store = (None if each is None else Path(each).expanduser() for each in (out, database))
     kept = [Path(each).expanduser() for each in inputs if each]

@@ -21,9 +21,35 @@ _LEAST_SIGMA_S = 0.001
 
 @dataclass(frozen=True)
 class SourceScaling(Result):
-    """Mw against ML, and lg Δσ = slope × lg M0 + intercept in MPa and N·m.
+    """How the sources of many earthquakes scale with their size, from `scaling`.
 
-    A slope of 0 means a constant stress drop. `reasons` says why a part is None or NaN.
+    The trend of the stress drop is lg Δσ = slope × lg M0 + intercept, with Δσ in MPa and the moment
+    M0 in N·m.
+
+    Attributes
+    ----------
+    n_events : int
+        The number of events that were given.
+    ml_to_mw : Conversion or None
+        The fitted relation from the local magnitude ML to Mw.
+    n_stress_drops : int
+        The number of events that have a stress drop.
+    median_stress_drop_mpa : float
+        The median of their stress drops, in MPa.
+    stress_drop_slope : float
+        The slope of the trend. It is 0 if the stress drop does not change with size.
+    stress_drop_slope_sigma : float
+        The standard deviation of `stress_drop_slope`.
+    stress_drop_intercept : float
+        The intercept of the trend.
+    stress_drop_scatter_lg : float
+        The standard deviation of lg Δσ about the trend.
+    reasons : tuple of str
+        Why a part of the result is None or NaN.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    events : DataFrame
+        The table that was given.
     """
 
     n_events: int
@@ -46,21 +72,50 @@ def station_kappa(
     max_distance_km: float = 30.0,
     q: float = math.inf,
 ) -> pd.DataFrame:
-    """Each station's near-surface attenuation, from the slope of ln A below the corner.
+    """Estimate κ, the attenuation in the ground just beneath each station.
 
-    Small events have a high corner and near ones a short path, so their slope is −π κ (Wéber,
-    Gráczer and Süle 2011). By default the path is neglected, as it is there; `q` takes off t/Q.
+    Small events have a high corner frequency, and near ones a short path. Below the corner, the
+    natural logarithm of their spectrum therefore falls with frequency at the slope −π κ. That slope
+    is averaged over such events.
 
     Parameters
     ----------
-    spectra
-        The `stations` of several `fit_spectra` results joined, or `read_station_spectra`.
+    spectra : DataFrame
+        The `stations` of several results of `fit_spectra` joined into one table, or the table of
+        `read_station_spectra`.
+    max_magnitude : float, default 2.5
+        Only events up to this Mw are used.
+    max_distance_km : float, default 30.0
+        Only events up to this epicentral distance, in km, are used.
+    q : float, default inf
+        The quality factor Q of the path. The travel time divided by it is taken off each κ. By
+        default the path is neglected, as in the paper.
 
     Returns
     -------
     DataFrame
-        `kappa_s`, `kappa_sigma_s`, `n_events` and `reason`, by station. Pass the first column to
-        `fit_spectra`.
+        A row for each station, indexed by its name.
+
+        - `kappa_s`, `kappa_sigma_s`: κ and its standard deviation, in seconds. `fit_spectra` takes
+          the first.
+        - `n_events`: the number of events behind it.
+        - `reason`: why a station has no κ.
+
+    Notes
+    -----
+    The site is taken to have no resonance within the band.
+
+    References
+    ----------
+    Wéber, Gráczer and Süle (2011).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> records = pg.examples.waveforms(magnitude=2.0, corner_hz=30.0, kappa_s=0.03, noise=0.001)
+    >>> kappa = pg.source.station_kappa(pg.source.fit_spectra(records).stations, q=300)
+    >>> print(f"{kappa['kappa_s'].median():.2f} s")
+    0.03 s
     """
     check_range("q", q, 1, math.inf)
     needed = ("station", "event_mw", "distance_km", "travel_time_s", "slope_kappa_s")
@@ -91,10 +146,25 @@ def station_kappa(
 
 
 def scaling(sources: pd.DataFrame) -> SourceScaling:
-    """The ML-Mw relation by orthogonal regression, and stress drop on moment by least squares.
+    """Fit how Mw scales with ML, and the stress drop with the moment, over many earthquakes.
 
-    `sources` is the layer of `read_sources`. Mw is the tensor's where there is one. A limited band
-    hides the high corners of small events, which by itself makes the stress drop seem to grow.
+    The first is an orthogonal regression, and the second is least squares on the logarithms. Each
+    takes 4 events.
+
+    Parameters
+    ----------
+    sources : DataFrame
+        The layer of `read_sources`. Its Mw is that of the moment tensor where there is one.
+
+    Returns
+    -------
+    SourceScaling
+        The two relations, or the `reasons` why one is missing.
+
+    Notes
+    -----
+    A limited band hides the high corner frequencies of small events. That alone makes the stress
+    drop seem to grow with size.
     """
     _require(
         sources, ("magnitude", "local_magnitude", "spectral_mw", "stress_drop_mpa"), "read_sources"

@@ -41,19 +41,54 @@ _HIGHEST_HZ = 40.0
 
 @dataclass(frozen=True)
 class SpectralSource(WithStations):
-    """An event's dynamic parameters. Those that need the corner are NaN if it is not resolved.
+    """An earthquake's moment, size and stress drop, from its spectra.
+
+    `fit_spectra` returns it. The radius, the stress drop and the slip are NaN if the corner
+    frequency is not resolved.
 
     Attributes
     ----------
-    intervals
-        The 90% interval of each of the five quantities after `mw_sigma`.
-    n_corners
-        The stations that resolve the corner on their own.
-    stations
-        A layer with a row per station: its fit, how well that is resolved, its parameters, and in
-        `mw_without` the event's Mw without it.
-    spectra, fits
-        By station, for drawing.
+    origin : Origin
+        The event's `event_id`, `time` in UTC, `lon`, `lat`, `depth_km` and `local_magnitude`, and
+        its `tensor` if one came with it.
+    mw : float
+        The moment magnitude.
+    mw_sigma : float
+        The standard deviation of `mw`.
+    moment_nm : float
+        The scalar seismic moment, in N·m.
+    corner_frequency_hz : float
+        The frequency in Hz above which the source's spectrum falls off.
+    radius_m : float
+        The radius of the circular rupture, in metres.
+    stress_drop_mpa : float
+        The static stress drop, in MPa.
+    slip_m : float
+        The mean slip, in metres.
+    intervals : dict of Interval
+        The median and the 90% interval of each of the five fields from `moment_nm` to `slip_m`, by
+        name.
+    n_stations : int
+        The number of stations that were used.
+    n_corners : int
+        The number of those that resolve the corner on their own.
+    settings : dict of object
+        The choices with which the result was made.
+    left_out : dict of str
+        Why each station or channel was left out, by its name.
+    notes : tuple of str
+        Sentences on what a reader of this result should know.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    stations : GeoDataFrame
+        A point for each `station`, with its path, its band, its fit, and its own values of the
+        fields above. `corner_resolved` says whether it fixes the corner, and `mw_without` is the
+        event's Mw without it. The method `grid` adds the quality factor `q`, with `q_p05`, `q_p95`
+        and `q_resolved`.
+    spectra : dict of Spectrum
+        The measured spectrum of each station, for drawing.
+    fits : dict of Fit
+        The fitted spectrum of each station, for drawing.
     """
 
     origin: Origin
@@ -92,34 +127,77 @@ def fit_spectra(
     weights: Mapping[str, float] | None = None,
     keep_discordant: bool = False,
 ) -> SpectralSource:
-    """Fit each station's spectrum, and pool the stations (Wéber, Gráczer and Süle 2011).
+    """Estimate an earthquake's moment, radius and stress drop from its displacement spectra.
 
-    M0 = 4 π ρ v³ A0 H / (F R), with H the hypocentral distance, R the radiation coefficient and F
-    the `free_surface` factor. The spreading is that of a body wave, which holds to about 100 km.
+    Each station's spectrum is fitted with A0 / (1 + (f / fc)²) × exp(−π f κ) × exp(−π f t / Q), for
+    a corner frequency fc and a travel time t. Its moment is 4 π ρ v³ A0 H / (F R), where H is the
+    hypocentral distance, R the radiation coefficient, and ρ and v the density and the wave's speed
+    at the source. The stations are then pooled.
 
     Parameters
     ----------
-    model
-        Gives missing picks, and ρ and v at the source. The Hungarian model by default.
-    method
-        `grid` searches A0, fc and Q. `two-line` fits two straight lines and ignores Q.
-    kappa_s
-        The near-surface attenuation to correct for, in all or by station; an unlisted station gets
-        the mean. With none, Q is that of the whole path, the site included.
-    mechanism
-        Strike, dip and rake, or six tensor components. By default the event's own, and if it has
-        none R is the average.
-    band_hz
-        Limits in Hz to the band that the signal-to-noise ratio sets. By default up to 40 Hz.
-    window_s
-        The length after the onset. By default 5 s or half the S travel time, and longer if the
-        corner needs it. A P window ends before S.
-    exclude
-        Stations or channels to leave out, as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
-    weights
-        A factor on the weight of such stations or channels. The others have 1.
-    keep_discordant
-        Only warn of a station that disagrees with the rest, instead of leaving it out.
+    waveforms : Waveforms
+        The records of one event, from `read_waveforms`.
+    model : VelocityModel, optional
+        The velocity model, which gives ρ, v and any missing picks. By default it is the Hungarian
+        one.
+    wave : {"P", "S"}, default "S"
+        The wave whose spectrum is fitted.
+    method : {"grid", "two-line"}, default "grid"
+        `grid` searches for A0, fc and the quality factor Q. `two-line` fits two straight lines and
+        ignores Q.
+    kappa_s : float or dict of float or Series, default 0.0
+        The attenuation κ beneath the stations in seconds, as one value or by station, such as from
+        `station_kappa`. A station that is not listed gets the mean. With 0, Q covers both the path
+        and the site.
+    mechanism : array_like, optional
+        The strike, dip and rake in degrees, or six tensor components, from which R follows. By
+        default it is the event's own, and without one R is the average over all directions.
+    free_surface : float, default 2.0
+        The factor F by which the free surface amplifies the wave.
+    band_hz : sequence of float, optional
+        The lowest and the highest frequency to use, in Hz. By default the band reaches up to 40 Hz.
+        The noise may narrow it.
+    window_s : float, optional
+        The length of record after the onset, in seconds. By default it is 5 s or half the S travel
+        time, and longer if the corner needs it. A P window ends before S.
+    min_snr : float, default 3.0
+        The least ratio of signal to noise at which a frequency is used.
+    exclude : str or iterable of str, default ()
+        Stations or channels to leave out, written as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
+    weights : dict of float, optional
+        A factor on the weight of stations or channels, named as in `exclude`. The others have 1.
+    keep_discordant : bool, default False
+        Whether to keep a station that disagrees with the rest, and only warn of it.
+
+    Returns
+    -------
+    SpectralSource
+        The event's parameters with their intervals, and the fit of each station.
+
+    Raises
+    ------
+    InsufficientDataError
+        If no station has a usable spectrum.
+
+    Notes
+    -----
+    The source is taken for a circular crack of radius 2.34 v / (2 π fc). The spreading is that of a
+    body wave, which holds to about 100 km. The intervals leave out the errors of ρ, v and the crack
+    model.
+
+    References
+    ----------
+    Wéber, Gráczer and Süle (2011); Brune (1970) and Hanks and Wyss (1972) for the radius; Boore and
+    Boatwright (1984) for the average R.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> records = pg.examples.waveforms(magnitude=3.0, corner_hz=5.0, kappa_s=0.03)
+    >>> source = pg.source.fit_spectra(records, kappa_s=0.03, mechanism=(70, 65, 25))
+    >>> print(f"Mw {source.mw:.1f}, corner at {source.corner_frequency_hz:.0f} Hz")
+    Mw 3.0, corner at 5 Hz
     """
     check_choice("wave", wave, Phase)
     check_choice("method", method, SpectralMethod)

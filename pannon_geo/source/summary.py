@@ -12,6 +12,13 @@ class WithStations(Result):
     stations: gpd.GeoDataFrame
 
     def record(self) -> dict[str, Any]:
-        """The figures and the stations as strict JSON data, as `--json` prints them."""
+        """Give the figures and the stations as plain data, as `--json` prints them.
+
+        Returns
+        -------
+        dict
+            The figures by name, and under `stations` a dictionary for each station. NaN becomes
+            None.
+        """
         rows = self.stations.drop(columns="geometry").to_dict("records")
         return as_record(self) | {"stations": as_record(rows)}

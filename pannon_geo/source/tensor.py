@@ -46,25 +46,78 @@ _WORST_CONDITION = 1e4
 
 @dataclass(frozen=True)
 class TensorSolution(WithStations):
-    """A moment tensor in N·m, up-south-east. Ranges and cones hold 95% of the Monte Carlo draws.
+    """An earthquake's moment tensor, from its waveforms.
+
+    `invert_tensor` returns it. Ranges and cones hold 95% of the random draws, and angles are in
+    degrees.
 
     Attributes
     ----------
-    kagan_95_deg
+    origin : Origin
+        The event's `event_id`, `time` in UTC, `lon`, `lat`, `depth_km` and `local_magnitude`, and
+        its `tensor` if one came with it.
+    mw : float
+        The moment magnitude.
+    mw_sigma : float
+        The standard deviation of `mw`.
+    moment_nm : float
+        The scalar seismic moment, in N·m.
+    tensor : dict of float
+        The components `mrr`, `mtt`, `mpp`, `mrt`, `mrp` and `mtp`, in N·m and up-south-east axes.
+    tensor_sigma : dict of float
+        The standard deviation of each component, in N·m.
+    planes : tuple of Plane
+        Both nodal planes. Each has a `strike`, `dip` and `rake`, and their `strike_range`,
+        `dip_range` and `rake_range`.
+    axes : dict of Axis
+        The principal axes by name. Each has an `azimuth`, a `plunge`, and the half-angle `cone_deg`
+        of its cone.
+    kagan_95_deg : float
         The rotation from the best double couple within which 95% of the draws lie.
-    isotropic_significant
-        Whether the range of the isotropic part excludes 0.
-    duration_s
-        NaN where the band does not resolve it; `duration_range_s` then still bounds it.
-    variance_reduction
+    isotropic, double_couple, clvd : Share
+        The parts of the tensor that are a change of volume, slip on a plane, and a compensated
+        linear vector dipole. Each has a `percent` and its `range`.
+    isotropic_significant : bool
+        Whether the range of the isotropic part excludes zero.
+    centroid : Centroid
+        The source that fits best: its `lon`, `lat` and `depth_km`, its `delay_s` after the origin
+        time, and the `attenuation_factor` on the model's 1/Q, with their sigmas.
+    duration_s : float
+        How long the source lasted, in seconds. It is NaN where the band does not resolve it.
+    duration_range_s : (float, float)
+        The range of the duration, in seconds, which bounds it even then.
+    variance_reduction : float
         The share of the weighted data's energy that the solution explains.
-    n_polarities, n_polarities_agreeing
-        The picked first motions, which play no part in the inversion.
-    stations
-        A layer with each station's delay, fit, ray and polarities; its own `mw`; and how far the
-        result moves without it, in `mw_without` and `kagan_without_deg`.
-    draws
-        The Monte Carlo tensors, shape (draws, 6).
+    condition_number : float
+        How many times better the best determined combination of components is known than the worst.
+    n_stations : int
+        The number of stations that were used.
+    n_polarities, n_polarities_agreeing : int
+        The number of picked first motions, and of those that the tensor predicts. They play no part
+        in the inversion, and so are a check on it.
+    geometry : Geometry
+        Whether the stations are `adequate` for the method, and the `faults` if not. It rests on
+        `n_within_100_km`, `nearest_km`, `gap_deg` and `n_clear_onsets`.
+    settings : dict of object
+        The choices with which the result was made.
+    left_out : dict of str
+        Why each station or channel was left out, by its name.
+    notes : tuple of str
+        Sentences on what a reader of this result should know.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    stations : GeoDataFrame
+        A point for each `station`, with its ray, `delay_s`, `variance_reduction`, `polarity`,
+        `predicted_polarity` and its own `mw`. `mw_without` is the event's Mw without it, and
+        `kagan_without_deg` is how far the mechanism then turns.
+    draws : ndarray
+        The drawn tensors, with a row of six components for each.
+    time_function : TimeFunction or None
+        The source's `rate` in 1/s at `times_s`, with its `rate_range`. The method `linear` has
+        none.
+    fit : WaveformFit
+        The `observed` and `predicted` displacements in metres at `times_s`, with a row for each of
+        the `channels`.
     """
 
     origin: Origin
@@ -100,7 +153,7 @@ class TensorSolution(WithStations):
 
     @property
     def components(self) -> Floats:
-        """The tensor as an array."""
+        """The six components of `tensor` as an array, in N·m."""
         return np.array(list(self.tensor.values()))
 
 
@@ -121,36 +174,65 @@ def invert_tensor(
     weights: Mapping[str, float] | None = None,
     keep_discordant: bool = False,
 ) -> TensorSolution:
-    """Invert the waveforms for the hypocentre, the tensor and its source time function.
+    """Invert a local earthquake's waveforms for its moment tensor, hypocentre and duration.
 
-    The method is that of Wéber, Gráczer and Süle (2011): a search over the hypocentre, six
-    independent moment-tensor rate functions, their L1 factorisation into one tensor and a
-    non-negative time function, and Monte Carlo errors over noise and location. It assumes a point
-    source in flat layers, and needs the extra `waveforms`.
+    The hypocentre is searched for, and a rate function is fitted for each of the six components.
+    These are factored into one tensor and one time function that is never negative. The errors come
+    from repeating that with random noise and locations. It needs the package's extra `waveforms`.
 
     Parameters
     ----------
-    model
-        The Hungarian model by default.
-    band_hz
-        In Hz. By default the lowest band in which most stations are clear of the noise.
-    method
-        `linear` takes the moment for a step, which holds at periods far above the duration.
-    search_km
-        How far the depth may move. By default three wavelengths, from 3 to 10 km; 0 fixes the
-        hypocentre.
-    max_duration_s
-        The span of the rate functions. By default it follows from the moment.
-    cache
-        Keeps Green's functions between runs: a `pannon_geo.GreensCache`, or a dict.
-    progress
-        Called with a step's name, the work done and its total.
-    exclude
-        Stations or channels to leave out, as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
-    weights
-        A factor on the weight of such stations or channels. The others have 1.
-    keep_discordant
-        Only warn of a station that disagrees with the rest, instead of leaving it out.
+    waveforms : Waveforms
+        The records of one event, from `read_waveforms`.
+    model : VelocityModel, optional
+        The velocity model. By default it is the Hungarian one.
+    band_hz : sequence of float, optional
+        The lowest and the highest frequency, in Hz. By default it is the lowest band in which most
+        stations are clear of the noise.
+    method : {"rate-functions", "linear"}, default "rate-functions"
+        `rate-functions` is the method above. `linear` takes the moment to rise in one step, which
+        holds at periods far longer than the source lasts.
+    search_km : float, optional
+        How far the depth may move, in km. By default it is three wavelengths, but from 3 to 10 km.
+        With 0 the hypocentre is fixed.
+    max_duration_s : float, optional
+        The span of the rate functions, in seconds. By default it follows from the moment.
+    draws : int, default 200
+        The number of random draws behind each interval.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    cache : GreensCache or dict, optional
+        Where to keep the Green's functions, the model's responses to a point source, between runs.
+        By default they are computed anew.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+    exclude : str or iterable of str, default ()
+        Stations or channels to leave out, written as `PSA`, `CL.PSA`, `PSA.EHZ` or `CL.PSA.00.EHZ`.
+    weights : dict of float, optional
+        A factor on the weight of stations or channels, named as in `exclude`. The others have 1.
+    keep_discordant : bool, default False
+        Whether to keep a station that disagrees with the rest, and only warn of it.
+
+    Returns
+    -------
+    TensorSolution
+        The tensor, its planes, axes and parts with their ranges, and the fit to the records.
+
+    Raises
+    ------
+    InsufficientDataError
+        If too few stations are clear of the noise, or they leave a part of the tensor undetermined.
+
+    Notes
+    -----
+    The source is taken for a point in flat layers. The method wants five or more stations around it
+    within 100 km, and one within 25 km. The ranges leave out any error of the model that all
+    stations share, so try a second model before you believe an isotropic part.
+
+    References
+    ----------
+    Wéber, Gráczer and Süle (2011).
     """
     check_choice("method", method, TensorMethod)
     check_range("draws", draws, 20, 100_000)

@@ -17,7 +17,28 @@ _LEAST_FALL, _NEGLIGIBLE_S = 1e-3, 0.02
 
 
 def published_turning_radii() -> pd.DataFrame:
-    """Table I of Bisztricsány and Egyed (1972): `distance_deg`, `radius_km` and `misprint`."""
+    """Load the published table of how deep P rays turn beneath Hungary.
+
+    Returns
+    -------
+    DataFrame
+        A row for each distance, as it is printed.
+
+        - `distance_deg`: the epicentral distance, in degrees.
+        - `radius_km`: the distance from the Earth's centre at which that ray turns, in km.
+        - `misprint`: true for a row that cannot be right, since the radius must fall with distance.
+
+    References
+    ----------
+    Bisztricsány and Egyed (1972), table I.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> table = pg.structure.published_turning_radii()
+    >>> table.loc[table["misprint"], "distance_deg"].tolist()
+    [9]
+    """
     return pd.read_csv(data_path("hungary_turning_radii.csv"), comment="#")
 
 
@@ -93,21 +114,49 @@ def falling_slopes(
 
 
 def wiechert_herglotz(distance_deg: ArrayLike, time_s: ArrayLike, *, seed: int = 0) -> pd.DataFrame:
-    """Velocity against depth, from the travel times of sources at the surface of a sphere.
+    """Derive the velocity against depth from a curve of travel times.
 
-    The ray to Δ turns at the radius r with ln(R / r) = (1/π) ∫₀^Δ arccosh(p(x) / p(Δ)) dx, where
-    p = dT/dΔ, and the velocity there is r / p. The times may be scattered and in any order. They
-    should reach down to short distances, since the curve is taken to start from T(0) = 0.
+    A curve whose slope p = dT/dΔ never rises is fitted to the times. The ray to the distance Δ
+    turns at the radius r for which ln(R / r) = (1/π) ∫ arccosh(p(x) / p(Δ)) dx, from 0 to Δ, with R
+    the Earth's radius. The velocity there is r / p.
+
+    Parameters
+    ----------
+    distance_deg : array_like
+        The epicentral distances in degrees, in any order. They should reach down to short
+        distances, since the curve starts from zero.
+    time_s : array_like
+        The travel time to each, in seconds. The times may be scattered.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
 
     Returns
     -------
-    A row per knot of the fitted curve: `distance_deg`, `slope_s_deg`, `depth_km`, `velocity_km_s`,
-    and bootstrap sigmas of the last two.
+    DataFrame
+        A row for each knot of the fitted curve. The sigmas come from resampling the times.
+
+        - `distance_deg`, `slope_s_deg`: the distance, and the curve's slope in seconds per degree.
+        - `depth_km`, `depth_sigma_km`: the depth at which that ray turns.
+        - `velocity_km_s`, `velocity_sigma_km_s`: the velocity at that depth.
 
     Raises
     ------
     InsufficientDataError
-        If the slope does not fall with distance.
+        If there are fewer than 6 distances, or the slope does not fall with distance.
+
+    Notes
+    -----
+    The sources are taken to lie at the surface of a sphere whose velocity depends only on depth,
+    and which has no low-velocity layer above the turning points.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> distances = [0.5 * step for step in range(1, 21)]
+    >>> times = [18 * each - 0.2 * each**2 for each in distances]
+    >>> deepest = pg.structure.wiechert_herglotz(distances, times).iloc[-1]
+    >>> print(f"{deepest['velocity_km_s']:.1f} km/s at {deepest['depth_km']:.0f} km")
+    7.7 km/s at 174 km
     """
     distance, time = (np.asarray(each, dtype=float).ravel() for each in (distance_deg, time_s))
     if len(distance) != len(time) or not np.isfinite(distance + time).all():

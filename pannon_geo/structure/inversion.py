@@ -33,20 +33,61 @@ _PLAIN_TOPS_KM, _PLAIN_VP_KM_S = np.array([0.0, 32.0]), np.array([6.0, 8.0])
 
 @dataclass(frozen=True)
 class VelocityInversion(Result):
-    """The result of `invert_velocity_model`. Misfits and counts of picks are of selected events.
+    """A layered crust, with the hypocentres and station terms that go with it.
+
+    `invert_velocity_model` returns it. The misfits and the counts of picks are those of the
+    selected events, which are the ones that shaped the model.
 
     Attributes
     ----------
-    vp_vs
-        By Wadati's method. If it is NaN, a note says why.
-    rms_s, rms_all_s
-        Weighted by the picks' errors and without the outliers; and plain, over all picks.
-    candidates
-        The equally good models, the chosen one first.
-    ensemble
-        Draws about the candidates, whose spread shows what the picks leave open.
-    epicentres, residuals, stations
-        Layers of all located events, of their picks, and of the station terms.
+    layers : tuple of Layer
+        For each layer, its `top_km`, `vp_km_s` and `vs_km_s` with their sigmas, and its `n_rays`. A
+        layer that is not `resolved` has a `reason`, and its velocities should not be used.
+    vp_vs : float
+        The ratio of the P to the S velocity, by `wadati`. If it is NaN, a note says why.
+    vp_vs_sigma : float
+        The standard deviation of `vp_vs`.
+    rms_s : float
+        The root-mean-square residual in seconds, weighted by the picks' errors and without the
+        outliers.
+    rms_all_s : float
+        The same without weights, and with the outliers.
+    moho_km : float
+        The depth in km of the first layer that rays enter and that has a mantle's velocity. It is
+        NaN if there is none.
+    moho_sigma_km : float
+        The standard deviation of `moho_km`.
+    deepest_ray_km : float
+        The greatest depth that the rays reach, in km.
+    n_located, n_selected : int
+        The numbers of events that were located, and that were selected.
+    n_picks, n_outliers : int
+        The numbers of picks, and of the outliers among them.
+    candidates : tuple of Candidate
+        The models that fit equally well, the chosen one first. Each has its `top_km`, `vp_km_s`,
+        `rms_s`, `shot_misfit_s`, and a `score` that is 0 for the best fit.
+    notes : tuple of str
+        Sentences on what a reader of this result should know.
+    left_out : tuple of LeftOut
+        The picks that were left out. Each entry has a `reason`, a `count`, and `where` they stand.
+    seed : int
+        The seed of the random draws.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    model : VelocityModel
+        The chosen model, for `locate`, the source methods and `write_velocity_model`.
+    ensemble : tuple of VelocityModel
+        Models drawn about the candidates. Their spread shows what the picks leave open.
+    wadati : Wadati
+        The fit behind `vp_vs`.
+    epicentres : GeoDataFrame
+        All located events, with the columns of `locate` and `select_events`. Their errors include
+        those of the model.
+    residuals : GeoDataFrame
+        The picks of those events, with `distance_km`, `residual_s`, `outlier` and `selected`.
+    stations : GeoDataFrame
+        A point for each `station`, with the terms `p_term_s` and `s_term_s` that are added to the
+        model's times, their sigmas, and the counts of picks `n_p` and `n_s`.
     """
 
     layers: tuple[Layer, ...]
@@ -91,28 +132,62 @@ def invert_velocity_model(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> VelocityInversion:
-    """Layers, hypocentres and station terms together, after Wéber, Gráczer and Süle (2011).
+    """Find the layered crust, the hypocentres and the station terms that fit a set of picks.
 
-    Each pick is t = t0 + T(hypocentre, station, layers) + term + error, with T the first arrival in
-    flat, uniform layers. A genetic search proposes layers, a linearised inversion improves each
-    proposal, and a layer is kept only if it improves the fit by more than chance would.
+    Each pick is the origin time, plus the time of the first arrival through the layers, plus a
+    delay of its station. A genetic search proposes layers, and a linearised inversion improves each
+    proposal. A layer is kept only if it improves the fit by more than chance would. The given
+    hypocentres may be wrong or missing.
 
     Parameters
     ----------
-    top_km
-        Fixes the layers. A top at 0 is added if the first is deeper.
-    start_model
+    picks : GeoDataFrame
+        The arrival times of P and S waves, as `read_picks` gives them.
+    top_km : sequence of float, optional
+        The depths of the layers' tops in km, to hold them fixed. A top at 0 is added if the first
+        is deeper. By default the search finds them.
+    start_model : VelocityModel, optional
         One more model for the search to start from. None is needed.
-    shots
-        Picks of explosions whose place and time are known. They take no part in the inversion, but
-        rank the equally good models.
-    min_picks, max_rms_s, max_gap_deg
-        Which events shape the model; the others are only relocated in it. By default the gap is
-        180°, widened if that leaves under 20 events and under half of them.
-    generations
-        With 0 there is no search, only one joint inversion in the layers of `top_km` or `start_model`.
-    progress
-        Called with a step's name, the work done and the total.
+    shots : GeoDataFrame, optional
+        The picks of explosions whose place and time are known. They take no part in the inversion,
+        but rank the models that fit equally well.
+    min_picks : int, default 6
+        The fewest picks with which an event shapes the model. Other events are only relocated in
+        it.
+    max_rms_s : float, default 1.0
+        The largest root-mean-square residual of such an event, in seconds.
+    max_gap_deg : float, optional
+        The largest gap in azimuth between the stations of such an event, in degrees. By default it
+        is 180°, and is widened if that leaves fewer than 20 events and under half of them.
+    max_distance_km : float, default 600.0
+        Picks at stations further than this from the epicentre, in km, are left out.
+    station_terms : bool, default True
+        Whether to solve for a delay of P and of S at each station.
+    max_layers : int, default 6
+        The most layers that the search may use.
+    generations : int, default 12
+        The number of rounds of the search. With 0 there is only one inversion, in the layers of
+        `top_km` or `start_model`, which can end in a false minimum.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Returns
+    -------
+    VelocityInversion
+        The model with its errors, the relocated events and the station terms.
+
+    Notes
+    -----
+    The layers are taken to be flat and uniform. The top layer trades against the depths of the
+    events and the station terms. A thin lower crust seldom gives a first arrival, so fix the tops
+    where other work gives them.
+
+    References
+    ----------
+    Wéber, Gráczer and Süle (2011).
     """
     check_range("max_layers", max_layers, 1, _MOST_LAYERS)
     check_range("generations", generations, 0, 1000)

@@ -26,21 +26,58 @@ def locate(
     pick_sigma_s: tuple[float, float] | None = None,
     max_distance_km: float = MAX_DISTANCE_KM,
 ) -> gpd.GeoDataFrame:
-    """Hypocentres by Geiger's (1912) method, robust to bad picks and to a wrong or missing start.
+    """Locate earthquakes from their picks, in a known velocity model.
+
+    The fit resists bad picks, and the given hypocentres may be wrong or missing.
 
     Parameters
     ----------
-    station_terms
-        `station`, `p_term_s` and `s_term_s`, as an inversion gives them. A missing term is 0.
-    pick_sigma_s
-        The errors of a P and of an S pick of weight 1. By default they come from the residuals of
-        all the events.
+    picks : GeoDataFrame
+        The arrival times of P and S waves, as `read_picks` gives them.
+    model : VelocityModel
+        The velocity model, such as that of `hungarian_model` or `read_velocity_model`.
+    station_terms : DataFrame, optional
+        A table with the columns `station`, `p_term_s` and `s_term_s`, as an inversion gives it. The
+        terms are added to the model's times, and a missing one is 0.
+    pick_sigma_s : (float, float), optional
+        The errors of a P and of an S pick of weight 1, in seconds. By default they come from the
+        residuals of all the events.
+    max_distance_km : float, default 600.0
+        Picks at stations further than this from the epicentre, in km, are left out.
 
     Returns
     -------
-    An epicentres layer, with each event's picks, residual, azimuthal gap, sigmas and the semi-axes
-    of its 90% error ellipsoid. The errors are linearised and take the model as exact. What was left
-    out is listed in `attrs["left_out"]`.
+    GeoDataFrame
+        A catalogue with the columns of `read_epicentres` and those below. `attrs["left_out"]` lists
+        the picks that were not used.
+
+        - `n_picks`, `rms_s`: the number of picks that fit, and their root-mean-square residual.
+        - `n_outliers`: the number of picks that do not fit.
+        - `nearest_km`: the distance to the nearest station.
+        - `gap_deg`: the largest gap in azimuth between the stations.
+        - `east_sigma_km`, `north_sigma_km`, `depth_sigma_km`, `time_sigma_s`: the standard errors.
+        - `major_km`, `major_azimuth`, `major_plunge`: the longest semi-axis of the 90% error
+          ellipsoid. The other two begin with `intermediate` and `minor`.
+        - `depth_at_limit`: true for a focus held at the level of the highest station, whose depth
+          error then means nothing.
+        - `start_lon`, `start_lat`, `start_depth_km`, `shift_km`: the hypocentre that the search
+          began from, and how far the epicentre moved.
+
+    Notes
+    -----
+    The errors are linearised, and take the model as exact.
+
+    References
+    ----------
+    Geiger (1912).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> picks = pg.examples.local_picks(n_events=5, n_stations=12, noise_s=0.1)
+    >>> events = pg.structure.locate(picks, pg.structure.hungarian_model())
+    >>> print(f"{len(events)} events, residuals of {events['rms_s'].median():.1f} s")
+    5 events, residuals of 0.1 s
     """
     for sigma in pick_sigma_s or ():
         check_range("pick_sigma_s", sigma, 0.001, 10)
@@ -70,7 +107,34 @@ def select_events(
     max_rms_s: float = MAX_RMS_S,
     max_gap_deg: float = MAX_GAP_DEG,
 ) -> pd.DataFrame:
-    """The events of `locate`, with `selected` and, where that is false, the `reason`."""
+    """Mark the events that are well located.
+
+    Parameters
+    ----------
+    catalogue : DataFrame
+        The events of `locate`, or any table with the columns `n_picks`, `rms_s` and `gap_deg`.
+    min_picks : int, default 6
+        The fewest picks that an event may have.
+    max_rms_s : float, default 1.0
+        The largest root-mean-square residual, in seconds.
+    max_gap_deg : float, default 180.0
+        The largest gap in azimuth between the stations, in degrees. Over 180°, an event lies
+        outside the network.
+
+    Returns
+    -------
+    DataFrame
+        All the events, with the column `selected`. The column `reason` names the first test that an
+        event fails, and is otherwise empty.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> picks = pg.examples.local_picks(n_events=5, n_stations=12)
+    >>> events = pg.structure.locate(picks, pg.structure.hungarian_model())
+    >>> pg.structure.select_events(events, min_picks=30)["reason"].iloc[0]
+    'fewer than 30 picks'
+    """
     _need(catalogue, ["n_picks", "rms_s", "gap_deg"], "the events; locate them first")
     check_range("min_picks", min_picks, UNKNOWNS, 100_000)
     check_range("max_rms_s", max_rms_s, 0, 1000)

@@ -41,21 +41,53 @@ _MIDPOINT_COLUMNS = ["event_id", "station", "distance_deg", "station_lon", "stat
 
 @dataclass(frozen=True)
 class LowVelocityLayer(Result):
-    """The inflection and its depth with 90% intervals, or NaN and a `reason`.
+    """The depth of the mantle's low-velocity layer, and the travel-time curve behind it.
+
+    `low_velocity_layer` returns it, and `maps.travel_time_slope` draws it.
 
     Attributes
     ----------
-    curve
-        Which of `table_depth_km` and `own_depth_km` is `depth_km`.
-    a, b, c
-        Of t = aΔ³ + bΔ² + cΔ + d, in seconds and degrees.
-    lon, lat
-        The centre of the `midpoints`: the layer of points half-way along the paths whose length is
-        near the inflection. The depth belongs there, not to the stations.
-    times
-        A row per pick: `event_id`, `station`, `distance_deg`, `residual_s` and `outlier`.
-    draws
-        Bootstrap draws of a, b and c.
+    inflection_deg : float
+        The distance in degrees at which the slope of the travel times stops falling.
+    inflection_p05_deg, inflection_p95_deg : float
+        The ends of its 90% interval.
+    depth_km : float
+        The depth in km at which the ray to that distance turns.
+    depth_p05_km, depth_p95_km : float
+        The ends of its 90% interval.
+    curve : {"table", "own"} or None
+        Which of the next two depths is `depth_km`.
+    table_depth_km : float
+        The depth by the published table for Hungary.
+    own_depth_km : float
+        The depth by inverting the picks' own travel times.
+    lon, lat : float
+        The centre of the `midpoints`, in degrees. The depth belongs there, and not to the stations.
+    reason : str or None
+        Why there is no depth, or None if there is one.
+    a, b, c : float
+        The coefficients of the travel time t = aΔ³ + bΔ² + cΔ + d, in seconds for Δ in degrees.
+    a_sigma, b_sigma, c_sigma : float
+        Their standard deviations.
+    rms_s : float
+        The scatter of the picks about that curve, in seconds.
+    n_events, n_pairs, n_outliers : int
+        The numbers of events, of pairs of stations, and of rejected picks.
+    notes : tuple of str
+        Sentences on what a reader of this result should know.
+    left_out : tuple of LeftOut
+        The picks that were left out. Each entry has a `reason`, a `count`, and `where` they stand.
+    seed : int
+        The seed of the random draws.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    midpoints : GeoDataFrame
+        The points half-way along the paths whose length is near the inflection.
+    times : DataFrame
+        A row for each pick, with its `event_id`, `station`, `distance_deg`, `residual_s` and
+        whether it is an `outlier`.
+    draws : ndarray
+        The values of a, b and c in each resampling of the data.
     """
 
     inflection_deg: float = np.nan
@@ -98,20 +130,55 @@ def low_velocity_layer(
     draws: int = 2000,
     seed: int = 0,
 ) -> LowVelocityLayer:
-    """The inflection of the P travel-time curve, and the depth at which its ray turns.
+    """Estimate the depth of the mantle's low-velocity layer from regional P arrivals.
 
-    For two stations of one event, (ti − tk) / (Δi − Δk) = a (Δi² + Δi Δk + Δk²) + b (Δi + Δk) + c,
-    whatever the origin time. The inflection lies at Δ = −b / (3a). It counts only if the slope
-    clearly falls before it and rises after it, within the range of the data.
+    A cubic t = aΔ³ + bΔ² + cΔ + d is fitted to the differences in time between the stations of each
+    event, so the origin times drop out. Its inflection lies at the distance Δ = −b / (3a), and the
+    ray to that distance turns at the layer. The inflection counts only if the slope clearly falls
+    before it and rises after it, within the range of the data.
 
     Parameters
     ----------
-    curve
-        From distance to depth: the paper's `table` for Hungary, or Wiechert-Herglotz inversion of
-        the picks' `own` travel times, which needs their origin times. By default the table, where
-        it reaches.
-    max_depth_km
-        Deeper events are left out.
+    picks : GeoDataFrame
+        The arrival times of P and S waves, as `read_picks` gives them.
+    curve : {"table", "own"}, optional
+        How the distance becomes a depth. `table` uses the paper's table for Hungary. `own` inverts
+        the picks' own travel times as `wiechert_herglotz` does, and needs their origin times. By
+        default the table is used where it reaches, from 1° to 12°.
+    distance_range_deg : (float, float), default (0.0, 16.0)
+        The least and the greatest epicentral distance to use, in degrees.
+    max_depth_km : float, default 40.0
+        Events deeper than this, in km, are left out.
+    draws : int, default 2000
+        The number of random draws behind each interval.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+
+    Returns
+    -------
+    LowVelocityLayer
+        The inflection and the depth with their intervals, or the `reason` why there is none.
+
+    Raises
+    ------
+    InsufficientDataError
+        If the picks are too few to fit a cubic.
+
+    Notes
+    -----
+    One curve is taken to hold for all paths, and the epicentres to be exact. The table holds for
+    the mantle around Hungary, and its own error is not in the interval.
+
+    References
+    ----------
+    Bisztricsány and Egyed (1972).
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> layer = pg.structure.low_velocity_layer(pg.examples.regional_picks(), draws=200)
+    >>> round(layer.inflection_deg), layer.curve
+    (8, 'table')
     """
     if curve is not None:
         check_choice("curve", curve, Curve)

@@ -19,10 +19,29 @@ _PLAUSIBLE = (1.2, 4.0)
 
 @dataclass(frozen=True)
 class Wadati(Result):
-    """Vp/Vs, or NaN and a `reason`.
+    """The ratio of the P to the S velocity, from `wadati`.
 
-    `pairs` has `event_id`, `station`, `p_time_s` after the fitted origin time, `s_minus_p_s` and
-    `outlier`.
+    Attributes
+    ----------
+    vp_vs : float
+        The ratio, or NaN if there is none.
+    vp_vs_sigma : float
+        The standard deviation of `vp_vs`.
+    n_events : int
+        The number of events that were used.
+    n_pairs, n_outliers : int
+        The number of pairs of a P and an S pick, and of the outliers among them.
+    min_pairs : int
+        The fewest pairs that an event needed.
+    reason : str or None
+        Why there is no estimate, or None if there is one.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    left_out : tuple of LeftOut
+        The picks that were left out. Each entry has a `reason`, a `count`, and `where` they stand.
+    pairs : DataFrame
+        A row for each pair, with its `event_id`, `station`, `s_minus_p_s`, whether it is an
+        `outlier`, and `p_time_s` after the fitted origin time.
     """
 
     vp_vs: float = np.nan
@@ -38,18 +57,39 @@ class Wadati(Result):
 
 
 def wadati(picks: gpd.GeoDataFrame, *, min_pairs: int | None = None) -> Wadati:
-    """Vp/Vs by Wadati's (1933) method, which needs no hypocentre, origin time or model.
+    """Estimate the ratio Vp/Vs of the P to the S velocity, from arrival times alone.
 
-    tS − t0 = (Vp/Vs) (tP − t0), if the ratio is the same along all paths. One slope is fitted, with
-    an origin time for each event and Tukey's bisquare weights. Both times have errors, so the
-    slope is the geometric mean of S on P and P on S. Its sigma joins the scatter between events to
-    half the gap between those two regressions.
+    The S travel time is Vp/Vs times the P travel time, so no hypocentre or model is needed. One
+    slope is fitted to all events, with an origin time for each, and outliers get less weight. Both
+    times have errors, so the slope is the geometric mean of the regressions of S on P and of P on
+    S. Its sigma joins the scatter between events with half the gap between those two.
 
     Parameters
     ----------
-    min_pairs
-        Stations with both P and S that an event needs. By default 7, as in Wéber, Gráczer and Süle
-        (2011), or 3 if that would lose half of the pairs.
+    picks : GeoDataFrame
+        The arrival times of P and S waves, as `read_picks` gives them.
+    min_pairs : int, optional
+        The fewest stations with both P and S that an event needs. By default it is 7, or 3 if that
+        would lose half of the pairs.
+
+    Returns
+    -------
+    Wadati
+        The ratio with its sigma, or the `reason` why there is none.
+
+    Notes
+    -----
+    The ratio is taken to be the same along all paths.
+
+    References
+    ----------
+    Wadati (1933); Wéber, Gráczer and Süle (2011) for the 7 pairs.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> round(pg.structure.wadati(pg.examples.local_picks(n_events=20)).vp_vs, 2)
+    1.74
     """
     screen = Screen(picks)
     return replace(fit_wadati(screen, min_pairs), left_out=screen.report())

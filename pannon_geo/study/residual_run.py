@@ -37,21 +37,44 @@ def run_residuals(
     scale_files: Iterable[FilePath | None] = (),
     overwrite: bool = False,
 ) -> ResidualResults:
-    """Analyse ΔM, and write its maps, page, layers and grids into `out`.
+    """Analyse the magnitude residuals ΔM from start to end, as `pannon-geo residuals` does.
+
+    It fits a scale if none is given, computes ΔM, and runs `magnitude.analyse_residuals` on it.
 
     Parameters
     ----------
-    readings
-        A readings layer; or a catalogue, to compare with the catalogue `reference`.
-    scale
-        By default one is fitted to the readings: the station's equation if there is one station
-        with reference magnitudes, and else a network calibration.
-    regions
-        Polygons to average over, instead of the Flinn-Engdahl regions.
-    scale_files
+    readings : GeoDataFrame
+        The readings from `read_readings`, or a catalogue to compare with `reference`.
+    out : path, optional
+        The folder for the page, maps, layers and grids. By default nothing is written.
+    scale : Scale, optional
+        The magnitude scale. By default one is fitted to the readings: the station's equation if
+        there is one station with reference magnitudes, and otherwise a network calibration.
+    station : str, optional
+        The station whose readings are used. By default all are.
+    reference : GeoDataFrame, optional
+        A second catalogue, whose magnitudes are subtracted from those of the first.
+    regions : GeoDataFrame, optional
+        Polygons to average over, from `read_zones`. By default the standard seismic regions of
+        Flinn and Engdahl are used.
+    threshold : float, optional
+        The size of ΔM that parts the three classes. By default it is the probable error, which half
+        of the residuals exceed.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same numbers.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+    scale_files : iterable of path or None, default ()
         The files that `scale` was read from. The report lists them, and leaves them as they are.
-    overwrite
-        Replace files in `out` that no earlier report wrote. Inputs are never replaced.
+    overwrite : bool, default False
+        Whether to replace files in `out` that no earlier report wrote. Inputs are never replaced.
+
+    Returns
+    -------
+    ResidualResults
+        Its `analysis` is the `magnitude.ResidualAnalysis`, its `scale` is the one that was used,
+        and its `calibration` is the fit behind that scale, if one was made.
     """
     folder, sources = None if out is None else Path(out).expanduser(), []
     if folder is not None:

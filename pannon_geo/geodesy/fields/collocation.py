@@ -30,13 +30,40 @@ _DRAWS, _BLANKS = 200, 50
 
 
 class Collocation(StrainModel):
-    """The default strain field. It has no parameter to choose.
+    """The default strain-rate field, which finds its own smoothing from the data.
 
-    In each tile of about 120 stations, the velocity is a rigid rotation, a uniform strain, and a
-    rotation whose rate varies as a Matérn 5/2 field. That field's strike, two lengths and two
-    amplitudes, and an extra noise, are fitted by marginal likelihood. Strain and its covariance
-    come from the derivatives of the kernel. Overlapping tiles are averaged, so the field adapts to
-    structures of different strike, and its cost is linear in the stations.
+    The stations are split into overlapping tiles of about 120. In each, the velocity is a rigid
+    rotation, a uniform strain, and a smooth random part with a Matérn 5/2 covariance. The strike,
+    lengths and amplitudes of that part, and an extra noise, are those under which the data are most
+    likely. The tiles are averaged, so the field adapts to structures of different strike.
+    `StrainModel` describes how it is used.
+
+    Parameters
+    ----------
+    screen : bool, default True
+        Whether to drop the stations that their neighbours mispredict, or that are faster than any
+        plate. They are listed in `rejected`.
+    sigma_floor_mm_yr : float, default 0.0
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    scheduler : str, optional
+        The address of a Dask scheduler to compute on. By default this machine's cores are used.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Notes
+    -----
+    The field is smooth, so a creeping fault is spread over about one station spacing. Each tile has
+    one amplitude, so the sigmas are too wide on the quiet side of a plate boundary.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.geodesy.Collocation().fit(pg.examples.velocities())
+    >>> grid = model.grid((17, 21, 46.5, 48), spacing=0.5)
+    >>> print(dict(grid.sizes), f"{grid['e_min'].median():.0f} nanostrain/yr")
+    {'lat': 4, 'lon': 9} -4 nanostrain/yr
     """
 
     method = "collocation"
@@ -94,11 +121,28 @@ class Collocation(StrainModel):
         return mean, errors, blanks
 
     def zone_strain(self, zones: gpd.GeoDataFrame, *, seed: int = 0) -> dict[str, GeodeticStrain]:
-        """Each zone's mean tensor and its loading, by zone id.
+        """Give each zone's mean strain rate and its loading, from the fitted field.
 
         The loading is the integral of the scalar moment rate over the zone, so belts of opposite
-        sense add up instead of cancelling. Nodes err together, so the errors of both come from
-        draws of the whole field, which all zones share.
+        sense add up instead of cancelling. Neighbouring points err together, so the errors come
+        from draws of the whole field, which all zones share.
+
+        Parameters
+        ----------
+        zones : GeoDataFrame
+            The zones, as `read_zones` or `load_zones` gives them. Their columns give the thickness
+            and the rigidity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same numbers.
+
+        Returns
+        -------
+        dict of GeodeticStrain
+            The result of each zone, by zone id, as from `zone_loading`.
+
+        References
+        ----------
+        Savage and Simpson (1997).
         """
         if not self._is_fitted:
             raise InputError("fit the model to velocities first")

@@ -36,10 +36,37 @@ def thinned(grid: xr.Dataset, wanted_km: float) -> tuple[pd.DataFrame, float]:
 
 
 def strain_crosses(grid: xr.Dataset, *, across: int = 30) -> gpd.GeoDataFrame:
-    """About `across` crosses along the grid's longer side, with arms as long as the rates.
+    """Turn a strain grid into crosses of the principal axes, as lines for a GIS.
 
-    The columns are `axis`, `sense`, `rate`, `rate_sigma`, `azimuth`, `azimuth_sigma`, `significant`
-    and `km_per_nanostrain`. A cross at the 95th percentile just touches its neighbours.
+    The arms are as long as the rates. A cross at the 95th percentile just touches its neighbours.
+
+    Parameters
+    ----------
+    grid : Dataset
+        A strain grid, from the `grid` method of a fitted strain model.
+    across : int, default 30
+        About how many crosses lie along the grid's longer side.
+
+    Returns
+    -------
+    GeoDataFrame
+        Two lines for each cross, with these columns.
+
+        - `axis`: `e_min` or `e_max`.
+        - `sense`: `contraction` or `extension`.
+        - `rate`, `rate_sigma`: the principal rate and its standard error, in nanostrain/yr.
+        - `azimuth`, `azimuth_sigma`: the line's direction and its standard error, in degrees.
+        - `significant`: whether the strain there differs from zero.
+        - `km_per_nanostrain`: the length of line that stands for 1 nanostrain/yr.
+        - `synthetic`: whether the data were synthetic.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.geodesy.Delaunay(screen=False).fit(pg.examples.velocities())
+    >>> crosses = pg.geodesy.strain_crosses(model.grid((17, 21, 46.5, 48), spacing=0.5))
+    >>> crosses["axis"].value_counts().to_dict()
+    {'e_min': 36, 'e_max': 36}
     """
     check_range("across", across, 1, 10_000)
     longer_km = (_steps_km(grid) * [grid.sizes["lon"], grid.sizes["lat"]]).max()

@@ -41,26 +41,40 @@ class Solution:
 
 
 class StrainModel(ABC):
-    """A strain-rate field: `fit` it to velocities, then `predict` at points or make a `grid`.
+    """A strain-rate field, which is fitted to GNSS velocities and then evaluated anywhere.
+
+    This is the base of `Collocation`, `Shen` and `Delaunay`. Make one of those, `fit` it, and then
+    call `predict` for points or `grid` for a map.
+
+    After `fit`, the attribute `rejected` is a layer with each dropped `station`, and with how far
+    its neighbours miss it in `residual_ve` and `residual_vn`, in mm/yr. Those are NaN for a station
+    that was too fast. A real signal that only one station sees is dropped too, so read that list.
 
     Parameters
     ----------
-    screen
-        Drop the stations that their neighbours mispredict, or that are faster than any plate.
-        They are listed in `rejected`.
-    sigma_floor_mm_yr
-        Added to every sigma in quadrature.
-    scheduler
-        The address of a Dask scheduler to compute on, instead of this machine's cores.
-    progress
-        Called with a step's name, its tasks done and its tasks in all.
+    screen : bool, default True
+        Whether to drop the stations that their neighbours mispredict, or that are faster than any
+        plate. They are listed in `rejected`.
+    sigma_floor_mm_yr : float, default 0.0
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    scheduler : str, optional
+        The address of a Dask scheduler to compute on. By default this machine's cores are used.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Notes
+    -----
+    Every method models a rigid rotation of the sphere exactly, so the reference frame does not
+    change the strain. The stations' errors are taken to be independent, and vertical motion is not
+    used.
     """
 
     method: ClassVar[str]
     _least_stations: ClassVar[int] = MIN_STATIONS
     _needs_tiles: ClassVar[bool] = False
     rejected: gpd.GeoDataFrame
-    """The dropped stations. `residual_ve` and `residual_vn` are NaN for those too fast."""
 
     def __init__(
         self,
@@ -79,9 +93,25 @@ class StrainModel(ABC):
 
     @one_blas_thread()
     def fit(self, velocities: gpd.GeoDataFrame, region: Region | None = None) -> Self:
-        """Fit the field.
+        """Fit the field to GNSS velocities.
 
-        A `region` (west, east, south, north) saves time; the field may be masked beyond it.
+        Parameters
+        ----------
+        velocities : GeoDataFrame
+            The GNSS velocities in mm/yr, as `read_velocities` gives them.
+        region : (float, float, float, float), optional
+            The west, east, south and north edges of the area of interest, in degrees. Giving it
+            saves time with a large network, but the field may then be masked beyond it.
+
+        Returns
+        -------
+        StrainModel
+            The model itself, so that calls can be chained.
+
+        Raises
+        ------
+        InsufficientDataError
+            If the stations are too few, lie on one line, or are all far from the region.
         """
         given = Stations.of(velocities, self._floor)
         fast = too_fast(given) & self._screen
@@ -121,7 +151,29 @@ class StrainModel(ABC):
         thickness_km: float = THICKNESS_KM,
         rigidity_gpa: float = RIGIDITY_GPA,
     ) -> gpd.GeoDataFrame:
-        """A row per point, with the variables of `grid` as columns."""
+        """Evaluate the fitted field at some points.
+
+        Parameters
+        ----------
+        lon, lat : array_like
+            The longitudes and latitudes of the points, in degrees.
+        thickness_km : float, default 12.0
+            The thickness of the seismogenic layer, in km. It scales the moment-rate density.
+        rigidity_gpa : float, default 30.0
+            The rigidity of the rock, in GPa. It scales the moment-rate density.
+
+        Returns
+        -------
+        GeoDataFrame
+            A row for each point, with the variables of `grid` as columns.
+
+        Examples
+        --------
+        >>> import pannon_geo as pg
+        >>> model = pg.geodesy.Delaunay(screen=False).fit(pg.examples.velocities())
+        >>> model.predict([19.05, 30.0], [47.5, 47.5])["mask"].tolist()
+        [False, True]
+        """
         lon, lat = (np.ravel(each).astype(float) for each in np.broadcast_arrays(lon, lat))
         if not (np.isfinite(lon) & (np.abs(lat) <= 90)).all():
             raise InputError("every point needs a longitude, and a latitude within ±90°")
@@ -136,10 +188,49 @@ class StrainModel(ABC):
         thickness_km: float = THICKNESS_KM,
         rigidity_gpa: float = RIGIDITY_GPA,
     ) -> xr.Dataset:
-        """The field on a grid that includes the region's ends.
+        """Evaluate the fitted field on a grid.
 
-        docs/strain-fields.md lists the variables, which are NaN where `mask` is true. The
-        thickness and rigidity scale the moment-rate density.
+        Parameters
+        ----------
+        region : (float, float, float, float)
+            The west, east, south and north edges of the grid, in degrees. Its nodes include them.
+        spacing : float
+            The distance between the nodes, in degrees.
+        thickness_km : float, default 12.0
+            The thickness of the seismogenic layer, in km. It scales the moment-rate density.
+        rigidity_gpa : float, default 30.0
+            The rigidity of the rock, in GPa. It scales the moment-rate density.
+
+        Returns
+        -------
+        Dataset
+            These variables on `lat` and `lon`. Strain rates are in nanostrain/yr, with extension
+            positive. Each variable down to `moment_rate_density` has a standard error whose name
+            ends in `_sigma`.
+
+            - `ve`, `vn`: the east and north velocity in mm/yr, in the frame of the input.
+            - `exx`, `exy`, `eyy`: the strain-rate tensor, with x east and y north.
+            - `e_min`, `e_max`: the lesser and the greater principal rate.
+            - `e_min_azimuth`: the azimuth of the first, in degrees clockwise from north.
+            - `dilatation`, `max_shear`: their sum, and half of their difference.
+            - `second_invariant`: the size of the strain rate, √(e_min² + e_max²).
+            - `rotation`: the anticlockwise spin in nanoradians/yr, in the frame of the input.
+            - `moment_rate_density`: the loading, in N·m/yr per km².
+            - `moment_rate_of_noise`: the density that the errors alone would give. It is not
+              subtracted.
+            - `significant`: whether the tensor differs from zero at the 5% level.
+            - `mask`: true where the stations say nothing. The values are NaN there.
+            - `smoothing_km`: for `Shen`, the smoothing distance.
+            - `sliver`: for `Delaunay`, whether the triangle has an angle under 10°.
+
+        Raises
+        ------
+        InsufficientDataError
+            If every node is masked.
+
+        References
+        ----------
+        Savage and Simpson (1997) for the moment rate.
         """
         lon, lat = grid_axes(region, spacing)
         node_lon, node_lat = (each.ravel() for each in np.meshgrid(lon, lat))

@@ -28,21 +28,43 @@ _MOST_NEIGHBOURS, _NODES_PER_TASK, _VALIDATION_STATIONS = 2048, 1300, 600
 
 
 class Shen(StrainModel):
-    """At each point, a rotation and a uniform strain fitted to the stations, weighted by distance.
+    """A strain-rate field from a local fit at each point, as in the program VISR.
 
-    The smoothing distance D grows until the weights add up to Wt and the stations surround the
-    point, so there is no value outside the network. The sigmas are formal, and leave out the bias
-    of the smoothing. The other arguments are those of `StrainModel`.
+    At each point, a rotation and a uniform strain are fitted to the stations, weighted by their
+    distance r. The smoothing distance D grows until the weights are enough and the stations
+    surround the point, so there is no value outside the network. `StrainModel` describes how it is
+    used.
 
     Parameters
     ----------
-    wt
-        The threshold for twice the summed weights, as in VISR. By default, that of 3, 6, … 96
-        which best predicts left-out stations; the grid's attribute `wt` gives it.
-    distance_weight
-        exp(−r²/D²), or 1 / (1 + r²/D²).
-    coverage_weight
-        A station's Voronoi area, or its share of the azimuths around the point.
+    wt : float, optional
+        The threshold that twice the summed weights must reach, from 1 to 300. A larger one smooths
+        more. By default it is that of 3, 6, … 96 which best predicts stations that are left out,
+        and the grid's attribute `wt` gives it.
+    distance_weight : {"gaussian", "quadratic"}, default "gaussian"
+        `gaussian` is exp(−r² / D²), and `quadratic` is 1 / (1 + r² / D²).
+    coverage_weight : {"voronoi", "azimuth"}, default "voronoi"
+        How crowded stations get less weight. `voronoi` weights each by the area that is nearest to
+        it, and `azimuth` by its share of the directions around the point.
+    screen : bool, default True
+        Whether to drop the stations that their neighbours mispredict, or that are faster than any
+        plate. They are listed in `rejected`.
+    sigma_floor_mm_yr : float, default 0.0
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    scheduler : str, optional
+        The address of a Dask scheduler to compute on. By default this machine's cores are used.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Notes
+    -----
+    The sigmas are formal, and leave out the bias of the smoothing.
+
+    References
+    ----------
+    Shen, Wang, Zeng and Wang (2015).
     """
 
     method = "shen"

@@ -55,10 +55,29 @@ class Triangulation:
 
 
 class Delaunay(StrainModel):
-    """One rigid rotation and one uniform strain for each triangle, which fit its corners exactly.
+    """A strain-rate field that is uniform within each triangle of stations.
 
-    Nothing is smoothed, so noise goes straight into the strain, most of all in thin triangles.
-    `sliver` flags those with an angle under 10°. There is no value outside the network.
+    One rigid rotation and one strain rate fit the three corners exactly. There is no value outside
+    the network. `StrainModel` describes how it is used.
+
+    Parameters
+    ----------
+    screen : bool, default True
+        Whether to drop the stations that their neighbours mispredict, or that are faster than any
+        plate. They are listed in `rejected`.
+    sigma_floor_mm_yr : float, default 0.0
+        An error in mm/yr that is added in quadrature to every station's sigma. It stands for the
+        noise that formal errors leave out.
+    scheduler : str, optional
+        The address of a Dask scheduler to compute on. By default this machine's cores are used.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Notes
+    -----
+    Nothing is smoothed, so all noise goes into the strain, most of all in thin triangles. The
+    variable `sliver` flags those with an angle under 10°.
     """
 
     method = "delaunay"

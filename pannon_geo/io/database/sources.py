@@ -74,7 +74,28 @@ def _read(given: FilePath, layer: str, columns: Mapping[str, str]) -> Any:
 
 
 def read_sources(path: FilePath) -> gpd.GeoDataFrame:
-    """Every event of a source database, in order of time, with or without a tensor."""
+    """Read every event of a source database, with or without a moment tensor.
+
+    Parameters
+    ----------
+    path : path
+        The GeoPackage that `write_result` or the option `--database` made.
+
+    Returns
+    -------
+    GeoDataFrame
+        A point for each event, in order of time, with the columns of `read_mechanisms` and those
+        below. A method that was not run leaves its columns empty.
+
+        - `magnitude`, `local_magnitude`: the tensor's Mw or else that of the spectra, and the ML
+          that came with the event.
+        - `tensor_mw`, `kagan_95_deg`, `isotropic_percent`, `centroid_depth_km` and others: the
+          figures of `source.TensorSolution`.
+        - `spectral_mw`, `corner_frequency_hz`, `stress_drop_mpa` and others: the figures of
+          `source.SpectralSource`. The endings `_p05` and `_p95` mark the ends of their 90%
+          intervals.
+        - `tensor_settings`, `spectral_settings`: the choices with which each method was run.
+    """
     columns = schema.ORIGIN_COLUMNS | schema.TENSOR_COLUMNS | schema.SPECTRAL_COLUMNS
     layer = _read(path, EVENTS, columns)
     layer["time"] = np.array(layer["time"].tolist(), dtype=times.TIME_TYPE)
@@ -93,7 +114,27 @@ def read_sources(path: FilePath) -> gpd.GeoDataFrame:
 
 
 def read_station_spectra(path: FilePath) -> pd.DataFrame:
-    """A source database's row for each event and station with a spectrum."""
+    """Read the spectral fit of each event at each station from a source database.
+
+    Parameters
+    ----------
+    path : path
+        The GeoPackage that `write_result` or the option `--database` made.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `event_id` and `station`, for `source.station_kappa`.
+
+        - `event_mw`: the event's moment magnitude.
+        - `distance_km`, `travel_time_s`: the epicentral distance and the wave's travel time.
+        - `mw`, `mw_sigma`, `corner_frequency_hz` and others: the station's own values of the
+          figures of `source.SpectralSource`.
+        - `kappa_s`, `t_star_s`: the attenuation that was assumed at the site, and the fitted travel
+          time over Q, in seconds.
+        - `slope_kappa_s`, `slope_kappa_sigma_s`: the attenuation that the slope below the corner
+          shows, in seconds.
+    """
     return _read(path, STATIONS, schema.STATION_COLUMNS)
 
 

@@ -32,12 +32,17 @@ class _Stored(Settings):
 
 
 def read_conversion(path: FilePath) -> Conversion:
-    """A conversion that `write_conversion` saved.
+    """Read a conversion between two types of magnitude.
 
     Parameters
     ----------
-    path
-        A TOML file, or the name of a built-in conversion.
+    path : path
+        A TOML file that `write_conversion` saved, or the name of a built-in conversion.
+
+    Returns
+    -------
+    Conversion
+        The relation.
     """
     file = Path(path).expanduser()
     if not (file.suffix or file.is_file()):
@@ -49,14 +54,26 @@ def read_conversion(path: FilePath) -> Conversion:
 
 
 def write_conversion(relation: Conversion, path: FilePath) -> Path:
-    """Save a conversion, for `read_conversion` and `--conversion`.
+    """Save a conversion between two types of magnitude, for `read_conversion` and `--conversion`.
 
     Parameters
     ----------
-    relation
-        From `fit_conversion` or `calibrate_macroseismic`.
-    path
-        The TOML file.
+    relation : Conversion
+        The relation, such as that of `magnitude.fit_conversion`.
+    path : path
+        The TOML file to write.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> path = pg.write_conversion(pg.magnitude.conversion("mb_to_Mw"), "mine.toml")
+    >>> pg.read_conversion(path).slope
+    0.85
     """
     file = Path(path).expanduser()
     known = {

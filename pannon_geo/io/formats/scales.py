@@ -28,17 +28,36 @@ def read_scale(
     corrections: FilePath | None = None,
     max_depth_km: float | None = None,
 ) -> Scale:
-    """A built-in scale by name, such as `ML`, `mb`, `Ms` or `Budapest`, or a scale file.
+    """Load a built-in magnitude scale by its name, or read one from a file.
 
     Parameters
     ----------
-    table
-        Your own distance term, in place of the scale's: two columns of distance and lg A0, or a
-        table by distance and depth in iLoc's layout.
-    corrections
-        Two columns of station and correction, which is added to the station's magnitudes.
-    max_depth_km
-        Use the scale down to this depth instead of its own limit, as for the ML of Vrancea.
+    scale : path
+        A TOML file with the keys of `magnitude.Scale`, or one of the names `ML`, `ML_Richter`,
+        `mb`, `mb_Veith_Clawson`, `mB_BB`, `Ms`, `Ms_20`, `Ms_BB`, `Ms_Prague`, `Ms_Gutenberg`,
+        `Budapest`, `Budapest_corrected` and `Mw`. `ML_Richter` and the three body-wave scales need
+        a table, which is fetched as by `dataset_path`.
+    table : path, optional
+        A file with your own distance term, in place of the scale's table. It has two columns of
+        distance and lg A0, or is a table by distance and depth in the layout of iLoc.
+    corrections : path, optional
+        A file with two columns, of the station and of what to add to its magnitudes. A station that
+        it lacks is then not used.
+    max_depth_km : float, optional
+        The depth in km down to which the scale is used, instead of its own limit. The distance term
+        stays that of shallow events.
+
+    Returns
+    -------
+    Scale
+        The scale, for `magnitude.station_magnitudes` and the like.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> scale = pg.read_scale("ML")
+    >>> scale.distance, scale.distance_coefficient, scale.constant
+    ('hypocentral_km', 1.11, -2.09)
     """
     path = Path(scale).expanduser()
     if (name := built_in_name(str(scale))) is not None:
@@ -81,7 +100,27 @@ def built_in_name(given: str) -> str | None:
 
 
 def write_scale(scale: Scale, path: FilePath) -> Path:
-    """Save a scale as TOML, for `read_scale` and `--scale`."""
+    """Save a magnitude scale, for `read_scale` and `--scale`.
+
+    Parameters
+    ----------
+    scale : Scale
+        The scale, such as that of a calibration.
+    path : path
+        The TOML file to write.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> fit = pg.magnitude.calibrate_station(pg.examples.readings())
+    >>> pg.read_scale(pg.write_scale(fit.scale, "budapest.toml")).name
+    'BUD equation'
+    """
     path = Path(path).expanduser()
     fields = {"format_version": SCALE_VERSION, **scale.model_dump(exclude_defaults=True)}
     with staged(path.parent) as scratch:

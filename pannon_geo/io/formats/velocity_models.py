@@ -39,11 +39,27 @@ _UNITS = r"(?P<si>m|ms|msec|kgm3)|km|kms|kmsec|gcm3|gcc|"
 
 
 def read_velocity_model(path: FilePath) -> VelocityModel:
-    """A model file, recognised by its content, or the built-in model `hungary`.
+    """Read a layered velocity model from a file, whose format is recognised by its content.
 
     The formats are the TOML of `write_velocity_model`, VELEST's .mod, ISOLA's crustal.dat, and a
-    table with the columns `top_km` (or `thickness_km`) and `vp_km_s`, and any of `vs_km_s` (or
-    `vp_vs`), `density_g_cm3`, `qp` and `qs`. What a file lacks takes `VelocityModel`'s defaults.
+    table. A table needs the columns `top_km` (or `thickness_km`) and `vp_km_s`. It may also have
+    `vs_km_s` (or `vp_vs`), `density_g_cm3`, `qp` and `qs`.
+
+    Parameters
+    ----------
+    path : path
+        The file, or `hungary` for the built-in model.
+
+    Returns
+    -------
+    VelocityModel
+        The model. What the file lacks takes the defaults of that class.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> pg.read_velocity_model("hungary").top_km.tolist()
+    [0.0, 3.0, 19.0, 26.0]
     """
     path = Path(path).expanduser()
     if str(path).lower() in _BUILT_IN and not path.is_file():
@@ -61,10 +77,27 @@ def read_velocity_model(path: FilePath) -> VelocityModel:
 
 
 def write_velocity_model(model: VelocityModel, path: FilePath) -> Path:
-    """Save a model in the format of the path's extension.
+    """Save a velocity model, in the format that the file name's extension calls for.
 
-    TOML (.toml) keeps everything, and CSV (.csv) all but the name. VELEST's format (.mod) has two
-    decimals and no density or Q; ISOLA's (.dat) has three decimals.
+    Parameters
+    ----------
+    model : VelocityModel
+        The model to save.
+    path : path
+        The file to write. TOML (.toml) keeps everything, and CSV (.csv) all but the name. VELEST's
+        format (.mod) has two decimals and no density or Q. ISOLA's (.dat) has three decimals.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.structure.hungarian_model()
+    >>> pg.read_velocity_model(pg.write_velocity_model(model, "crust.toml")) == model
+    True
     """
     path = Path(path).expanduser()
     writer = _WRITERS.get(path.suffix.lower())

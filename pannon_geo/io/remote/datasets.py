@@ -48,11 +48,28 @@ def local_path(name: str) -> Path | None:
 
 
 def dataset_path(name: str) -> Path:
-    """The local file of a named data set, such as `gnss/pinavaldes2022_itrf.vel`.
+    """Find the local file of a named public data set, and download it if need be.
 
-    It is looked for under `$PANNON_GEO_DATA`, then in the cache (`$PANNON_GEO_CACHE`, or the
-    user's cache folder), and is otherwise downloaded into the cache, unless `$PANNON_GEO_OFFLINE`
-    is set. Its SHA-256 is checked in every case.
+    It is looked for in the folder that the environment variable `PANNON_GEO_DATA` names, and then
+    in the cache, which is `PANNON_GEO_CACHE` or the user's cache folder. Otherwise it is downloaded
+    into the cache, unless `PANNON_GEO_OFFLINE` is set. Its checksum is verified in every case.
+
+    Parameters
+    ----------
+    name : str
+        The name of the data set, such as `gnss/pinavaldes2022_itrf.vel`. The command
+        `pannon-geo fetch` lists them all.
+
+    Returns
+    -------
+    Path
+        The file.
+
+    Raises
+    ------
+    DatasetError
+        If the name is unknown, the checksum is wrong, or the file can be neither found nor
+        downloaded.
     """
     if found := local_path(name):
         return found
@@ -77,12 +94,22 @@ def fetch_midas(out: FilePath | None = None, *, frame: str = "IGS", url: str = M
 
     Parameters
     ----------
-    out
+    out : path, optional
         The file to write. By default it is in the cache, with the date in its name.
-    frame
-        `IGS` for the global frame, or a plate's code, such as `EU`.
-    url
-        Another address, should the laboratory move the files.
+    frame : str, default "IGS"
+        `IGS` for the global reference frame, or the code of a plate to hold still, such as `EU`.
+    url : str, optional
+        Another address, should the laboratory move the files. `{frame}` in it stands for the frame.
+
+    Returns
+    -------
+    Path
+        The file, for `read_velocities`. A file ending in `.source.json` beside it records where and
+        when it was fetched.
+
+    References
+    ----------
+    Blewitt et al. (2016).
     """
     if not re.fullmatch(r"\w{2,6}", frame := frame.upper()):
         raise InputError(f"the frame is IGS or a plate's code such as EU, not {frame!r}")

@@ -48,18 +48,35 @@ def fetch_events(
     min_magnitude: float | None = None,
     progress: Progress | None = None,
 ) -> Path:
-    """Download the events of a region and period, however many requests that takes.
+    """Download the earthquakes of a region and a period from a data centre.
+
+    It makes as many requests to the centre's FDSN event service as that takes, and keeps each
+    event's preferred origin and magnitude.
 
     Parameters
     ----------
-    region
-        West, east, south and north.
-    start, end
-        Dates or times in UTC, such as `2020-01-01`. The default `end` is now.
-    out
-        The file to write, in any format of `write_layer`. By default it is a CSV in the cache.
-    service
-        A data centre's name as ObsPy knows it (`EMSC`, `ISC`, `USGS`, `INGV`, …), or its address.
+    region : (float, float, float, float)
+        The west, east, south and north edges, in degrees.
+    start : str or date
+        The first date or time, in UTC, such as `2020-01-01`.
+    end : str or date, optional
+        The last date or time. By default it is now. A date stands for its first instant.
+    out : path, optional
+        The file to write, in any format of `write_layer`. By default it is a CSV file in the cache.
+    service : str, default "EMSC"
+        The name of a data centre as ObsPy knows it, such as `EMSC`, `ISC`, `USGS` or `INGV`, or its
+        address.
+    min_magnitude : float, optional
+        The least magnitude to ask for. By default there is no limit.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all.
+        `show_progress` gives one.
+
+    Returns
+    -------
+    Path
+        The file, for `read_epicentres`. A file ending in `.source.json` beside it records the
+        query.
     """
     address, region = _query_address(service), checked_region(region)
     period = _instant(start, "start"), _instant(end or datetime.now(UTC), "end")

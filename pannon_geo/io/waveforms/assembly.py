@@ -47,22 +47,35 @@ def read_waveforms(
     units: str | None = None,
     event_id: str | None = None,
 ) -> Waveforms:
-    """One event's records, ready for `pannon_geo.source`.
+    """Read one earthquake's records, with their responses, its origin and its picks.
 
     Parameters
     ----------
-    waveforms
-        miniSEED or SAC: files, folders or patterns.
-    stations
-        Responses and coordinates: StationXML, RESP, dataless SEED, SAC or ISOLA poles and zeros,
-        and whatever `read_stations` reads. SAC headers fill in missing coordinates.
-    event
-        QuakeML, Nordic, ISOLA's `event.isl` or a catalogue. By default the SAC headers.
-    units
-        For traces that are already ground motion: m, cm, mm, µm or nm, also per s and s²; gal or g;
-        or `displacement`, `velocity` or `acceleration` in metres. No response is applied.
-    event_id
-        Chooses among several events in the records, or else names the only one.
+    waveforms : path or sequence of path or Stream
+        The records in miniSEED or SAC, as files, folders or patterns, or as an ObsPy Stream.
+    stations : path or sequence of path or Inventory or GeoDataFrame, optional
+        The responses and coordinates: StationXML, RESP, dataless SEED, the poles and zeros of SAC
+        or ISOLA, and whatever `read_stations` reads. SAC headers fill in missing coordinates.
+    event : path or Event or Catalog, optional
+        The origin and the picks: QuakeML, Nordic, ISOLA's `event.isl` or a catalogue. By default
+        they come from the SAC headers.
+    units : str, optional
+        The unit of traces that are already ground motion, to which no response is then applied. It
+        is m, cm, mm, µm or nm, perhaps per s or s²; gal or g; or `displacement`, `velocity` or
+        `acceleration` in metres.
+    event_id : str, optional
+        Which event to take if the records hold several, or else what to call the only one.
+
+    Returns
+    -------
+    Waveforms
+        The records, for `source.fit_spectra` and `source.invert_tensor`. A channel without a
+        response, a place or an orientation stands in `left_out` with its reason.
+
+    Raises
+    ------
+    InputError
+        If no channel can be used.
     """
     unit = _unit(units)
     notes: list[str] = []

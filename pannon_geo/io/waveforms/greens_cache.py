@@ -14,16 +14,34 @@ from pannon_geo.io.writers.staging import staged
 
 
 class GreensCache:
-    """A file per depth and set of distances, named by a hash of all that it depends on.
+    """A folder that keeps Green's functions, so that `invert_tensor` need not compute them again.
 
-    The folder is `greens` in the package's cache, unless another is given. It may be emptied at any
-    time. A damaged file is computed again, and a folder that cannot be written only costs time.
+    Green's functions are a velocity model's responses to a point source. Each file is named by a
+    hash of all that it depends on, so the folder may be emptied at any time. A damaged file is
+    computed again, and a folder that cannot be written only costs time.
+
+    Parameters
+    ----------
+    folder : path, optional
+        Where the files are kept. By default it is `greens` in the package's cache.
     """
 
     def __init__(self, folder: FilePath | None = None) -> None:
         self.folder = Path(folder or cache_folder() / "greens").expanduser()
 
     def get(self, key: str, /) -> Floats | None:
+        """Load the Green's functions that are kept under a key.
+
+        Parameters
+        ----------
+        key : str
+            The hash that names them.
+
+        Returns
+        -------
+        ndarray or None
+            The functions, or None if their file is missing or damaged.
+        """
         try:
             # Unlike a bare array, an archive has a checksum.
             with (self.folder / f"{key}.npz").open("rb") as file:

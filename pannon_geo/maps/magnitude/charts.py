@@ -39,7 +39,27 @@ _COVARIATES = {
 def calibration(
     result: StationCalibration | NetworkCalibration, /, *, ax: Axes | None = None
 ) -> Axes:
-    """The readings, reduced by their magnitudes, against distance, with the fit."""
+    """Chart a calibration: each reading's M − lg A against distance, with the fitted curve.
+
+    Parameters
+    ----------
+    result : StationCalibration or NetworkCalibration
+        The result of `magnitude.calibrate_station` or `magnitude.calibrate_network`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> ax = pg.maps.calibration(pg.magnitude.calibrate_station(pg.examples.readings()))
+    >>> ax.get_xlabel()
+    'Epicentral distance Δ, degrees'
+    """
     if isinstance(result, StationCalibration):
         ax = chart_axes(ax, f"{result.station}: calibration", result.synthetic)
         _station_lines(ax, result)
@@ -102,7 +122,22 @@ def _station_lines(ax: Axes, result: StationCalibration) -> None:
 
 
 def calibration_errors(result: StationCalibration, /, *, ax: Axes | None = None) -> Axes:
-    """The histogram of ΔM in bins of 0.2, with its Gaussian."""
+    """Chart the errors of a station's equation, as a histogram with its fitted Gaussian.
+
+    The bins are 0.2 of magnitude wide.
+
+    Parameters
+    ----------
+    result : StationCalibration
+        The result of `magnitude.calibrate_station`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"{result.station}: errors", result.synthetic)
     density, edges = histogram(result.points["delta_m"].to_numpy())
     ax.bar(
@@ -130,7 +165,22 @@ def calibration_errors(result: StationCalibration, /, *, ax: Axes | None = None)
 
 
 def station_terms(result: NetworkCalibration, /, *, ax: Axes | None = None) -> Axes:
-    """The station terms with two sigmas; of more than 30, those with most readings."""
+    """Chart the station terms of a network calibration, each with a bar of two sigmas.
+
+    Of more than 30 stations, those with the most readings are shown.
+
+    Parameters
+    ----------
+    result : NetworkCalibration
+        The result of `magnitude.calibrate_network`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     chosen = sorted(result.stations.items(), key=lambda item: -item[1].n_readings)[:MOST_ROWS]
     chosen.sort(key=lambda item: item[1].term)
     title = "Station terms" + (
@@ -143,7 +193,23 @@ def station_terms(result: NetworkCalibration, /, *, ax: Axes | None = None) -> A
 
 
 def region_means(analysis: ResidualAnalysis, /, *, ax: Axes | None = None) -> Axes:
-    """Mean ΔM by region with its simultaneous interval; of more than 30, the best determined."""
+    """Chart the mean magnitude residual ΔM of each region, with its interval.
+
+    A symbol is filled where the mean differs from zero. Of more than 30 regions, the significant
+    ones and then those with the most events are shown.
+
+    Parameters
+    ----------
+    analysis : ResidualAnalysis
+        The result of `magnitude.analyse_residuals`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     tested = analysis.regions.dropna(subset="low")
     chosen = tested.sort_values(["significant", "n_events"], ascending=False)[
         :MOST_ROWS
@@ -182,7 +248,25 @@ def region_means(analysis: ResidualAnalysis, /, *, ax: Axes | None = None) -> Ax
 def residual_trend(
     analysis: ResidualAnalysis, /, against: Covariate = "distance_deg", *, ax: Axes | None = None
 ) -> Axes:
-    """ΔM against distance, azimuth, magnitude or time, with the means of bins and two sigmas."""
+    """Chart the magnitude residuals ΔM against distance, azimuth, magnitude or time.
+
+    Each reading is a dot, and the means of bins have bars of two sigmas.
+
+    Parameters
+    ----------
+    analysis : ResidualAnalysis
+        The result of `magnitude.analyse_residuals`.
+    against : str, default "distance_deg"
+        The quantity on the horizontal axis: `distance_deg`, `azimuth_deg`, `reference_magnitude` or
+        `decimal_year`. The azimuth is that of the epicentre as seen from the station.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     check_choice("covariate", against, Covariate)
     name, label = _COVARIATES[against]
     ax = chart_axes(ax, f"ΔM against {name}", analysis.synthetic)

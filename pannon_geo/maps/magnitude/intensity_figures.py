@@ -26,7 +26,29 @@ def intensities(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Sites coloured by degree, the higher on top. A half degree goes with the one above."""
+    """Map the sites of an earthquake's intensities, coloured by degree.
+
+    Higher degrees are drawn on top, and a half degree goes with the one above.
+
+    Parameters
+    ----------
+    points : GeoDataFrame
+        The intensities, as `read_intensities` gives them. They must have positions.
+    epicentre : (float, float), optional
+        A longitude and latitude in degrees, to mark with a star.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     layers.require(points, "intensities")
     if points.geometry.isna().any():
         raise InputError("these intensities have distances but no sites to map")
@@ -61,7 +83,29 @@ def intensities(
 
 
 def intensity_curve(result: MacroseismicMagnitude, /, *, ax: Axes | None = None) -> Axes:
-    """Intensity against hypocentral distance, with the curve and its band of ± 1 degree."""
+    """Chart intensity against hypocentral distance, with the curve that gives Y.
+
+    The band lies one degree to either side of the curve.
+
+    Parameters
+    ----------
+    result : MacroseismicMagnitude
+        The result of `magnitude.macroseismic_magnitude`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> size = pg.magnitude.macroseismic_magnitude(pg.examples.intensities(), (18.1, 47.75), 10)
+    >>> pg.maps.intensity_curve(size).get_xlabel()
+    'Hypocentral distance, km'
+    """
     title = f"Y = {with_sigma(result.y, result.y_sigma, 2)}, "
     title += f"{result.magnitude_type} = {number(result.magnitude)}"
     ax = chart_axes(ax, title, result.synthetic)

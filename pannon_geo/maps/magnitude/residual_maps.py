@@ -34,9 +34,31 @@ def residuals(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each event's mean ΔM as a filled, crossed or open circle.
+    """Map each event's mean magnitude residual ΔM, in three classes.
 
-    One station's distant events get a world map centred on it; others get a regional map.
+    A filled circle reads high, an open one low, and a crossed one lies between. One station's
+    distant events get a world map that is centred on the station.
+
+    Parameters
+    ----------
+    layer : GeoDataFrame
+        The result of `magnitude.residuals` or `magnitude.catalogue_residuals`.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    References
+    ----------
+    Bisztricsány (1959).
     """
     events, threshold = by_event(layer), class_threshold(layer)
     canvas = _canvas(ax, region, zones, events, layer)
@@ -89,7 +111,28 @@ def residual_field(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The smoothed ΔM, outlined where it is significant, with the epicentres of the residuals."""
+    """Map the smoothed magnitude residual ΔM, outlined where it differs from zero.
+
+    Parameters
+    ----------
+    field : Dataset
+        The grid of `magnitude.residual_field`.
+    residuals : GeoDataFrame, optional
+        The residuals behind the grid. They add the epicentres, the stations and the labels of the
+        outlined areas.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     covered = raster.nodes_with_values(field["delta_m"])
     events = covered if residuals is None else by_event(residuals)
     has_values = bool(field["delta_m"].notnull().any())

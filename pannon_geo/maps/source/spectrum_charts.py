@@ -25,7 +25,22 @@ def _station(result: SpectralSource, station: str | None) -> str:
 def source_trace(
     result: SpectralSource, /, station: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A station's strongest component with its two windows. The nearest station by default."""
+    """Chart a station's strongest component, with the windows of the signal and the noise.
+
+    Parameters
+    ----------
+    result : SpectralSource
+        The result of `source.fit_spectra`.
+    station : str, optional
+        The name of the station. By default it is the nearest.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     name = _station(result, station)
     spectrum, row = result.spectra[name], result.stations.set_index("station").loc[name]
     ax = chart_axes(ax, f"{name}, {number(row['distance_km'], 0)} km", result.synthetic)
@@ -53,7 +68,31 @@ def source_trace(
 def source_spectrum(
     result: SpectralSource, /, station: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A station's signal and noise spectra with the fit, and the corner's 90% interval."""
+    """Chart a station's spectra of signal and noise, with the fit.
+
+    A grey band marks the 90% interval of the corner frequency.
+
+    Parameters
+    ----------
+    result : SpectralSource
+        The result of `source.fit_spectra`.
+    station : str, optional
+        The name of the station. By default it is the nearest.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> source = pg.source.fit_spectra(pg.examples.waveforms())
+    >>> pg.maps.source_spectrum(source, "SYN2").get_xlabel()
+    'Frequency, Hz'
+    """
     name = _station(result, station)
     spectrum, fit = result.spectra[name], result.fits[name]
     row = result.stations.set_index("station").loc[name]
@@ -87,7 +126,24 @@ def source_spectrum(
 
 
 def magnitude_relation(scaling: SourceScaling, /, *, ax: Axes | None = None) -> Axes:
-    """Mw against ML, with the fitted line and the one published for Hungary."""
+    """Chart Mw against ML, with the fitted line and the one published for Hungary.
+
+    Parameters
+    ----------
+    scaling : SourceScaling
+        The result of `source.scaling`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    References
+    ----------
+    Süle (2010) for the published line.
+    """
     ax = chart_axes(ax, "Mw against ML", scaling.synthetic)
     events = scaling.events.dropna(subset=["local_magnitude", "magnitude"])
     if events.empty:
@@ -106,7 +162,20 @@ def magnitude_relation(scaling: SourceScaling, /, *, ax: Axes | None = None) -> 
 
 
 def stress_drops(scaling: SourceScaling, /, *, ax: Axes | None = None) -> Axes:
-    """Stress drop against moment, with the 90% intervals and the fitted trend."""
+    """Chart stress drop against moment, with the 90% intervals and the fitted trend.
+
+    Parameters
+    ----------
+    scaling : SourceScaling
+        The result of `source.scaling`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, "Stress drop against moment", scaling.synthetic)
     events = scaling.events.dropna(subset=["spectral_mw", "stress_drop_mpa"])
     if events.empty:

@@ -21,7 +21,22 @@ _TIME_LABEL = "Time from the centroid, s"
 
 
 def waveform_fits(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
-    """Observed and predicted displacement, a row per station, each row at its own scale."""
+    """Chart the observed and the predicted displacement of each channel.
+
+    Each station has a row, and each row has its own scale.
+
+    Parameters
+    ----------
+    solution : TensorSolution
+        The result of `source.invert_tensor`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     fit, stations = solution.fit, solution.stations
     title = "Waveforms, {:g} to {:g} Hz".format(*solution.settings["band_hz"])
     is_new = ax is None
@@ -80,7 +95,23 @@ def _nodal_lines(tensors: Floats) -> Floats:
 
 
 def beachball(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
-    """The lower hemisphere, with the Monte Carlo draws' planes and axes, and the polarities."""
+    """Draw a moment tensor as a beachball of the lower hemisphere.
+
+    The planes and axes of the random draws show its uncertainty, and the picked first motions are
+    marked.
+
+    Parameters
+    ----------
+    solution : TensorSolution
+        The result of `source.invert_tensor`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"Mw {with_sigma(solution.mw, solution.mw_sigma, 2)}", solution.synthetic)
     tensor, draws = solution.components, solution.draws[:_MOST_DRAWS]
     ax.add_collection(ball(tensor, style.SKY, 0.5, step_deg=1))
@@ -145,7 +176,20 @@ def _caption(solution: TensorSolution) -> str:
 
 
 def source_time_function(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
-    """The moment rate, with the band that holds 95% of the Monte Carlo draws."""
+    """Chart a source's moment rate against time, in the band that holds 95% of the draws.
+
+    Parameters
+    ----------
+    solution : TensorSolution
+        The result of `source.invert_tensor`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, "Source time function", solution.synthetic)
     if (pulse := solution.time_function) is None:
         return explain(ax, _STEP)
@@ -168,7 +212,20 @@ def source_time_function(solution: TensorSolution, /, *, ax: Axes | None = None)
 
 
 def rate_functions(solution: TensorSolution, /, *, ax: Axes | None = None) -> Axes:
-    """The six moment-tensor rate functions, as far as the band determines them."""
+    """Chart the rate of each of the six tensor components, as far as the band determines it.
+
+    Parameters
+    ----------
+    solution : TensorSolution
+        The result of `source.invert_tensor`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, "Rate functions", solution.synthetic)
     if (pulse := solution.time_function) is None:
         return explain(ax, _STEP)

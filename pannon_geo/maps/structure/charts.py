@@ -18,9 +18,23 @@ _COLOURS: dict[Phase, str] = {"P": style.BLUE, "S": style.VERMILION}
 def velocity_model(
     result: VelocityInversion, /, *, reference: VelocityModel | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Velocity against depth, in the band that holds 90% of the equally good models.
+    """Chart velocity against depth, in the band that holds 90% of the equally good models.
 
     An unresolved layer is dashed, and the depths that no ray reaches are grey.
+
+    Parameters
+    ----------
+    result : VelocityInversion
+        The result of `structure.invert_velocity_model`.
+    reference : VelocityModel, optional
+        Another model, to draw beside it.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     ax = chart_axes(ax, "Velocity model", result.synthetic)
     model, deepest = result.model, result.deepest_ray_km
@@ -87,7 +101,20 @@ def _crosses(ax: Axes, x: Floats, y: Floats) -> None:
 
 
 def travel_time_residuals(result: VelocityInversion, /, *, ax: Axes | None = None) -> Axes:
-    """The residuals of the selected events against distance, with their running medians."""
+    """Chart the selected events' time residuals against distance, with running medians.
+
+    Parameters
+    ----------
+    result : VelocityInversion
+        The result of `structure.invert_velocity_model`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"Residuals, weighted RMS {number(result.rms_s, 3)} s", result.synthetic)
     picks = result.residuals[result.residuals["selected"]]
     km, residual = picks["distance_km"].to_numpy(), picks["residual_s"].to_numpy()
@@ -109,7 +136,29 @@ def travel_time_residuals(result: VelocityInversion, /, *, ax: Axes | None = Non
 
 
 def wadati(result: Wadati, /, *, ax: Axes | None = None) -> Axes:
-    """S − P against the P travel time, with every event moved to its own fitted origin time."""
+    """Chart the delay of S after P against the travel time of P, with the fitted line.
+
+    The line's slope is Vp/Vs − 1. Each event's times count from its own fitted origin time.
+
+    Parameters
+    ----------
+    result : Wadati
+        The result of `structure.wadati`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> ratio = pg.structure.wadati(pg.examples.local_picks(n_events=20))
+    >>> pg.maps.wadati(ratio).get_xlabel()
+    'P travel time, s'
+    """
     if result.reason:
         return explain(chart_axes(ax, "Wadati diagram", result.synthetic), result.reason)
     title = f"Vp/Vs = {with_sigma(result.vp_vs, result.vp_vs_sigma, 3)}"
@@ -125,7 +174,23 @@ def wadati(result: Wadati, /, *, ax: Axes | None = None) -> Axes:
 
 
 def travel_time_slope(result: LowVelocityLayer, /, *, ax: Axes | None = None) -> Axes:
-    """The cubic's slope with its 90% band, over the slopes between stations of one event."""
+    """Chart the slope of the fitted P travel times against distance, with its 90% band.
+
+    The dots are the slopes between pairs of stations of one event. The inflection is where the
+    slope is least.
+
+    Parameters
+    ----------
+    result : LowVelocityLayer
+        The result of `structure.low_velocity_layer`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     title = "No inflection"
     if np.isfinite(result.inflection_deg):
         title = f"Inflection at {number(result.inflection_deg, 2)}°"

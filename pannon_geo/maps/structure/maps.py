@@ -30,7 +30,28 @@ def lvl_midpoints(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The paths whose length is near the inflection, and the points where they turn."""
+    """Map where the depth of the low-velocity layer was measured.
+
+    It shows the paths whose length is near the inflection, and the points half-way along them where
+    the rays turn.
+
+    Parameters
+    ----------
+    result : LowVelocityLayer
+        The result of `structure.low_velocity_layer`.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     if result.reason:
         return explain(chart_axes(ax, "Low-velocity layer", result.synthetic), result.reason)
     paths = result.midpoints

@@ -74,9 +74,27 @@ def relocations(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Epicentres coloured by depth, each with a line from where it was before, and the stations.
+    """Map the relocated epicentres, coloured by depth, and the stations.
 
-    Without `zones` or a `region` it is framed on the events, with the network in an inset.
+    A line joins each event to where it was before. Without `zones` or a `region`, the map is framed
+    on the events, and an inset shows a network that reaches far beyond them.
+
+    Parameters
+    ----------
+    result : VelocityInversion
+        The result of `structure.invert_velocity_model`.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     events, (corner, size, has_inset) = result.epicentres, _frame(result)
     if is_framed := region is None and zones is None:
@@ -158,16 +176,23 @@ def _draw_network(canvas: Canvas, result: VelocityInversion, corner: Floats, siz
 def depth_section(
     result: VelocityInversion, /, azimuth: float = 90.0, *, ax: Axes | None = None
 ) -> Axes:
-    """All hypocentres projected on a vertical plane, with their shifts and the layers' tops.
+    """Chart the relocated hypocentres on a vertical section, with the tops of the layers.
+
+    All events are projected on the section, and a line joins each to where it was before.
 
     Parameters
     ----------
-    result
-        From `structure.invert_velocity_model`.
-    azimuth
-        Of the plane, in degrees clockwise from north.
-    ax
-        By default a new figure.
+    result : VelocityInversion
+        The result of `structure.invert_velocity_model`.
+    azimuth : float, default 90.0
+        The direction of the section, in degrees clockwise from north.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     events, along = result.epicentres, sphere.heading(np.array(azimuth))
     names = {0.0: "South to north", 90.0: "West to east"}
