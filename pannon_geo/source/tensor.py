@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.errors import InsufficientDataError
 from pannon_geo.core.progress import Progress, quiet
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_choice, check_range
 from pannon_geo.core.units import Floats, magnitude_from_moment

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 
-from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError
 from pannon_geo.core.progress import Progress, quiet
+from pannon_geo.core.renamed import keeps_old_keywords
 from pannon_geo.core.results import bulk, generator
 from pannon_geo.core.settings import check_range
 from pannon_geo.core.units import Floats
