@@ -14,6 +14,7 @@ RUNS = {
         "strain_axes": "strain_axes",
         "strain_field": "strain_field",
     },
+    ("demo",): {"ratios": "demo_ratios", "zone_CP.budget": "demo_budget"},
     ("residuals", str(YELLOWSTONE)): {"residual_field": "yellowstone_residuals"},
 }
 
