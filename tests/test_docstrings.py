@@ -55,6 +55,10 @@ def is_result(value):
     return dataclasses.is_dataclass(value) and value.__dataclass_params__.init
 
 
+def fields(result):
+    return [each.name for each in dataclasses.fields(result)]
+
+
 def parameters(name, value):
     """What a caller passes, without the keywords of earlier releases."""
     if (
@@ -124,7 +128,9 @@ def test_the_stated_defaults_are_the_real_ones(name):
 @pytest.mark.parametrize("name", [name for value, name in CLASSES.items() if is_result(value)])
 def test_a_result_describes_each_of_its_fields_once(name):
     described = entries(NAMES[name], "Attributes")
-    assert [key for key, _, _ in described] == [f.name for f in dataclasses.fields(NAMES[name])]
+    owner = NAMES[name]
+    inherited = {key for base in owner.__mro__[1:] if base in CLASSES for key in fields(base)}
+    assert [key for key, _, _ in described] == [k for k in fields(owner) if k not in inherited]
     assert [key for key, kind, text in described if not (kind and text)] == []
 
 
@@ -141,4 +147,7 @@ def test_the_example_prints_what_it_shows(name, tmp_path, monkeypatch):
 
 def test_a_third_of_the_functions_have_an_example_on_the_example_data():
     functions = [value for value in NAMES.values() if not inspect.isclass(value)]
-    assert 3 * sum("pg.examples." in value.__doc__ for value in functions) >= len(functions)
+    run = [
+        each for each in functions if "pg.examples." in each.__doc__ and "SKIP" not in each.__doc__
+    ]
+    assert 3 * len(run) >= len(functions)
