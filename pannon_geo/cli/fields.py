@@ -27,7 +27,7 @@ def strain(
         Path, typer.Argument(metavar="VELOCITIES", help="In any reference frame.")
     ],
     region: Annotated[str, typer.Option(metavar="W/E/S/N", help="In degrees; the ends are nodes.")],
-    spacing: Annotated[float, typer.Option(metavar="DEG")],
+    spacing: Annotated[float, typer.Option(metavar="DEG", help="The distance between the nodes.")],
     out: Annotated[Path, file("The grid, as NetCDF (.nc) or GeoTIFF (.tif).")],
     method: Annotated[
         str, typer.Option(metavar="M", help="collocation, shen or delaunay.")

@@ -26,7 +26,10 @@ def macroseismic(
     points: Annotated[
         Path, typer.Argument(metavar="POINTS", help="Intensities at sites, or at distances.")
     ],
-    epicentre: Annotated[str | None, typer.Option(metavar="LON,LAT")] = None,
+    epicentre: Annotated[
+        str | None,
+        typer.Option(metavar="LON,LAT", help="The epicentre of a single event, in degrees."),
+    ] = None,
     depth: Annotated[float | None, typer.Option(metavar="KM", help="The focal depth.")] = None,
     events: Annotated[
         Path | None, file("A catalogue with the epicentres and depths of many events.")

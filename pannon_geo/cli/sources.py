@@ -127,7 +127,7 @@ def tensor(
         float | None, typer.Option(metavar="S", help="The span of the source time function.")
     ] = None,
     draws: Annotated[int, typer.Option(help="Of the Monte Carlo simulation.")] = 200,
-    seed: int = 0,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same numbers.")] = 0,
     exclude: Exclude = None,
     weights: Weights = None,
     keep_discordant: KeepDiscordant = False,
