@@ -125,7 +125,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=["simulated", "held-out"])
     # The methods were developed on lower seeds.
     parser.add_argument("--first-seed", type=int, default=360)
-    parser.add_argument("--countries", type=int, default=12)
+    parser.add_argument("--countries", type=int, default=18)
     chosen = parser.parse_args()
     warnings.simplefilter("ignore", pg.PannonGeoWarning)
     if "simulated" in chosen.parts:

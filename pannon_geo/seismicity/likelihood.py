@@ -89,7 +89,7 @@ class Likelihood:
 
     def exposure(self, b: Floats) -> Floats:
         """Each bin's expected weighted count per unit 10^a, for a column of b-values."""
-        each = 10.0 ** (-b * self.low), 10.0 ** (-b * self.high)
+        each: tuple[Floats, Floats] = 10.0 ** (-b * self.low), 10.0 ** (-b * self.high)
         if self._is_tapered:
             each = (
                 laws.exceedance(self.low, 0, b, self._end, "tapered"),

@@ -254,3 +254,10 @@ def test_a_study_maps_unknown_columns_and_draws_faults(study, tmp_path):
     assert results.velocities["ve"].tolist() == pytest.approx(1000 * table["ve"])
     assert pg.read_faults(tmp_path / "out/layers.gpkg")["name"].tolist() == ["Rába"]
     assert list(results.settings["inputs"]["columns"]) == ["../odd.csv"]
+
+
+def test_a_study_file_that_is_not_utf8_gets_a_warning(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_bytes(f'title = "Győr"\n{INPUTS}'.encode("cp1250"))
+    with pytest.warns(pg.PannonGeoWarning, match=r"study\.toml"):
+        read_study(path)
