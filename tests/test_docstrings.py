@@ -17,8 +17,8 @@ from pannon_geo.core.renamed import RENAMED
 # and examples are counted over the whole package.
 NOT_OUR_STYLE = {"GL01", "GL02", "ES01", "SS05", "SA01", "EX01"}
 PENDING = re.compile(
-    r"pannon_geo\.(maps\.(geodesy|seismicity|deformation)|io\.writers|io\.formats\.grids"
-    r"|study\.(pipeline|forecast|audit)|deformation\.(rate_ratio|model_audit)|models\.cells"
+    r"pannon_geo\.(maps\.(geodesy|seismicity|deformation)|io\.writers"
+    r"|study\.(pipeline|audit)|deformation\.(rate_ratio|model_audit)|models\.cells"
     r"|io\.cell_files|seismicity\.(cell_rates|smoothing|background))"
 )
 

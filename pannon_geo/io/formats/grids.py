@@ -16,9 +16,29 @@ GRID_SUFFIXES = (".nc", ".tif", ".tiff")
 
 
 def write_grid(grid: xr.Dataset, path: FilePath) -> Path:
-    """Write a grid as CF NetCDF (.nc), or as a GeoTIFF (.tif) with a named band per variable.
+    """Save a grid as NetCDF or as a GeoTIFF.
 
-    A variable with a third axis, such as a forecast's magnitudes, gets a band for each step of it.
+    Parameters
+    ----------
+    grid : Dataset
+        The grid, such as a strain field or a field of residuals.
+    path : path
+        The file to write. NetCDF (.nc) follows the CF conventions, and `read_grid` reads it back. A
+        GeoTIFF (.tif) has a named band for each variable, or for each step of a third axis such as
+        a forecast's magnitudes.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> model = pg.geodesy.Delaunay(screen=False).fit(pg.examples.velocities())
+    >>> path = pg.write_grid(model.grid((17, 21, 46.5, 48), spacing=0.5), "strain.nc")
+    >>> pg.read_grid(path).attrs["method"]
+    'delaunay'
     """
     path = Path(path).expanduser()
     if path.suffix.lower() not in GRID_SUFFIXES:
@@ -83,7 +103,23 @@ def _to_geotiff(grid: xr.Dataset, path: Path) -> None:
 
 
 def read_grid(path: FilePath) -> xr.Dataset:
-    """A grid that `write_grid` saved as NetCDF."""
+    """Read a grid that `write_grid` saved as NetCDF.
+
+    Parameters
+    ----------
+    path : path
+        The NetCDF file.
+
+    Returns
+    -------
+    Dataset
+        The grid on `lat` and `lon`, with its variables and attributes, loaded into memory.
+
+    Raises
+    ------
+    InputError
+        If the file is not such a grid, or was written by a newer release in a newer format.
+    """
     try:
         grid = xr.load_dataset(Path(path).expanduser(), engine="netcdf4")
     except (OSError, ValueError) as error:
