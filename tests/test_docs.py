@@ -96,6 +96,8 @@ def test_example(demo, tmp_path, monkeypatch, capsys, language, code):
     monkeypatch.chdir(tmp_path)
     for name, role in STAND_INS.items():
         shutil.copy(demo[0] / f"synthetic-inputs/synthetic_{role}.csv", name)
+    shutil.copy(demo[0] / "openquake/catalogue/source_model_1.xml", "model.xml")
+    given = set(tmp_path.iterdir())
     if "amplitude_unit" in code:
         Path("scale.toml").write_text(code, encoding="utf-8")
         assert pg.read_scale("scale.toml").attenuation > 0
@@ -104,7 +106,7 @@ def test_example(demo, tmp_path, monkeypatch, capsys, language, code):
         assert pg.run_study("study.toml").ratios["MM"].strain_ratio.median > 0
     else:
         exec(code, {})
-        assert len(list(tmp_path.iterdir())) > len(STAND_INS) or capsys.readouterr().out
+        assert set(tmp_path.iterdir()) > given or capsys.readouterr().out
 
 
 def test_the_api_page_lists_exactly_the_public_names_and_commands():
