@@ -26,6 +26,7 @@ from pannon_geo.deformation.zone_sources import placed
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.models.cautions import Caution
 from pannon_geo.models.hazard_model import HazardModel
+from pannon_geo.models.provenance import brief
 from pannon_geo.seismicity import SeismicStrain
 
 _SLOW_NANOSTRAIN, _LITTLE = 5.0, 0.1
@@ -140,6 +141,7 @@ def model_ratios(
             zone=ground.zone,
         )
         known = [*(cautions or {}).get(key, ()), *part.cautions()]
+        known += _of_overlap(model, key, rows)
         known += _of_strain(ground, bare.moment_rate_nm_yr, events)
         result = balance.compared(bare, rates[key][branch], known)
         if len(rows):
@@ -172,6 +174,18 @@ def _counts(model: HazardModel, rows: pd.DataFrame, events: SeismicStrain) -> Co
     return counts(events, _by_branch(model, rows, above), model.weights, busiest)
 
 
+def _of_overlap(model: HazardModel, key: str, rows: pd.DataFrame) -> Iterator[Caution]:
+    """Why a zone that is an area source has more than that source's own rate."""
+    together = model.cases[rows["case"][rows["source_id"] == key]].any(axis=0)
+    areas = rows[rows["kind"].eq("area") & model.cases[rows["case"]][:, together].any(axis=1)]
+    if others := list(dict.fromkeys(areas["source_id"][areas["source_id"] != key])):
+        yield Caution(
+            "overlapping_zones",
+            f"Other area sources overlap the zone ({brief(', '.join(others), 3)}), and what they "
+            "release within it is part of its rate.",
+        )
+
+
 def _of_strain(
     ground: GeodeticStrain, rate: float, events: SeismicStrain | None
 ) -> Iterator[Caution]:
@@ -182,7 +196,7 @@ def _of_strain(
         )
     if ground.reason or ground.why_only_a_limit:
         return
-    strain = ground.moment_rate_nm_yr / ground.zone.moment_per_nanostrain()
+    strain = ground.moment_rate_nm_yr / float(ground.zone.moment_per_nanostrain())
     if events and (reason := why_not_loading(ground, events)):
         yield Caution("not_tectonic", f"{reason[0].upper()}{reason[1:]}.")
     elif strain < _SLOW_NANOSTRAIN and rate < _LITTLE * ground.moment_rate_nm_yr:
@@ -210,8 +224,8 @@ def _with_balance(
     a, b, mmin, mmax = largest[["a", "b", "mmin", "mmax"]].to_numpy()[held.argmax(axis=0)].T
     if not ((own := held.max(axis=0)) > rates / 2).all() or np.isnan(a).any():
         return result
-    means = {"a": a, "b": b, "mmax": mmax}
-    result = replace(result, **{name: float(model.weights @ each) for name, each in means.items()})
+    means = (np.array([a, b, mmax]) @ model.weights).tolist()
+    result = replace(result, a=means[0], b=means[1], mmax=means[2])
     if loaded is None:
         return result
     factor = np.maximum(1 + (loaded - rates[branch]) / own[branch], 0)

@@ -39,13 +39,13 @@ def shares(
     What lies on a common edge is divided between the neighbours. A polygon's slivers go to the
     outline that has all the rest of it.
     """
-    outlines = np.array(outlines, dtype=object)
-    outline, shape = shapely.STRtree(shapes).query(outlines, "intersects")
+    zones = np.array(outlines, dtype=object)
+    outline, shape = shapely.STRtree(shapes).query(zones, "intersects")
     share, on_edge = np.ones(len(shape)), np.zeros(len(shape))
-    is_cut = ~shapely.contains_properly(outlines[outline], shapes[shape])
+    is_cut = ~shapely.contains_properly(zones[outline], shapes[shape])
     dimensions = shapely.get_dimensions(shapes)[shape]
     for pair in np.flatnonzero(is_cut):
-        whole, zone, dimension = shapes[shape[pair]], outlines[outline[pair]], dimensions[pair]
+        whole, zone, dimension = shapes[shape[pair]], zones[outline[pair]], dimensions[pair]
         if dimension == 1:
             whole = shapely.union_all(whole)
         if size := _size(whole, dimension):
@@ -54,7 +54,7 @@ def shares(
     neighbours = np.bincount(shape, on_edge > 0, len(shapes))[shape].clip(1)
     share -= on_edge * (1 - 1 / np.where(dimensions == 1, neighbours.clip(max=2), neighbours))
     has_home = np.isin(shape, shape[(dimensions == 2) & (share > 1 - 1e-6)])
-    is_thin = shapely.area(shapes[shape]) * share < _SLIVER * shapely.area(outlines[outline])
+    is_thin = shapely.area(shapes[shape]) * share < _SLIVER * shapely.area(zones[outline])
     kept = (share > 0) & ~(has_home & is_thin & (share < _SLIVER))
     return shape[kept], outline[kept], share[kept].round(12)
 

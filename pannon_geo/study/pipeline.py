@@ -260,7 +260,9 @@ def _compute(
         ),
         total=summed(),
         groups={name: summed(members) for name, members in study.groups.items()},
-        model=inputs.model and deformation.model_ratios(inputs.model, loading, seismic, **rated),
+        model=deformation.model_ratios(inputs.model, loading, seismic, **rated)
+        if inputs.model
+        else None,
         fault_rates=None
         if inputs.fault_rates is None
         else deformation.fault_ratios(inputs.fault_rates, loading, **rated),

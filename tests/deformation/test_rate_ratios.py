@@ -84,6 +84,14 @@ def test_an_uncounted_source_leaves_a_lower_limit_and_no_zero(compare):
     assert found.not_counted == {"futureMFD is not read": ["P", "B"]} and not found.total.zones
 
 
+def test_a_zone_is_told_of_the_areas_that_overlap_it(compare):
+    west, east = compare(
+        area("W", gr()), area("inner", gr(), (19, 47, 20, 48)), area("E", gr(), EAST)
+    ).zones.values()
+    assert west.moment_rate_nm_yr == pytest.approx(2 * integral())
+    assert "inner" in west.cautions[0].text and not east.cautions
+
+
 def test_a_slab_is_named_and_not_held_against_the_crust(compare):
     found = compare(area("A", gr()), area("S", gr(7), depths=(60, 150)))
     assert found.zones["W"].moment_rate_nm_yr == pytest.approx(integral())
@@ -148,6 +156,7 @@ def faults_of(geometry=None, **columns):
         ({"net_slip_rate": "(0.0,1,3)", "average_dip": "(90,30,90)"}, (20, 10, 60)),
         ({"strike_slip_rate": "(-3,,)", "vert_slip_rate": "(2,,)", "dip": 30}, (100, 100, 100)),
         ({"Slip rate (cm/yr)": 0.2, "dip": 90, "top_km": 2, "bottom_km": 17}, (30, 30, 30)),
+        ({"slip_rate": "２ mm/yr", "dip": "30°", "bottom_km": "5 km"}, (20, 20, 20)),
         ({"srmin": 1, "srmax": 3, "widthavg": 12, "mu": 60}, (48, 24, 72)),
     ],
 )
@@ -174,7 +183,7 @@ def test_a_fault_without_slip_is_named_and_a_zone_without_faults_has_no_rate():
     west, east = pg.deformation.fault_ratios(pg.fault_rates(layer), loading()).zones.values()
     assert west.not_counted == ("G", "H") and west.is_lower_limit
     assert np.isnan(east.moment_rate_nm_yr) and east.reason == "no mapped fault"
-    assert faults_of(dip=60) is None
+    assert faults_of(dip=60) is None and faults_of(slip_rate_max=1) is None
 
 
 def test_efsm20_gives_its_own_published_moment_rates(data):

@@ -9,6 +9,7 @@ from pannon_geo.core.units import Floats
 from pannon_geo.io.tables import cells
 
 _UNIT = re.compile(r"[(\[].*|[_ ](km|deg|gpa|[cm]?m[_/ ]?(yr|y|a))$")
+_USUAL_UNIT = r"\s*(km|°|GPa|mm/(yr|y|a))$"
 
 
 def header(layer: pd.DataFrame, spellings: str) -> str | None:
@@ -23,4 +24,5 @@ def column(layer: pd.DataFrame, spellings: str) -> Floats:
         return np.full(len(layer), np.nan)
     if pd.api.types.is_numeric_dtype(layer[name]):
         return layer[name].to_numpy(float, na_value=np.nan, copy=True)
-    return np.array(cells.to_numbers(cells.as_text(layer[name])))
+    typed = cells.as_text(layer[name]).str.normalize("NFKC")
+    return np.array(cells.to_numbers(typed.str.replace(_USUAL_UNIT, "", regex=True)))

@@ -147,6 +147,7 @@ def _ranged(faults: gpd.GeoDataFrame, best: str, low: str = "", high: str = "") 
         listed = parts.apply(lambda each: pd.to_numeric(each.str.strip(), errors="coerce"))
         values = np.where(np.isnan(values), listed.to_numpy(float, na_value=np.nan).T, values)
     ends = np.where(np.isnan(values[1:]), values[0], values[1:])
-    least, most = np.fmin(*ends), np.fmax(*ends)
+    # One end of a range alone gives no value.
+    least, most = np.minimum(*ends), np.maximum(*ends)
     is_within = (values[0] >= least) & (values[0] <= most)
     return np.array([np.where(is_within, values[0], (least + most) / 2), least, most])

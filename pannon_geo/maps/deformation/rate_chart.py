@@ -97,8 +97,8 @@ def draw_estimates(
     if not shown:
         return explain(ax, "no zone has a moment rate")
     names = [name for name in LOOKS if any(name in every[key] for key in shown)]
-    if is_new:
-        ax.get_figure(root=True).set_figheight(1.3 + len(shown) * (0.06 + 0.065 * len(names)))
+    if is_new and (figure := ax.get_figure(root=True)):
+        figure.set_figheight(1.3 + len(shown) * (0.06 + 0.065 * len(names)))
     entries, limits = [], set()
     for number, name in enumerate(names):
         colour, marker = LOOKS[name]
@@ -129,7 +129,12 @@ def draw_estimates(
     ax.xaxis.set_minor_locator(NullLocator())
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="x", color="#d9d9d9", lw=0.4)
-    above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0.1}
+    above: dict[str, Any] = {
+        "loc": "lower left",
+        "bbox_to_anchor": (0, 1),
+        "borderaxespad": 0.1,
+        "borderpad": 0.1,
+    }
     ax.legend(handles=entries, ncols=6, frameon=False, fontsize=style.SMALL_SIZE, **above)
     style.set_titles(ax, title, synthetic, pad=18)
     return ax

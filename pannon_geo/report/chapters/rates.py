@@ -20,7 +20,17 @@ from pannon_geo.report.chapters.base import Chapter
 from pannon_geo.report.content import AuditResults, StudyResults
 from pannon_geo.report.figures import Drawing
 from pannon_geo.report.gis_styles import GisLayer, fill, line, marker
-from pannon_geo.report.page.blocks import Block, Figure, Group, Items, Pairs, Section, Table, Text
+from pannon_geo.report.page.blocks import (
+    Block,
+    Figure,
+    Group,
+    Items,
+    Pairs,
+    Rows,
+    Section,
+    Table,
+    Text,
+)
 from pannon_geo.report.page.plots import Axis, Mark, Plot
 
 _LISTED = 12
@@ -109,7 +119,7 @@ class Model(_Rates):
             blocks += [Text(found.total.finding, "lead"), Items(found.notes, "cautions")]
             blocks.append(Table(text.sums(found)))
         blocks.append(Figure("model_ratios", _MAP))
-        rows = [
+        rows: Rows = [
             (
                 "Zone",
                 "Model over loading",
@@ -180,7 +190,9 @@ class Estimates(Chapter):
 
     def _of(self, key: str) -> dict[str, Estimate]:
         results = self.results
-        faults, model = (each and each.zones for each in (results.fault_rates, results.model))
+        faults, model = (
+            each.zones if each else None for each in (results.fault_rates, results.model)
+        )
         return estimates(key, results.loading, results.seismic, faults, model)
 
     def sections(self) -> Iterator[Section]:
@@ -208,10 +220,15 @@ class Estimates(Chapter):
 
     def summary(self) -> dict[str, Any]:
         results = self.results
-        rated = {"model": results.model, "faults": results.fault_rates}
-        sums = {name: {None: of.total, **of.groups} for name, of in rated.items() if of}
+        rated: dict[str, RateComparison[Any] | None] = {
+            "model": results.model,
+            "faults": results.fault_rates,
+        }
+        sums = {
+            name: dict([(None, of.total), *of.groups.items()]) for name, of in rated.items() if of
+        }
         if isinstance(results, StudyResults):
-            own = {key: as_record(e) for key, e in {None: results.total, **results.groups}.items()}
+            own = {None: as_record(results.total), **as_record(results.groups)}
         else:
             # What an audit sums is the release of the model.
             own = {
@@ -223,5 +240,7 @@ class Estimates(Chapter):
                 }
                 for key, each in sums["model"].items()
             }
-        joined = {key: e | {name: of[key] for name, of in sums.items()} for key, e in own.items()}
+        joined: dict[str | None, Any] = {
+            key: e | {name: of[key] for name, of in sums.items()} for key, e in own.items()
+        }
         return {"total": joined.pop(None), "groups": joined}
