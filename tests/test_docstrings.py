@@ -12,15 +12,11 @@ from numpydoc.docscrape import NumpyDocString
 
 import pannon_geo as pg
 from pannon_geo.core.renamed import RENAMED
+from pannon_geo.report.content import AuditResults, ResidualResults, StudyResults
 
 # Our summaries start beside the quotes, may stand alone and may name a thing; See Also is optional,
 # and examples are counted over the whole package.
 NOT_OUR_STYLE = {"GL01", "GL02", "ES01", "SS05", "SA01", "EX01"}
-PENDING = re.compile(
-    r"pannon_geo\.(maps\.(geodesy|seismicity|deformation)|io\.writers"
-    r"|study\.(pipeline|audit)|deformation\.(rate_ratio|model_audit)|models\.cells"
-    r"|io\.cell_files|seismicity\.(cell_rates|smoothing|background))"
-)
 
 
 def public(module=pg, prefix=""):
@@ -28,7 +24,7 @@ def public(module=pg, prefix=""):
         value = getattr(module, name)
         if inspect.ismodule(value):
             yield from public(value, f"{prefix}{name}.")
-        elif not PENDING.match(value.__module__):
+        else:
             yield prefix + name, value
 
 
@@ -42,7 +38,9 @@ def members(name, owner):
                     yield f"{name}.{key}", value
 
 
-NAMES = dict(public())
+# The runs return three classes that need no public name, since nobody else makes them.
+RETURNED = (AuditResults, ResidualResults, StudyResults)
+NAMES = dict(public()) | {each.__name__: each for each in RETURNED}
 CLASSES = {value: name for name, value in NAMES.items() if inspect.isclass(value)}
 EVERYTHING = NAMES | {
     key: value for owner, name in CLASSES.items() for key, value in members(name, owner)

@@ -103,7 +103,13 @@ class RateRatio(Result):
         return abs(self.moment_rate_nm_yr - (held if is_limit else loading.median))
 
     def as_zone_ratio(self) -> ZoneRatio:
-        """For whatever draws or prints a moment ratio."""
+        """Give the ratio in the form that the maps and charts of moment ratios take.
+
+        Returns
+        -------
+        ZoneRatio
+            The ratio as its `moment_ratio`, with the finding, the quality and the limits.
+        """
         return ZoneRatio(
             self.finding,
             moment_ratio=self.ratio,

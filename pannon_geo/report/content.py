@@ -99,7 +99,17 @@ class SourceModel:
 
 @dataclass(frozen=True)
 class ResidualResults:
-    """A ΔM analysis, with the scale behind it and, if that was fitted, its calibration."""
+    """An analysis of magnitude residuals with the scale behind it, from `run_residuals`.
+
+    Attributes
+    ----------
+    analysis : ResidualAnalysis
+        The residuals, summed up overall, on a map and by region.
+    scale : Scale or None
+        The scale that gave the magnitudes. It is None where two catalogues were compared.
+    calibration : StationCalibration or NetworkCalibration or None
+        The fit behind that scale, if one was made.
+    """
 
     analysis: ResidualAnalysis
     scale: Scale | None = None
@@ -114,7 +124,70 @@ class ResidualResults:
 
 @dataclass(frozen=True, repr=False)
 class StudyResults:
-    """What a study read and found. The per-zone results are dictionaries by zone id."""
+    """What a study read and found, from `run_study` or `run_demo`.
+
+    Each result for single zones is a dictionary by zone id. `zone_table` turns one into a table.
+
+    Attributes
+    ----------
+    title : str
+        The study's title.
+    synthetic : bool
+        Whether the result comes from synthetic data.
+    zones : GeoDataFrame
+        The zones, with the parameters that were used.
+    velocities : GeoDataFrame
+        The GNSS velocities, in the study's frame.
+    catalogue : GeoDataFrame
+        The merged catalogue.
+    mechanisms, faults : GeoDataFrame or None
+        Those layers, if the study has them.
+    geodetic : dict of GeodeticStrain
+        The uniform fit of each zone, from `geodesy.zone_strain`.
+    profiles : dict of VelocityProfile
+        The velocity profile across each zone.
+    seismic : dict of SeismicStrain
+        The recurrence and the seismic strain rate of each zone.
+    ratios : dict of ZoneRatio
+        The seismic over the geodetic deformation of each zone. This is the headline.
+    budgets : dict of MomentBudget
+        The moment budget of each zone.
+    sensitivity : dict of Sensitivity
+        The ratios of each zone under other choices.
+    source_models : dict of SourceModel
+        The hazard sources, by whether their rates come from the `catalogue` or from `geodesy`. Each
+        has the `sources` of `deformation.area_sources` and the zones `left_out`, or the `reason`
+        why there are none.
+    sources : list of Source
+        A record of each input file.
+    settings : dict of object
+        The study file, with every default filled in.
+    defaults : dict of str
+        The keys that the study left out, and what was used for each.
+    references : dict of list of Reference
+        The published values that the study gives for comparison, by zone id.
+    field : FieldResults
+        The strain field around the zones. It has the strain `grid` with its `spacing_deg`, the
+        `ratio_grid`, the results of its `zones` and the `rejected` stations, or the `reason` why
+        there is no field.
+    residuals : ResidualResults or None
+        The analysis of the magnitude residuals, if the study has readings.
+    loading : dict of GeodeticStrain
+        The geodetic strain behind the ratios, budgets and sources. By default it is that of the
+        field.
+    total : GroupBudget or None
+        The moment budget of all zones together.
+    groups : dict of GroupBudget
+        The same for each of the study's groups of zones, by name.
+    warnings : tuple of str
+        What the run warned of, in order.
+    uniform_ratios : dict of ZoneRatio
+        The ratios from the uniform fit, for the zones that have reference values.
+    model : ratecomparison of ModelRatio or None
+        The moment rates of the source model that the zones come from, over the loading.
+    fault_rates : ratecomparison of RateRatio or None
+        The moment rates of the faults over the loading, if they have slip rates or rates.
+    """
 
     title: str
     synthetic: bool
@@ -130,29 +203,19 @@ class StudyResults:
     budgets: dict[str, MomentBudget]
     sensitivity: dict[str, Sensitivity]
     source_models: dict[str, SourceModel]
-    """By what their rates come from: `catalogue` or `geodesy`."""
     sources: list[Source]
     settings: dict[str, Any]
-    """The study file with every default filled in."""
     defaults: dict[str, str]
-    """The keys that the study left out, and what was used for each."""
     references: dict[str, list[Reference]]
     field: FieldResults
     residuals: ResidualResults | None = None
     loading: dict[str, GeodeticStrain] = dataclasses.field(default_factory=dict)
-    """The geodetic strain behind the ratios, budgets and sources. `geodetic` is the uniform fit."""
     total: GroupBudget | None = None
-    """The moment budget of all zones together."""
     groups: dict[str, GroupBudget] = dataclasses.field(default_factory=dict)
-    """The same for each of the study's groups of zones."""
     warnings: tuple[str, ...] = ()
-    """What the run warned of, in order."""
     uniform_ratios: dict[str, ZoneRatio] = dataclasses.field(default_factory=dict)
-    """The ratios from the uniform fit, for the zones that have reference values."""
     model: RateComparison[ModelRatio] | None = None
-    """The source model that the zones come from, over the loading."""
     fault_rates: RateComparison[RateRatio] | None = None
-    """The moment rates of the faults over the loading, if they have slip rates or rates."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{ByZone(self.ratios)}"

@@ -54,27 +54,42 @@ def run_study(
     jobs: int | None = None,
     overwrite: bool = False,
 ) -> StudyResults:
-    """Run a study file, or one of the built-in real studies `"pannonian"` and `"europe"`.
+    """Run a whole study from its study file, as `pannon-geo report` does.
+
+    It reads and checks the inputs, estimates each zone's geodetic and seismic rates, compares them,
+    and writes the report.
 
     Parameters
     ----------
-    study
-        The study file, a folder that holds a `study.toml`, or a built-in study's name.
-    out
-        The folder for the report. Without one, nothing is written.
-    progress
-        Called with each step's name, the work done and its total. By default a terminal or a
-        notebook shows them.
-    zones
-        The ids of the zones that get a chapter and figures; by default all. Every zone is still
-        computed, since neighbours share their completeness and b.
-    figures
-        `overview` leaves out the static figures of single zones, and `none` all of them. The page
-        is whole either way.
-    jobs
-        How many processes share the work; by default one for each core. The results are the same.
-    overwrite
-        Replace files in `out` that an earlier report did not write.
+    study : path
+        The study file, a folder that holds a `study.toml`, or the name of a built-in study of real
+        data, `pannonian` or `europe`. The built-in ones fetch their data as `dataset_path` does.
+    out : path, optional
+        The folder for the report. By default nothing is written.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all. By
+        default a terminal or a notebook shows them.
+    zones : sequence of str, optional
+        The ids of the zones that get static figures and a printed section. By default all do. Every
+        zone is still computed, since neighbours share their completeness and b.
+    figures : {"all", "overview", "none"}, default "all"
+        Which static figures to write. `overview` leaves out those of single zones, and `none` all
+        of them. The page is whole either way.
+    jobs : int, optional
+        How many processes share the work. By default there is one for each core, up to 8. The
+        results are the same.
+    overwrite : bool, default False
+        Whether to replace files in `out` that an earlier report did not write.
+
+    Returns
+    -------
+    StudyResults
+        The inputs and every result. Its `ratios` are the headline.
+
+    Notes
+    -----
+    The assumptions are those of `geodesy.zone_loading`, `seismicity.zone_strain` and
+    `deformation.zone_ratios`. The report lists the defaults that the study took.
     """
     check_choice("figures", figures, Figures)
     path, folder = study_file(Path(study).expanduser()), Path(out or ".").expanduser()
@@ -110,12 +125,23 @@ def run_study(
 def run_demo(
     out: FilePath, *, progress: Progress | None = None, overwrite: bool = False
 ) -> StudyResults:
-    """Run the built-in synthetic study. Its generated inputs go into `out/synthetic-inputs`.
+    """Run the built-in study of synthetic data, which needs no file and no network.
 
     Parameters
     ----------
-    out, progress, overwrite
-        As in `run_study`.
+    out : path
+        The folder for the report. The generated inputs and their study file go into its folder
+        `synthetic-inputs`.
+    progress : callable, optional
+        A function that is called with the name of the step, the work done and the work in all. By
+        default a terminal or a notebook shows them.
+    overwrite : bool, default False
+        Whether to replace files in `out` that an earlier report did not write.
+
+    Returns
+    -------
+    StudyResults
+        The inputs and every result, as from `run_study`, labelled synthetic.
     """
     folder = Path(out).expanduser()
     OutputFolder(folder, "report", overwrite=overwrite).check()

@@ -73,8 +73,7 @@ def run_residuals(
     Returns
     -------
     ResidualResults
-        Its `analysis` is the `magnitude.ResidualAnalysis`, its `scale` is the one that was used,
-        and its `calibration` is the fit behind that scale, if one was made.
+        The analysis, with the scale behind it.
     """
     folder, sources = None if out is None else Path(out).expanduser(), []
     if folder is not None:

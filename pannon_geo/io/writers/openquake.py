@@ -38,12 +38,40 @@ def write_source_model(
     tectonic_region: str = TECTONIC_REGION,
     overwrite: bool = False,
 ) -> Path:
-    """Write the rows of `deformation.area_sources` for OpenQuake, and return the logic tree's path.
+    """Write area sources as a source model for the OpenQuake engine.
 
-    Each branch of the tree is a whole source model, from the lowest Mmax of every zone to the
-    highest, weighted so that each zone's values keep their weights. The engine ignores holes, so a
-    zone with holes or several parts is cut into sources that share its rate by area.
-    Files in `out` that we did not write are replaced only with `overwrite`.
+    Each branch of the logic tree is a whole model. The branches run from the lowest Mmax of every
+    zone to the highest, and are weighted so that each zone's values keep their weights. The engine
+    ignores holes, so a zone with holes or several parts is cut into sources that share its rate by
+    area.
+
+    Parameters
+    ----------
+    sources : GeoDataFrame
+        The rows of `deformation.area_sources`.
+    out : str or path
+        The folder for the logic tree and the models, which are NRML 0.5 files.
+    tectonic_region : str, default "Active Shallow Crust"
+        The tectonic region type of all sources. Your logic tree of ground-motion models must name
+        the same.
+    overwrite : bool, default False
+        Whether to replace files in `out` that pannon_geo did not write.
+
+    Returns
+    -------
+    Path
+        The logic tree's file, to name in the engine's job file.
+
+    Notes
+    -----
+    Mmax is taken to be fully correlated between the zones, which keeps the tree small.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), pg.examples.zones())
+    >>> pg.write_source_model(pg.deformation.area_sources(seismic), "openquake").name
+    'logic_tree.xml'
     """
     folder = Path(out).expanduser()
     check_sources(sources)

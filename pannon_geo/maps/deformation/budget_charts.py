@@ -15,7 +15,20 @@ _NAMED_EVENTS = 3
 
 
 def budget(result: MomentBudget, /, *, ax: Axes | None = None) -> Axes:
-    """The moment released against the moment loaded, year by year."""
+    """Chart the moment that a zone has released against the moment loaded, year by year.
+
+    Parameters
+    ----------
+    result : MomentBudget
+        One zone's result of `deformation.zone_budgets`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"{result.zone.id}: moment budget", result.synthetic)
     if result.reason:
         return explain(ax, result.reason)
@@ -73,7 +86,22 @@ def budget(result: MomentBudget, /, *, ax: Axes | None = None) -> Axes:
 
 
 def tornado(result: ZoneRatio, /, *, ax: Axes | None = None) -> Axes:
-    """How far each input moves a zone's ratio, with the others at their best estimates."""
+    """Chart how far each input moves a zone's ratio, with the others at their best estimates.
+
+    Grey bars are inputs that the ratio's interval treats as exact.
+
+    Parameters
+    ----------
+    result : ZoneRatio
+        One zone's result of `deformation.zone_ratios`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"{result.zone.id}: ratio drivers", result.synthetic)
     if not (result.drivers and result.measure):
         return explain(ax, result.reason or "the geodetic strain rate is no more than its noise")
@@ -92,7 +120,20 @@ def tornado(result: ZoneRatio, /, *, ax: Axes | None = None) -> Axes:
 
 
 def sensitivity(result: Sensitivity, /, *, ax: Axes | None = None) -> Axes:
-    """A zone's ratio and its 90% interval under each alternative."""
+    """Chart a zone's ratio and its 90% interval under each alternative choice.
+
+    Parameters
+    ----------
+    result : Sensitivity
+        One zone's result of `deformation.zone_sensitivity`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     cases = [result.main, *result.alternatives]
     ax = chart_axes(
         ax, f"{result.zone.id}: the ratio under other choices", result.synthetic, len(cases) + 2

@@ -32,7 +32,22 @@ _BANDS = {
 def ratio_distribution(
     result: ZoneRatio, /, *, measure: Measure = "moment_ratio", ax: Axes | None = None
 ) -> Axes:
-    """The distribution of a zone's ratio for each Mmax, and the pooled 90% interval."""
+    """Chart the distribution of a zone's ratio for each Mmax, and the pooled 90% interval.
+
+    Parameters
+    ----------
+    result : ZoneRatio
+        One zone's result of `deformation.zone_ratios`.
+    measure : {"strain_ratio", "moment_ratio"}, default "moment_ratio"
+        Which ratio to show: that of the moment rates, or that of the contraction rates.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     check_choice("measure", measure, Measure)
     ax = chart_axes(ax, f"{result.zone.id}: {measure.replace('_', ' ')}", result.synthetic)
     interval = getattr(result, measure)

@@ -40,11 +40,30 @@ def ratios(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each zone filled by its median ratio, and hatched where its quality is C or D.
+    """Map the zones, each filled by its median ratio and hatched where its quality is C or D.
 
     A zone with only a limit stays grey, with a triangle in the limit's colour. Up to 8 zones are
     labelled with their 90% intervals and up to 60 with their medians. Among more, the 12 with the
     largest deficit of moment rate are numbered and listed, except those of quality D.
+
+    Parameters
+    ----------
+    results : dict of ZoneRatio
+        The results of `deformation.zone_ratios`, by zone id.
+    measure : {"strain_ratio", "moment_ratio"}, default "moment_ratio"
+        Which ratio to show: that of the moment rates, or that of the contraction rates.
+    zones : GeoDataFrame, optional
+        The zones to outline, from `read_zones`. By default they are those of the results.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     check_choice("measure", measure, Measure)
     found = list(results.values())
@@ -108,10 +127,28 @@ def ratio_field(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The moment ratio of `deformation.ratio_grid`.
+    """Map how the moment ratio varies within the zones.
 
-    With `ratios`, each zone has the colour of its own ratio, and the grid shows only where it
-    differs from that at 90% confidence. Without, the whole grid shows, dotted where it is masked.
+    Parameters
+    ----------
+    grid : Dataset
+        The grid of `deformation.ratio_grid`.
+    ratios : dict of ZoneRatio, optional
+        The results of `deformation.zone_ratios`. With them, each zone has the colour of its own
+        ratio, and the grid shows only where it differs from that at 90% confidence. Without them
+        the whole grid shows, dotted where it is masked.
+    zones : GeoDataFrame, optional
+        The zones to outline, from `read_zones`. By default they are those of `ratios`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     masked = grid["strain_unresolved"] | grid["seismicity_unresolved"]
     found = list((ratios or {}).values())

@@ -46,12 +46,32 @@ def strain_axes(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each zone's principal horizontal strain rates, geodetic and seismic on one linear scale.
+    """Map each zone's principal strain rates, geodetic and seismic, as crosses on one scale.
 
     A seismic cross that is too small to see is a result. The zone's colour gives the angle between
     the two e_min axes, where GNSS gives more than a limit and the angle's sigma is under 30°. Up to
     8 zones also get their figures and the doubt about each azimuth. Among more, a cross that would
     run into a larger one is left out, and a note counts it.
+
+    Parameters
+    ----------
+    geodetic : dict of GeodeticStrain or None
+        The results of `geodesy.zone_loading` or `geodesy.zone_strain`, or None to show the seismic
+        rates alone.
+    seismic : dict of SeismicStrain, optional
+        The results of `seismicity.zone_strain`.
+    zones : GeoDataFrame, optional
+        The zones to outline, from `read_zones`. By default they are those of the results.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     sources: list[tuple[str, str, Mapping[str, Rate]]] = [
         (label, colour, results)

@@ -47,11 +47,32 @@ def strain_field(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One variable of a strain grid, or its `*_sigma`; dotted where it is not significant.
+    """Map one variable of a strain grid, dotted where the strain is not significant.
 
-    The colours span the values within the zones, if there are any, and sizes come in classes that
-    grow by a factor. `crosses` adds the principal axes where the strain is significant. They show
-    direction and style: the larger axis is always drawn at full length.
+    The colours span the values within the zones, if there are any.
+
+    Parameters
+    ----------
+    grid : Dataset
+        A strain grid, from the `grid` method of a fitted strain model.
+    quantity : str, default "second_invariant"
+        The variable to show, such as `dilatation` or `max_shear`. A name ending in `_sigma` shows
+        its standard error.
+    crosses : bool, default False
+        Whether to add the principal axes where the strain is significant. They show only direction
+        and style, as the larger axis always has the full length.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     values, unit = _shown(grid, quantity)
     canvas = Canvas(ax, region, zones, raster.nodes_with_values(values), plain=True)
@@ -77,9 +98,23 @@ def strain_methods(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """A row for each grid, each beside its standard error, on the colour scale of the first.
+    """Map one variable of several strain grids, each beside its standard error.
 
-    With `ax`, the panels take its place in its figure. The last panel is returned.
+    Each grid gets a row, and all share the colour scale of the first.
+
+    Parameters
+    ----------
+    grids : dict of Dataset
+        The strain grids, by the label that each is to have.
+    quantity : str, default "second_invariant"
+        The variable to show, such as `dilatation` or `max_shear`.
+    ax : Axes, optional
+        A subplot whose place the panels take. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The last panel. Its `figure` holds them all.
     """
     first = next(iter(grids.values()))
     values, unit = _shown(first, quantity)

@@ -15,7 +15,27 @@ from pannon_geo.maps.base.chart_style import (
 
 
 def profile(result: VelocityProfile, /, *, ax: Axes | None = None) -> Axes:
-    """Fault-parallel and fault-normal velocities across a zone, with the fitted steps."""
+    """Chart the velocities along and across a zone's faults, with the fitted steps.
+
+    Parameters
+    ----------
+    result : VelocityProfile
+        One zone's result of `geodesy.zone_profiles`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> profiles = pg.geodesy.zone_profiles(pg.examples.velocities(), pg.examples.zones())
+    >>> pg.maps.profile(profiles["MM"]).get_ylabel()
+    'Velocity, mm/yr'
+    """
     across = f" across strike {number(result.fault_strike, 0)}°" * (not result.reason)
     ax = chart_axes(ax, f"{result.zone.id}: velocity profile{across}", result.synthetic)
     if result.reason:

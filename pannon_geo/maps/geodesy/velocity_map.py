@@ -36,11 +36,31 @@ def velocities(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Velocity arrows with 68% error ellipses, in the frame that the layer is in.
+    """Map GNSS velocities as arrows with 68% error ellipses, in the frame of the layer.
 
-    Those named in `rejected_stations` get another colour. A station whose arrow or ellipse would
-    cover its neighbours is drawn as a cross, and counted in the legend. Of more than 400, the most
-    precise one of each neighbourhood is drawn, without its ellipse, and the title says so.
+    A station whose arrow or ellipse would cover its neighbours is drawn as a cross, and counted in
+    the legend. Of more than 400, the most precise one of each neighbourhood is drawn without its
+    ellipse, and the title says so.
+
+    Parameters
+    ----------
+    stations : GeoDataFrame
+        The velocities from `read_velocities`. Take out the plate's motion first, with
+        `geodesy.to_plate_frame`, or it will hide the deformation.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    rejected_stations : iterable of str, default ()
+        The names of stations to draw in another colour.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     layers.require(stations, "velocities")
     canvas = Canvas(ax, region, zones, stations)

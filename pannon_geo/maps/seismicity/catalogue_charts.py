@@ -25,12 +25,27 @@ _TITLES: dict[View, str] = {
 def completeness(
     result: SeismicStrain | CompletenessEstimate, /, view: View = "time", *, ax: Axes | None = None
 ) -> Axes:
-    """One of the four plots behind a completeness table.
+    """Chart the evidence for a completeness table.
 
-    `time` has the events with the table, and a band for the magnitude above which nine in ten were
-    recorded. In `stepp`, a class is complete for as long as it follows its line. `max-curvature`
-    has the count of each magnitude, and `b-stability` b by cut-off. Where zones are pooled, all
-    four show the pool's events.
+    Where zones are pooled, the chart shows the events of the pool.
+
+    Parameters
+    ----------
+    result : SeismicStrain or CompletenessEstimate
+        One zone's result of `seismicity.zone_strain`, or the result of
+        `seismicity.estimate_completeness`.
+    view : {"time", "stepp", "max-curvature", "b-stability"}, default "time"
+        `time` shows the events with the table, and a band for the magnitude above which nine in ten
+        were recorded. In `stepp`, a class of magnitude is complete for as long as it follows its
+        line. `max-curvature` shows the count of each magnitude, and `b-stability` shows b against
+        the lowest magnitude used.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     check_choice("view", view, View)
     name, own = _TITLES[view], None
@@ -137,7 +152,20 @@ def _mark(ax: Axes, magnitude: float, sigma: float) -> None:
 
 
 def depths(layer: SeismogenicLayer, /, *, ax: Axes | None = None) -> Axes:
-    """The located and the fixed depths of a zone, and the thickness that follows."""
+    """Chart a zone's located and fixed depths, and the thickness that follows from them.
+
+    Parameters
+    ----------
+    layer : SeismogenicLayer
+        One zone's result of `seismicity.zone_thickness`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+    """
     ax = chart_axes(ax, f"{layer.zone.id}: depths", layer.synthetic)
     if not layer.n_located + layer.n_fixed:
         return explain(ax, layer.reason)

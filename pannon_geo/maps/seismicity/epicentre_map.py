@@ -24,7 +24,31 @@ def epicentres(
     region: Region | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Epicentres as circles that grow and darken with magnitude."""
+    """Map epicentres as circles that grow and darken with magnitude.
+
+    Parameters
+    ----------
+    catalogue : GeoDataFrame
+        The earthquakes, as `read_epicentres` gives them.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> ax = pg.maps.epicentres(pg.examples.catalogue(), zones=pg.examples.zones())
+    >>> ax.figure.savefig("epicentres.png", dpi=100)
+    """
     layers.require(catalogue, "epicentres")
     canvas = Canvas(ax, region, zones, catalogue)
     xy = canvas.project(*layers.positions(catalogue))

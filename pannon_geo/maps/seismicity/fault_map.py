@@ -35,10 +35,27 @@ def faults(
     labels: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Fault traces as lines, and fault planes as shaded outlines.
+    """Map fault traces as lines, and fault planes as shaded outlines.
 
-    A map that `ax` already shows keeps its view and title, and its legend gains the faults.
-    `labels` adds their names where there is room, the longest faults first.
+    Parameters
+    ----------
+    layer : GeoDataFrame
+        The faults, as `read_faults` gives them.
+    zones : GeoDataFrame, optional
+        Zones to outline on the map, from `read_zones`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    labels : bool, default False
+        Whether to add the faults' names where there is room, the longest faults first.
+    ax : Axes, optional
+        The axes to draw on. A map that they already show keeps its view and title, and its legend
+        gains the faults. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     layers.require(layer, "faults")
     if isinstance(ax, GeoAxes) and ax.has_data():

@@ -41,12 +41,33 @@ def mechanisms(
     labels: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Lower-hemisphere beachballs, sized by magnitude, and each zone's mean from `seismic`.
+    """Map focal mechanisms as beachballs of the lower hemisphere, sized by magnitude.
 
     Crowded balls are moved apart and tied to their epicentres. Of more than 80 events, only the
-    largest of each place is drawn, and the title says so. Above 60 zones, the map shows the events
-    alone, or without any the means. `labels` adds the events' codes.
-    Events of a source database that have no mechanism are passed over.
+    largest of each place is drawn, and the title says so.
+
+    Parameters
+    ----------
+    solutions : GeoDataFrame or None
+        The events from `read_mechanisms` or `read_sources`, or None to show the zones' means alone.
+        Events without a mechanism are passed over.
+    seismic : dict of SeismicStrain, optional
+        The results of `seismicity.zone_strain`, to add each zone's mean mechanism. Above 60 zones,
+        the means are drawn only if there are no events.
+    zones : GeoDataFrame, optional
+        The zones to outline, from `read_zones`. By default they are those of `seismic`.
+    region : (float, float, float, float), optional
+        The west, east, south and north edges of the map, in degrees. By default the map is framed
+        on the zones, or else on the data.
+    labels : bool, default False
+        Whether to add the events' ids.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
     """
     results = list((seismic or {}).values())
     canvas = Canvas(

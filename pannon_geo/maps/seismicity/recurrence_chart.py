@@ -18,9 +18,29 @@ _NOTABLE_WEIGHT = 0.05
 
 
 def recurrence(seismic: SeismicStrain, /, *, ax: Axes | None = None) -> Axes:
-    """Cumulative annual rates, corrected for completeness and magnitude errors, and their law.
+    """Chart a zone's annual number of events above each magnitude, with the fitted law.
 
-    The law is drawn for each Mmax, and its 90% band holds the doubt about a, b and Mmax.
+    The counts are corrected for completeness and for the errors of the magnitudes. The law is drawn
+    for each Mmax, and its 90% band holds the doubt about a, b and Mmax.
+
+    Parameters
+    ----------
+    seismic : SeismicStrain
+        One zone's result of `seismicity.zone_strain`.
+    ax : Axes, optional
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes. Save the picture with `ax.figure.savefig`.
+
+    Examples
+    --------
+    >>> import pannon_geo as pg
+    >>> seismic = pg.seismicity.zone_strain(pg.examples.catalogue(), pg.examples.zones())
+    >>> pg.maps.recurrence(seismic["CP"]).get_ylabel()
+    'Events of at least M per year'
     """
     ax = chart_axes(ax, f"{seismic.zone.id}: recurrence", seismic.synthetic)
     if (law := seismic.recurrence) is None or seismic.reason:
