@@ -9,6 +9,9 @@ import typer
 import pannon_geo as pg
 from pannon_geo.cli import app
 
+# What the `run_` functions return. They are no public names, but their fields are needed.
+RUN_RESULTS = ("StudyResults", "AuditResults", "ResidualResults")
+
 
 def command_page() -> str:
     lines = ["# Commands and their options", "", "`--help` after a command prints the same.", ""]
@@ -50,4 +53,7 @@ def _python_page(module: ModuleType) -> str:
             lines += [f".. autoclass:: {name}{signature}", "   :members:", ""]
         else:
             lines += [f".. autofunction:: {name}", ""]
+    if module is pg:
+        lines += [".. currentmodule:: pannon_geo.report.content", ""]
+        lines += [f".. autoclass:: {name}()\n" for name in RUN_RESULTS]
     return "\n".join(lines)
