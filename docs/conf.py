@@ -31,6 +31,8 @@ html_title = project
 html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_copy_source = html_show_copyright = False
+# A browser may not fetch the excerpts of search results from a folder.
+html_show_search_summary = False
 html_sidebars = {"index": [], "tutorial": [], "generated/README": []}
 html_context = {"default_mode": "light"}
 html_theme_options = {"secondary_sidebar_items": ["page-toc"], "footer_start": [], "footer_end": []}
