@@ -121,7 +121,7 @@ def flinn_engdahl(lon: Floats, lat: Floats) -> tuple[gpd.GeoDataFrame, list[np.n
     groups = pd.Series(number).groupby(number).indices
     points = sphere.unit_vectors(lon, lat)
     centres = sphere.lon_lat(np.array([points[rows].sum(axis=0) for rows in groups.values()]))
-    names = [" ".join(atlas.get_region_by_number(each).title().split()) for each in groups]
+    names = [atlas.get_region_by_number(each).title() for each in groups]
     return layers.point_layer({"region": list(map(str, groups)), "name": names}, *centres), list(
         groups.values()
     )

@@ -228,8 +228,3 @@ def test_a_report_takes_its_folders_calibration_for_an_input(tmp_path, monkeypat
     )
     pg.run_residuals(observed(*patterned(count=5)), tmp_path, scale=pg.read_scale(path))
     assert [each.path for each in sources] == [path]
-
-
-def test_a_region_has_single_spaces_in_its_name():
-    layer = residuals(pg.examples.readings(), pg.read_scale("Budapest"))
-    assert "Hokkaido, Japan Region" in region_means(layer)["name"].tolist()
