@@ -16,6 +16,15 @@ os.environ["PANNON_GEO_OFFLINE"] = "1"
 # The tests already run side by side, so a study starts workers only where a test asks for them.
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
+_SLOW_FIXTURES = {"data", "demo", "greens", "rough_inversion"}
+
+
+def pytest_collection_modifyitems(items):
+    """A test that needs the real data or a long run is slow, like those that are marked so."""
+    for item in items:
+        if _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def data():

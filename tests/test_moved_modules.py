@@ -20,6 +20,7 @@ def test_every_released_path_imports():
         assert [importlib.import_module(name).__name__ for name in RELEASED] == RELEASED
 
 
+@pytest.mark.slow
 def test_an_old_path_holds_the_same_objects_and_warns_the_script_that_uses_it():
     script = (
         "from pannon_geo.maps.zone_charts import profile, recurrence\n"

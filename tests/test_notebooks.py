@@ -12,6 +12,7 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_notebook(path, tmp_path, monkeypatch):
     assert path.stat().st_size < 250_000, "run notebooks/refresh.py"
     notebook = nbformat.read(path, as_version=4)

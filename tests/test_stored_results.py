@@ -82,6 +82,7 @@ def test_the_settings_open_whole():
         assert opened == stored
 
 
+@pytest.mark.slow
 def test_the_resolved_study_runs_on_the_same_data():
     results = pg.run_study(STORED / "study.resolved.toml")
     for key, zone in SUMMARY["zones"].items():

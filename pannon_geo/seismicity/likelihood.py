@@ -82,7 +82,7 @@ class Likelihood:
         alike, self._counts = np.unique(self.bin + 1j * events.variances, return_counts=True)
         self._bins, self._variances = alike.real.astype(int), alike.imag
 
-        self.excess = events.magnitudes - record.edge_at(events.years) - record.step / 2
+        self.excess: Floats = events.magnitudes - record.edge_at(events.years) - record.step / 2
         if estimator == "b-positive":
             rises = np.diff(events.magnitudes)
             self.excess = rises[rises > record.step / 2] - record.step

@@ -167,7 +167,7 @@ def mean_mechanism(
         share = np.ones(count)
     share = np.nan_to_num(share, nan=float(np.nanmin(share)))
     share /= share.sum()
-    mean, effective = share @ tensors, 1 / (share @ share)
+    mean, effective = share @ tensors, 1 / float(share @ share)
     scatter = float(np.median(mt.kagan_angle(tensors, mean)))
     # The small events show how much mechanisms vary, and the few large ones how far that averages.
     covariance, rotation = np.cov(tensors.T) / effective, MECHANISM_SIGMA_DEG / np.sqrt(effective)

@@ -100,6 +100,7 @@ def test_debug_lets_the_traceback_through(run):
         run("inspect", "lost.csv", "--debug")
 
 
+@pytest.mark.slow
 def test_report_spares_a_users_file_unless_told_to_overwrite(run, tmp_path):
     study = Path(__file__).parents[1] / "study/habits/two_frames.toml"
     (mine := tmp_path / "zones.xlsx").write_text("mine")

@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import pannon_geo as pg
 from pannon_geo.study.file import read_study
@@ -22,6 +23,7 @@ def test_each_file_is_known_by_its_content(run, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_files_from_anywhere_run_without_zones(run, tmp_path):
     for name in ("gnss.csv", "events.csv"):
         table = pd.read_csv(HABITS / name)

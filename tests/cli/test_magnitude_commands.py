@@ -36,6 +36,7 @@ def test_calibrate_then_use_the_saved_scale(run, readings, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_residuals_then_their_correction(run, readings, tmp_path):
     status, out, _ = run(
         "residuals", readings, "--scale", "Budapest", "--threshold", "0.26", "--out", "dm", "--json"
@@ -125,6 +126,7 @@ def test_a_deep_event_gets_an_ml_by_the_option_that_the_error_names(run, saved):
     )
 
 
+@pytest.mark.slow
 def test_residuals_keep_the_calibration_that_they_read(run, tmp_path):
     few = pg.examples.readings()[::50]
     path = pg.write_layer(few, tmp_path / "few.csv")

@@ -84,6 +84,7 @@ def test_with_too_little_nothing_is_written(run, tmp_path, long_period):
 
 
 @given(st.lists(st.floats(-1, 1), min_size=6, max_size=6).filter(lambda m: np.ptp(m) > 0.1))
+@pytest.mark.slow
 def test_a_ball_is_shaded_at_a_tensile_axis_and_not_at_a_compressive_one(components):
     values, axes = mt.principal_axes(mt.unit(np.array(components)))
     rings = focal_sphere.ball(np.array(components), "k", 1).get_paths()[1].to_polygons()

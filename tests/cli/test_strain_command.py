@@ -50,6 +50,7 @@ def test_crosses_rejected_stations_and_the_summary(run, velocities, tmp_path):
     assert lengths == pytest.approx(list(-arms["rate"] * arms["km_per_nanostrain"]), rel=0.01)
 
 
+@pytest.mark.slow
 def test_maps_of_each_quantity_and_of_the_methods(run, velocities, tmp_path):
     more = ("--maps", "maps", "--compare", "methods.png")
     assert "Dropped as bad (1): S7" in run("strain", velocities, *GRID, "--out", "g.nc", *more)[1]

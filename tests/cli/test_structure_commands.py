@@ -14,6 +14,7 @@ def local(tmp_path):
     return pg.write_layer(picks, tmp_path / "picks.csv")
 
 
+@pytest.mark.slow
 def test_velocity_model_writes_a_model_and_relocations(run, local, tmp_path):
     options = ["--tops", "0,3,19,26", "--generations", 0, "--out", "crust"]
     status, output, errors = run("velocity-model", local, *options, "--json")
@@ -44,6 +45,7 @@ def test_velocity_model_refuses_in_one_line(run, local, options, message):
     assert status == 1 and message in errors and errors.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_lvl_with_and_without_an_inflection(run, tmp_path):
     picks = pg.write_layer(examples.regional_picks(), tmp_path / "picks.csv")
     record = json.loads(run("lvl", picks, "--json")[1])

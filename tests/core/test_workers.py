@@ -52,6 +52,7 @@ def launch(folder, pause):
     )
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_runs_once_and_gets_results_and_warnings_in_order(tmp_path):
     out, errors = launch(tmp_path, 0).communicate(timeout=120)
     warned = [f"task {number}" for number in range(4)]
@@ -70,6 +71,7 @@ def test_an_interrupt_leaves_no_worker(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_a_worker_does_not_outlive_a_killed_process(tmp_path):
     process = launch(tmp_path, 600)
     while not (tmp_path / "pid").exists() and process.poll() is None:
@@ -80,6 +82,7 @@ def test_a_worker_does_not_outlive_a_killed_process(tmp_path):
     assert process.returncode == -signal.SIGKILL
 
 
+@pytest.mark.slow
 def test_a_task_that_cannot_travel_runs_here_and_an_error_keeps_its_kind():
     with workers(2) as pool:
         pool.run([int, int], meanwhile=lambda: pool._ready[0].result())

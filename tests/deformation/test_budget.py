@@ -32,6 +32,7 @@ def test_the_budget_by_hand():
     assert "deficit of one M" in found.finding
 
 
+@pytest.mark.slow
 def test_the_chance_is_that_of_catalogues_simulated_event_by_event():
     geodetic, seismic = strains(3, a=4.6, noise=0.002)
     seismic["Z"].events["magnitude_sigma"] = 0.001
@@ -53,6 +54,7 @@ def test_the_chance_is_that_of_catalogues_simulated_event_by_event():
     assert found.chance_at_mmax < found.chance_at_closing_mmax
 
 
+@pytest.mark.slow
 def test_a_fully_seismic_zone_is_seldom_called_too_quiet():
     a = 4 - np.log10(true_ratio(4))
     chances = np.array([budget(seed, a=a, noise=0.02).chance_at_mmax for seed in range(30)])

@@ -48,6 +48,7 @@ def test_precise_data_give_the_analytic_ratio_unclipped():
     assert "outpace" in result.finding
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_nine_times_in_ten():
     rng, hits = np.random.default_rng(0), []
     for seed in range(80):
@@ -70,6 +71,7 @@ def test_the_interval_covers_the_truth_nine_times_in_ten():
         {"mechanism": LEFT_LATERAL | {"sigma_deg": 50}},
     ],
 )
+@pytest.mark.slow
 def test_every_source_of_doubt_widens_the_interval(doubt):
     precise = {"a": 5.5, "noise": 0.01}
     narrow, wide = ratio(0, **precise).strain_ratio, ratio(0, **precise | doubt).strain_ratio

@@ -16,6 +16,7 @@ from pannon_geo.deformation.quality import quality
 from pannon_geo.models.cautions import Caution
 
 
+@pytest.mark.slow
 def test_the_interval_holds_on_simulated_countries():
     rows = []
     for seed, slip_mm_yr in enumerate((1, 1, 1, 6, 6), start=100):
@@ -131,6 +132,7 @@ def width(interval):
     ("doubt", "share"),
     [({"a": 4.5}, 0.5), ({"thickness_sigma_km": 4}, 1), ({"mmax": [6.5, 7.5]}, 1)],
 )
+@pytest.mark.slow
 def test_own_errors_average_out_of_a_sum_and_shared_ones_do_not(doubt, share):
     both = many(4, **{"a": 5.5, "noise": 0.02} | doubt)
     single = np.mean(
@@ -140,6 +142,7 @@ def test_own_errors_average_out_of_a_sum_and_shared_ones_do_not(doubt, share):
     assert width(total.moment_ratio) / single == pytest.approx(share, abs=0.15)
 
 
+@pytest.mark.slow
 def test_overlapping_zones_are_not_counted_twice():
     options = {"a": 5.5, "noise": 0.02}
     one = pg.deformation.group_budget(*many(2, **options), ["Z0"]).loading_nm_yr.median

@@ -88,6 +88,7 @@ def test_a_profile_recovers_slip_shortening_and_width(centre):
     assert result.rejected_stations == (f"S{inside}",)
 
 
+@pytest.mark.slow
 def test_profile_sigmas_cover_the_truth():
     runs = [
         profile(step_field(np.random.default_rng(seed), 1.2, -0.5, 80, 0.3)) for seed in range(40)

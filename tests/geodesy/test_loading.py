@@ -23,6 +23,7 @@ def two_belts(x, y):
 
 
 @pytest.mark.parametrize("centre", [make.HOME, (180, -40)])
+@pytest.mark.slow
 def test_belts_of_opposite_sense_add_up(centre):
     velocities, zone = (
         network(two_belts, count=300, centre=centre),
@@ -46,6 +47,7 @@ def test_the_drawn_fields_are_as_uncertain_as_the_exact_covariance_says():
     assert np.median(ratio) == pytest.approx(1, abs=0.1) and np.log(ratio).std() < 0.2
 
 
+@pytest.mark.slow
 def test_noise_on_rigid_ground_is_seldom_taken_for_strain_and_gives_an_upper_limit():
     found = [
         pg.geodesy.zone_loading(
@@ -116,6 +118,7 @@ def test_parallel_faults_give_the_strike():
     assert found.fault_strike == pytest.approx(np.degrees(np.arctan2(60, 20)), abs=1)
 
 
+@pytest.mark.slow
 def test_no_profile_diverges_where_one_side_has_few_stations():
     """Each either says why it has no step, or has one of the size of the velocities."""
     for seed in range(12):

@@ -52,6 +52,7 @@ def test_a_known_strain_is_recovered(centre):
 
 
 @given(st.floats(0, 100), st.floats(0, 360), st.floats(-30, 30))
+@pytest.mark.slow
 def test_any_frame_gives_the_same_strain_and_errors(speed, azimuth, spin):
     lon, lat, velocity = network(15)
     velocity[3] += 8
@@ -90,6 +91,7 @@ def test_the_far_side_of_a_fault_is_not_taken_for_blunders():
 
 
 @pytest.mark.parametrize(("count", "noise"), [(5, 0.2), (12, 0.2), (40, 0.2), (12, 0.8), (40, 0.8)])
+@pytest.mark.slow
 def test_intervals_cover_the_truth_even_if_the_sigmas_are_too_small(count, noise):
     scores = []
     for seed in range(250):
@@ -115,6 +117,7 @@ def test_the_correlation_of_each_station_counts():
     assert result.covariance[0][1] == pytest.approx(0.4 * 25, rel=0.01)
 
 
+@pytest.mark.slow
 def test_noise_inflates_the_moment_rate_by_what_is_reported():
     rng = np.random.default_rng(5)
     lon, lat = make.scatter(20, rng)

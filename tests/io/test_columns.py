@@ -135,6 +135,7 @@ def test_a_clock_that_lost_its_leading_zeros(read):
     assert iso_text(layer["time"])[1] == "2011-01-29T00:05:38"
 
 
+@pytest.mark.slow
 def test_a_stated_crs(read):
     """EOV's origin, 650 km east and 200 km north, is at 47.1444°N 19.0486°E of its own datum."""
     for header, row in (("E;N", "650000;200000"), ("X;Y", "200 000;650 000")):
@@ -186,6 +187,7 @@ ROWS = ["2011,47,18,a", '2012,47,18,"b,c"', "", ",,,", "#x", "2013,47", "2014,47
 
 
 @given(st.lists(st.sampled_from(ROWS), max_size=12), st.sampled_from(",; "))
+@pytest.mark.slow
 def test_large_tables_are_split_as_small_ones_are(tmp_path_factory, rows, delimiter):
     path = tmp_path_factory.getbasetemp() / "split.csv"
     path.write_text(

@@ -122,6 +122,7 @@ EVENTS = st.tuples(
     st.lists(EVENTS, min_size=1, max_size=4),
     st.sampled_from(["csv", "xlsx", "gpkg", "geojson", "parquet"]),
 )
+@pytest.mark.slow
 def test_any_catalogue_reads_back_equal(events, suffix):
     lon, lat, seconds, magnitude, place = zip(*events, strict=True)
     columns = {

@@ -111,6 +111,7 @@ def test_another_programs_summary_proves_nothing(tmp_path):
 
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.sampled_from([*FIRST, *SECOND, LEDGER]), st.booleans(), st.booleans())
+@pytest.mark.slow
 def test_a_failure_at_any_file_changes_nothing(name, is_interrupt, has_links):
     def failing(call):
         def attempt(*paths, **options):

@@ -8,6 +8,7 @@ import numpy as np
 import obspy
 import pyogrio
 import pytest
+from matplotlib.text import Text
 from obspy.io.quakeml.core import _validate
 from waveform_builders import TRUTH
 
@@ -127,7 +128,7 @@ def test_it_is_a_mechanisms_layer(database, solution):
     assert pg.read_epicentres(database)["time"][1] == np.datetime64("2021-05-06T07:08:09.25")
     assert pyogrio.read_info(database, "mechanisms")["crs"] == "EPSG:4326"
     ax = pg.maps.mechanisms(read_sources(database), labels=True)
-    assert "SYN-0" in [text.get_text() for text in ax.texts]
+    assert "SYN-0" in [text.get_text() for text in ax.findobj(Text)]
     assert ax.get_title("right") == "SYNTHETIC"
 
 

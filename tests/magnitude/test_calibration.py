@@ -149,6 +149,7 @@ def test_the_solution_is_that_of_the_full_dense_system():
     )
 
 
+@pytest.mark.slow
 def test_network_sigmas_hold():
     fits = [calibrate_network(network(seed, 80)) for seed in range(60)]
     slopes = [(fit.distance_coefficient - 1.11) / fit.distance_coefficient_sigma for fit in fits]

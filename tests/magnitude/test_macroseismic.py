@@ -67,6 +67,7 @@ def test_the_three_kinds_of_input_agree(saved):
     assert (by_sites.n_points, by_sites.n_not_used) == (4, 3)
 
 
+@pytest.mark.slow
 def test_the_interval_holds_when_neighbouring_sites_err_together():
     rng, hits = np.random.default_rng(0), []
     for _ in range(150):
@@ -124,6 +125,7 @@ def calibration_table(rng, count):
     return pd.DataFrame(columns | {"reference_type": "ML"})
 
 
+@pytest.mark.slow
 def test_a_calibration_on_few_events_has_honest_intervals():
     rng = np.random.default_rng(0)
     found = [calibrate_macroseismic(calibration_table(rng, 12)) for _ in range(25)]

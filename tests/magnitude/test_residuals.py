@@ -71,6 +71,7 @@ def test_the_station_is_found_from_its_distances():
 
 
 @pytest.mark.parametrize("centre", [(142, 38), (180, -20), (-100, 80)])
+@pytest.mark.slow
 def test_the_field_finds_a_pattern_and_corrects_new_events(centre):
     field = residual_field(layer_of(*patterned(0, centre)))
     lon, lat = make.around(centre, [0, 0, 1500], [400, -400, 0])
@@ -93,6 +94,7 @@ def test_the_field_finds_a_pattern_and_corrects_new_events(centre):
     )
 
 
+@pytest.mark.slow
 def test_the_standard_error_of_the_field_holds():
     scores = []
     for seed in range(12):
@@ -102,6 +104,7 @@ def test_the_standard_error_of_the_field_holds():
     assert np.sqrt(np.mean(scores)) == pytest.approx(1, abs=0.25)
 
 
+@pytest.mark.slow
 def test_pure_noise_shows_no_regions_and_no_gain():
     found = [analyse_residuals(layer_of(*patterned(seed, size=0, count=200))) for seed in range(25)]
     assert sum(each.field_is_significant or bool(each.significant_regions) for each in found) <= 1
@@ -123,6 +126,7 @@ def test_the_smoothing_is_narrow_in_a_swarm_and_wide_around_it():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_one_wild_event_makes_no_patch_and_no_outline(seed):
     lon, lat, noise = patterned(seed, size=0, count=60)
     sound = residual_field(layer_of(lon, lat, noise))
@@ -206,6 +210,7 @@ def test_two_agencies():
 
 
 @pytest.mark.parametrize("suffix", ["nc", "tif"])
+@pytest.mark.slow
 def test_gdal_places_the_grid_where_it_belongs(tmp_path, suffix):
     field = residual_field(layer_of(*patterned()))
     path = pg.write_grid(field, tmp_path / f"field.{suffix}")

@@ -43,6 +43,7 @@ def assert_apart(ax):
 
 
 @pytest.mark.parametrize(("count", "least"), [(2, 2), (36, 33), (375, 60)])
+@pytest.mark.slow
 def test_zone_labels_never_collide(count, least):
     canvas = Canvas(None, None, mosaic(count), plain=True)
     canvas.zone_layer.label(canvas.zones, {zone.id: "17%" for zone in canvas.zones})
@@ -50,6 +51,7 @@ def test_zone_labels_never_collide(count, least):
     assert sum("17%" in text for text in assert_apart(ax)) >= least
 
 
+@pytest.mark.slow
 def test_labels_are_placed_again_on_a_smaller_figure_and_after_a_zoom():
     ax = pg.maps.epicentres(make.catalogue([2000], [5.0]), zones=mosaic(36))
     full = len(assert_apart(ax))
@@ -63,6 +65,7 @@ def test_labels_are_placed_again_on_a_smaller_figure_and_after_a_zoom():
 
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.sampled_from([72, 100, 300]))
+@pytest.mark.slow
 def test_any_labels_keep_off_each_other_and_off_solid_symbols(seed, dpi):
     rng = np.random.default_rng(seed)
     ax = plt.figure(figsize=(3, 3), dpi=dpi).add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))
@@ -92,6 +95,7 @@ def test_a_long_beginning_that_all_names_share_is_dropped():
         ((125, 147, 28, 46), "Tokyo", True),
     ],
 )
+@pytest.mark.slow
 def test_cities_appear_anywhere_and_relief_only_where_it_is_sharp(region, city, has_relief):
     ax = pg.maps.epicentres(make.catalogue([2000], [5.0]), region=region)
     assert city in assert_apart(ax)

@@ -43,6 +43,7 @@ DRAWINGS = {
     "completeness": lambda r, **k: pg.maps.completeness(r.seismic["CP"], "stepp", **k),
     "depths": lambda r, **k: pg.maps.depths(r.seismic["CP"].layer, **k),
     "budget": lambda r, **k: pg.maps.budget(r.budgets["CP"], **k),
+    "moment_rates": lambda r, **k: pg.maps.moment_rates(r.loading, r.seismic, **k),
     "tornado": lambda r, **k: pg.maps.tornado(r.ratios["CP"], **k),
     "sensitivity": lambda r, **k: pg.maps.sensitivity(r.sensitivity["CP"], **k),
     "faults": lambda r, **k: pg.maps.faults(r.zones.assign(synthetic=True), **k),
@@ -117,6 +118,7 @@ def test_map_axes_keep_their_projection(demo):
         ((-180, 180, -90, 90), (17, 17), (-137, -17)),
     ],
 )
+@pytest.mark.slow
 def test_land_and_sea_are_in_their_places(region, land, sea):
     ax = pg.maps.epicentres(make.catalogue([2000], [5.0], lon=60, lat=-40), region=region)
     for place, is_sea in ((land, False), (sea, True)):
@@ -128,6 +130,7 @@ def test_land_and_sea_are_in_their_places(region, land, sea):
 @pytest.mark.parametrize(
     "plane", [(0, 45, 90), (0, 45, -90), (63, 90, 0), (120, 60, 35), (300, 20, -110)]
 )
+@pytest.mark.slow
 def test_a_beachball_is_shaded_where_first_motions_are_compressive(plane):
     ax = pg.maps.mechanisms(make.mechanisms([plane]), region=(18, 20, 46.5, 47.5))
     ax.figure.set_dpi(300)

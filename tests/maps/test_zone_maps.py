@@ -59,6 +59,7 @@ def test_a_ratio_of_15_percent_looks_like_15_percent(azimuth, agreement):
     assert [text for text in texts(ax) if text.startswith("Axes")] == [f"Axes {agreement}"]
 
 
+@pytest.mark.slow
 def test_zones_have_their_class_and_a_limit_does_not_pass_for_an_estimate():
     zones = [zone(name, 220 * (row - 1)) for row, name in enumerate("ABC")]
     results = {
@@ -156,6 +157,7 @@ def test_a_profile_without_support_gives_its_reason_and_no_number(demo):
 
 
 @pytest.mark.parametrize("region", [None, (10, 14, 50, 53)])
+@pytest.mark.slow
 def test_zones_without_results_or_out_of_view_still_get_their_maps(region):
     own, reason = zone(), "no data"
     geodetic = {"Z": GeodeticStrain(0, reason=reason, zone=own)}

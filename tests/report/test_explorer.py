@@ -31,6 +31,7 @@ def hover(page, box, name):
     page.mouse.move(*page.evaluate(POINT_OF, [box, name]), steps=2)
 
 
+@pytest.mark.slow
 def test_a_switch_hides_its_layer_and_brings_it_back(report):
     page, faults = report
     picture, switch = page.locator("#explore-zones .map"), page.locator("input[name=epicentres]")

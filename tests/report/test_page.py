@@ -75,6 +75,7 @@ def listed(page):
     return page.locator(".zone-table tbody tr:visible th a").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_the_largest_deficits_come_first_with_their_quality(page):
     first = page.locator(".answer li").first.inner_text()
     # 100 years of 4.2e17 N·m/yr, by Mw = (lg M0 − 9.1) / 1.5.
@@ -86,6 +87,7 @@ def test_the_largest_deficits_come_first_with_their_quality(page):
     assert listed(page)[-3:] == ["Z3", "Z2", "Z1"]
 
 
+@pytest.mark.slow
 def test_a_limit_is_never_shown_as_an_estimate(page):
     for key, words in (("Z2", "at least 1%"), ("Z3", "at most 6%")):
         row = page.locator(f".zone-table tr:has([href='#zone_{key}'])")
@@ -98,6 +100,7 @@ def test_a_limit_is_never_shown_as_an_estimate(page):
     assert fills == dict.fromkeys(fills, classes.NO_RATIO) | {"Z30": classes.ratio_colour(0.3)}
 
 
+@pytest.mark.slow
 def test_the_table_sorts_by_value_and_filters_the_map_too(page):
     heading = page.get_by_role("button", name="Moment ratio")
     heading.click()
@@ -112,6 +115,7 @@ def test_the_table_sorts_by_value_and_filters_the_map_too(page):
     assert listed(page) == ["Z41"]
 
 
+@pytest.mark.slow
 def test_a_click_on_the_map_opens_the_zone_with_its_name_as_text(page):
     page.locator(".sheet [href='#zone_Z20']").click()
     api.expect(page.locator("dialog h2")).to_have_text(f"Z20: {ODD_NAME}")
@@ -122,6 +126,7 @@ def test_a_click_on_the_map_opens_the_zone_with_its_name_as_text(page):
     assert listed(page) == ["Z20"]
 
 
+@pytest.mark.slow
 def test_the_keyboard_opens_a_zone_leafs_on_and_returns_to_its_row(page):
     page.get_by_role("button", name="Cautions").focus()
     for key in ("Tab", "Tab", "Enter"):
@@ -134,6 +139,7 @@ def test_the_keyboard_opens_a_zone_leafs_on_and_returns_to_its_row(page):
     assert page.evaluate("document.activeElement.textContent") == "Z41"
 
 
+@pytest.mark.slow
 def test_a_chart_shows_the_interval_where_its_own_ticks_say(page):
     page.locator(".zone-table tr:has([href='#zone_Z30']) td").nth(2).click()
     chart = page.locator("dialog .plot", has_text="Its distribution").locator("> svg")
@@ -148,6 +154,7 @@ def test_a_chart_shows_the_interval_where_its_own_ticks_say(page):
     assert page.locator("dialog .plot > svg").count() == page.locator("dialog .plot").count() >= 8
 
 
+@pytest.mark.slow
 def test_names_on_the_map_never_collide_at_any_zoom(page):
     boxes = """all => all.map(e => e.getBoundingClientRect())
         .map(b => [b.left, b.top, b.right, b.bottom])"""
@@ -161,6 +168,7 @@ def test_names_on_the_map_never_collide_at_any_zoom(page):
         assert len(low) >= least and overlaps.sum() == len(low)
 
 
+@pytest.mark.slow
 def test_a_phone_needs_no_sideways_scrolling_and_a_link_opens_its_zone(visit, path):
     page, faults = visit(path, 360, "#zone_Z20")
     page.locator("dialog .plot > svg").first.wait_for()
@@ -169,6 +177,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_link_opens_its_zone(visit, pa
     assert faults == []
 
 
+@pytest.mark.slow
 def test_warnings_of_one_kind_are_one_line(page):
     (line,) = page.locator("#warnings > ul li").all_inner_texts()
     assert "2 more of this kind" in line and "99" not in line
@@ -176,6 +185,7 @@ def test_warnings_of_one_kind_are_one_line(page):
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+@pytest.mark.slow
 def test_print_has_every_row_the_chosen_zone_and_page_numbers(page, tmp_path):
     page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
     text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "a.pdf", "-"], text=True)

@@ -23,6 +23,7 @@ def peer_mainshocks(events, window):
 
 
 @pytest.mark.parametrize("window", WINDOWS)
+@pytest.mark.slow
 def test_declustering(window):
     events = make.clustered(np.random.default_rng(0), 1500)
     ours = pg.seismicity.decluster(events, window=window)["mainshock"]

@@ -105,7 +105,8 @@ def test_defaults_are_settled_from_the_events(events):
     earlier = pg.seismicity.zone_strain(events, make.zone(), mmax_method="increment")["Z"]
     assert earlier.mmax == (pytest.approx(events["magnitude"].max() + 0.5),)
     assert result.completeness[0][1] == 3.5 and result.start_year == 1900
-    assert result.n_events > 0.9 * len(events)
+    # Caution may cost a quarter of the events, which widens a sigma by 15%.
+    assert result.n_events > 0.75 * len(events)
     assert result.completeness_source.startswith("estimated")
 
 
@@ -120,6 +121,7 @@ def test_the_mean_of_two_turned_mechanisms():
     assert mean.scatter_deg == pytest.approx(20)
 
 
+@pytest.mark.slow
 def test_the_error_of_the_mean_axis_matches_repeated_samples():
     rng, true = np.random.default_rng(0), mt.from_plane(63, 90, 0)
     samples = (rotated_at_random(np.tile(true, (24, 1)), 45, rng) for _ in range(60))

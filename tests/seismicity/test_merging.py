@@ -46,6 +46,7 @@ def test_one_event_absorbs_only_its_closest_twin(saved):
 
 
 @given(st.integers(0, 1000))
+@pytest.mark.slow
 def test_overlapping_parts_merge_into_the_whole(seed):
     rng = np.random.default_rng(seed)
     whole = make.catalogue(

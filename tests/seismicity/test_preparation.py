@@ -30,6 +30,7 @@ def by_brute_force(events, window, foreshocks):
     st.sampled_from([0, 0.3, 1]),
     st.integers(0, 99),
 )
+@pytest.mark.slow
 def test_clusters_are_those_of_a_search_of_all_pairs(centre, window, foreshocks, seed):
     events = make.clustered(np.random.default_rng(seed), 150, centre, 100, (2000, 2004), 3.5)
     events = events.sample(frac=1, random_state=seed)
@@ -157,6 +158,7 @@ def mmax_of(rng, mmax, a=4.6):
     )
 
 
+@pytest.mark.slow
 def test_kijko_sellevoll_removes_the_shortfall_of_the_largest_event():
     rng = np.random.default_rng(0)
     found = [mmax_of(rng, 6.3) for _ in range(60)]
@@ -165,6 +167,7 @@ def test_kijko_sellevoll_removes_the_shortfall_of_the_largest_event():
     assert all(each.mmax_sigma > 0.2 for each in found)
 
 
+@pytest.mark.slow
 def test_kijko_sellevoll_says_when_it_does_not_converge():
     rng = np.random.default_rng(0)
     found = [mmax_of(rng, 20, a=4) for _ in range(60)]

@@ -38,6 +38,7 @@ def joined(parts):
     return events.assign(event_id=events.index.astype(str))
 
 
+@pytest.mark.slow
 def test_measured_errors_that_grow_with_age_leave_a_and_b_true():
     rng = np.random.default_rng(0)
     years, true = make.gutenberg_richter(rng, 6, 1, 7.0, [(1700, 3.0)], 2020)
@@ -92,6 +93,7 @@ def test_assumed_errors_are_said_and_widen_the_interval():
 
 
 @pytest.mark.parametrize("followers", [0, 4])
+@pytest.mark.slow
 def test_the_sigma_of_the_rate_matches_repeated_catalogues(followers):
     rng, scores = np.random.default_rng(0), []
     for _ in range(100):
@@ -176,6 +178,7 @@ def test_a_quiet_zones_thresholds_start_with_those_of_its_neighbours():
     assert quiet.start_year < 1905
 
 
+@pytest.mark.slow
 def test_a_thin_zone_borrows_the_b_of_its_region_and_a_rich_one_keeps_its_own():
     rng = np.random.default_rng(0)
     zones, centres = row_of_zones(6, completeness=TABLE, mmax=7.5)

@@ -69,6 +69,7 @@ def test_b_solves_weicherts_own_equation():
         ("b-positive", 0.2, 9),
     ],
 )
+@pytest.mark.slow
 def test_estimates_are_unbiased_and_their_errors_hold(estimator, step, mmax):
     rng = np.random.default_rng(2)
     samples = (make.gutenberg_richter(rng, 3.6, 0.95, mmax, TABLE, 2020, step) for _ in range(200))
@@ -119,6 +120,7 @@ def test_a_table_from_each_events_threshold_holds_everywhere():
 
 
 @pytest.mark.parametrize("table", [[(1700, 3.4)], [(1950, 3.4), (1850, 4.4), (1700, 4.9)]])
+@pytest.mark.slow
 def test_an_estimated_table_gives_the_true_rate(table):
     rng, errors = np.random.default_rng(3), []
     for _ in range(20):

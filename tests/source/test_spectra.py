@@ -183,6 +183,7 @@ def test_wrong_settings_are_refused(pulses, wrong):
         fit_spectra(pulses, **wrong)
 
 
+@pytest.mark.slow
 def test_kappa_comes_from_small_near_events(pulses):
     small = [examples.waveforms(magnitude=1.5, corner_hz=25, noise=1e-3, seed=s) for s in (1, 2)]
     rows = pd.concat(fit_spectra(each).stations for each in [*small, pulses])

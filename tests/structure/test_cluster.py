@@ -69,6 +69,7 @@ def one_far_event():
     return picks[(distance_km(picks) < 90) | (picks["event_id"] == "E3")]
 
 
+@pytest.mark.slow
 def test_the_pn_of_one_event_finds_the_moho(one_far_event):
     result = invert_velocity_model(one_far_event, generations=1, max_layers=3)
     assert result.n_located == 25 and result.n_outliers < 5

@@ -14,6 +14,7 @@ ITALY = "picks/central_italy_2016"
 WRONG = VelocityModel([0, 10, 40], [4.5, 6.8, 8.4])
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_moho_from_a_wrong_start():
     result = invert_velocity_model(arrivals.local(), start_model=WRONG, generations=3)
     # 0.05 km/s is under 1%, which is what locations need.
@@ -24,6 +25,7 @@ def test_the_search_finds_the_moho_from_a_wrong_start():
     assert result.moho_km == pytest.approx(26, abs=2) and 0 < result.moho_sigma_km < 2
 
 
+@pytest.mark.slow
 def test_fixed_tops_give_the_hungarian_velocities_from_a_wrong_start():
     picks = arrivals.local(events=200)
     result = invert_velocity_model(picks, top_km=TOPS, start_model=WRONG, generations=1)
@@ -53,6 +55,7 @@ def test_the_model_and_terms_relocate_the_events_alike(rough_picks, rough_invers
     assert np.median(joint["depth_sigma_km"] / alone["depth_sigma_km"]) > 1.02
 
 
+@pytest.mark.slow
 def test_an_unresolved_layer_looks_unresolved():
     picks = arrivals.local(([0], [5.9]), events=25, stations=10, radius_km=30, depths=(3, 12))
     result = invert_velocity_model(picks, top_km=[0, 30], generations=1)
@@ -64,6 +67,7 @@ def test_an_unresolved_layer_looks_unresolved():
     assert np.isnan(result.moho_km) and 9 < result.deepest_ray_km < 14
 
 
+@pytest.mark.slow
 def test_a_half_space_gets_no_layers_and_a_seed_repeats():
     picks = arrivals.local(([0], [5.9]), events=20, stations=10, radius_km=40, phases="P")
     first, again = (invert_velocity_model(picks, generations=1, seed=5) for _ in range(2))
@@ -72,6 +76,7 @@ def test_a_half_space_gets_no_layers_and_a_seed_repeats():
     assert any(note.startswith("No Vp/Vs") for note in first.notes)
 
 
+@pytest.mark.slow
 def test_fixed_tops_are_all_kept_however_many():
     tops = [-2, 0, 2, 4, 8, 12, 19, 26, 40]
     result = invert_velocity_model(arrivals.local(events=8, stations=8), top_km=tops, generations=1)

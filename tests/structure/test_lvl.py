@@ -51,6 +51,7 @@ def test_the_fit_is_that_of_the_papers_pair_equation():
 
 @settings(max_examples=5)
 @given(st.integers(0, 2**32))
+@pytest.mark.slow
 def test_origin_times_change_nothing(seed):
     picks = arrivals.regional(PAPER, noise=0.5, events=20, seed=seed)
     shift = arrivals.seconds(np.repeat(np.random.default_rng(seed).normal(0, 500, 20), 6))
@@ -67,6 +68,7 @@ def test_origin_times_change_nothing(seed):
     np.testing.assert_allclose(figures[1:], [figures[0]] * 3, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_despite_blunders():
     covered = []
     for seed in range(40):

@@ -55,6 +55,7 @@ def audited(files, tmp_path_factory):
     return out, json.loads((out / "summary.json").read_text("utf-8")), printed
 
 
+@pytest.mark.slow
 def test_a_model_of_known_size_is_recovered_within_a_tenth(audited):
     _, summary, printed = audited
     for key, true in TRUE_RATIOS.items():
@@ -76,6 +77,7 @@ def test_the_folder_has_the_page_the_figures_and_the_layer(audited):
 
 
 @pytest.mark.filterwarnings("ignore::pannon_geo.PannonGeoWarning")
+@pytest.mark.slow
 def test_a_study_on_the_models_zones_gets_the_same_chapter(files, audited, tmp_path):
     (study := files / "study.toml").write_text(
         '[inputs]\nvelocities = "gnss.csv"\ncatalogue = "events.csv"\nzones = "model.xml"\n'

@@ -60,6 +60,7 @@ def changed(tmp_path):
     ],
 )
 @pytest.mark.parametrize("frame", ['frame = "eurasia"', ""])
+@pytest.mark.slow
 def test_a_mistake_gets_its_own_warning_and_caution(changed, name, code, words, frame):
     codes, told, _ = checked(changed(name=name, text=('frame = "eurasia"', frame)))
     assert codes == {code} and words in told
@@ -96,6 +97,7 @@ def test_plate_fixed_velocities_with_a_frame_get_a_warning_but_no_caution(change
     assert not codes and "plate-fixed already" in told
 
 
+@pytest.mark.slow
 def test_sound_synthetic_inputs_get_no_alarm(tmp_path):
     for path in (HABITS / "sound.toml", write_demo_study(tmp_path)):
         assert checked(path)[:2] == (set(), "")
@@ -107,6 +109,7 @@ def test_sound_real_inputs_get_no_alarm(data):
 
 
 @given(st.integers(0, 999), st.integers(5, 400))
+@pytest.mark.slow
 def test_a_random_sound_catalogue_gets_no_alarm(seed, count):
     study, rng = read_study(HABITS / "sound.toml"), np.random.default_rng(seed)
     year = rng.uniform(1800, 2025, 4 * count)

@@ -71,6 +71,7 @@ def made(tmp_path_factory):
     return pg.run_forecast(study, files, **OPTIONS), study, *files
 
 
+@pytest.mark.slow
 def test_the_rate_and_the_law_are_recovered(made):
     result = made[0]
     # Three sigmas of 360 events, for the count and for b.
@@ -112,6 +113,7 @@ def test_the_loading_gives_the_rate_of_the_slipping_belt(made):
     assert result.loading_rate[middle].sum() * mean_moment == pytest.approx(fault, rel=0.25)
 
 
+@pytest.mark.slow
 def test_nothing_later_than_until_enters(made, tmp_path):
     """A later shock would claim earlier ones as its foreshocks, and raise Mmax. Many small events
     would move the completeness, the rounding step, the background and the tuning."""
@@ -172,6 +174,7 @@ def test_the_grids_hold_the_same_rates(made):
     assert pg.maps.forecast(result).get_title("right") == "SYNTHETIC"
 
 
+@pytest.mark.slow
 def test_one_cell_far_from_everything(made, tmp_path):
     far = OPTIONS | {"region": (179.9, 180.1, -20.2, -20.0)}
     result = pg.run_forecast(made[1], [tmp_path / "far.tif", tmp_path / "far.png"], **far)
@@ -186,6 +189,7 @@ def test_one_cell_far_from_everything(made, tmp_path):
         pg.run_forecast(made[1], **far, geodetic_weight=0.5)
 
 
+@pytest.mark.slow
 def test_a_catalogue_that_changes_is_noted(made, tmp_path):
     parts = [events(0, (1940, 1975), rate=10), events(1, (1975, 2000), rate=4)]
     study = write_study(tmp_path, pd.concat(parts).drop(columns="depth"))
@@ -225,6 +229,7 @@ def test_refusals(made, change, error, message):
         pg.run_forecast(made[1], **OPTIONS | change)
 
 
+@pytest.mark.slow
 def test_the_command(made, tmp_path, monkeypatch, capsys):
     def run(*more):
         words = ["forecast", made[1], "--until", 2000, "--min-magnitude", 4, "--cells", made[2]]

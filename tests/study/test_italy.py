@@ -12,6 +12,7 @@ def seismic(data):
     return pg.seismicity.zone_strain(events, pg.read_zones(data / "zones/zs9.geojson"), draws=1000)
 
 
+@pytest.mark.slow
 def test_every_zone_has_a_rate_and_the_laws_give_the_events_since_1960(seismic):
     assert [key for key, each in seismic.items() if each.reason] == []
     counted = sum(

@@ -70,6 +70,7 @@ def test_a_zones_mean_is_the_fields_integral(fault):
     assert found.exy_sigma < 0.03 * expected
 
 
+@pytest.mark.slow
 def test_the_intervals_of_zone_means_hold():
     zone, scores = make.zone(radius_km=80), []
     for seed in range(25):
@@ -97,6 +98,7 @@ def test_pure_noise_is_seldom_significant_and_its_moment_is_reported_as_noise():
     assert grid["moment_rate_density"].sum() < grid["moment_rate_of_noise"].sum()
 
 
+@pytest.mark.slow
 def test_a_region_only_saves_work():
     stations, region = across_a_fault(600, half_km=600), (13, 15, 43, 44)
     whole, part = (
@@ -111,6 +113,7 @@ def test_beyond_the_fitted_region_the_field_is_masked_not_extrapolated():
     assert model.predict(100, 0)["mask"].all()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_fields():
     distributed = pytest.importorskip("distributed")
     stations, region = across_a_fault(200), (18, 20, 46, 48)

@@ -22,6 +22,7 @@ def field(method, stations):
 
 
 @pytest.mark.parametrize("method", [Collocation, Shen])
+@pytest.mark.slow
 def test_any_number_of_threads_gives_the_same_digits(method):
     with workers(1):
         alone = field(method, network(400))
@@ -29,6 +30,7 @@ def test_any_number_of_threads_gives_the_same_digits(method):
         assert field(method, network(400)).identical(alone)
 
 
+@pytest.mark.slow
 def test_tiles_tuned_in_other_processes_give_the_same_digits(monkeypatch):
     alone = field(Collocation, network(200))
     monkeypatch.setattr(runner, "_LEAST_FOR_PROCESSES", 2)
@@ -39,6 +41,7 @@ def test_tiles_tuned_in_other_processes_give_the_same_digits(monkeypatch):
 
 
 @pytest.mark.parametrize("slip", [0.5, 4, 200])
+@pytest.mark.slow
 def test_single_precision_moves_no_sigma_by_half_a_percent(slip, monkeypatch):
     found = field(Collocation, network(120, slip))
     monkeypatch.setattr(tile, "_MOST_GAIN_FOR_SINGLE", 0)

@@ -24,6 +24,7 @@ def strained(count=60, noise=0.0, seed=0, sigma=0.2):
 
 @METHODS
 @pytest.mark.parametrize("centre", [make.HOME, (0, 10), (180, -40), (30, 89.5), (-100, -90)])
+@pytest.mark.slow
 def test_a_rigid_plate_has_no_strain(method, centre):
     rng = np.random.default_rng(1)
     lon, lat = make.scatter(200, rng, centre, 400)
@@ -60,6 +61,7 @@ def test_a_uniform_strain_and_what_follows_from_it(method):
 @METHODS
 @settings(max_examples=5)
 @given(speed=st.floats(0, 100), azimuth=st.floats(0, 360), spin=st.floats(-50, 50))
+@pytest.mark.slow
 def test_the_reference_frame_does_not_matter(method, speed, azimuth, spin):
     first = strained(noise=0.2)
     second = first.copy()
@@ -75,6 +77,7 @@ def test_the_reference_frame_does_not_matter(method, speed, azimuth, spin):
     # Under Gaussian weights, the scatter is 1/2 of the formal sigma in a gradient, 1/√2 in a mean.
     [(Delaunay(screen=False), 0.85, 1.15), (Shen(24, screen=False), 0.4, 0.85)],
 )
+@pytest.mark.slow
 def test_sigmas_against_the_scatter_of_repeated_noise(model, least, most):
     clean, rng, found = strained(), np.random.default_rng(2), []
     for _ in range(150):
@@ -86,6 +89,7 @@ def test_sigmas_against_the_scatter_of_repeated_noise(model, least, most):
 
 
 @METHODS
+@pytest.mark.slow
 def test_blunders_are_listed_and_do_no_harm(method):
     clean = strained(100, noise=0.2)
     spoilt = clean.copy()
@@ -170,6 +174,7 @@ def test_stations_on_moving_ice_are_dropped_unless_they_are_the_network():
 
 
 @METHODS
+@pytest.mark.slow
 def test_two_distant_networks_are_not_mistaken_for_a_line(method):
     rng = np.random.default_rng(0)
     lon, lat = np.c_[make.scatter(100, rng), make.scatter(100, rng, (-120, 38))]

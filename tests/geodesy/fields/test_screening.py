@@ -32,6 +32,7 @@ def test_a_quiet_network_is_screened_with_few_tiles_tuned():
 
 
 @pytest.mark.parametrize("case", ["far from the fault", "on the fault", "a pair", "at the rim"])
+@pytest.mark.slow
 def test_blunders_are_found_as_if_every_tile_were_tuned(case):
     stations = faulted()
     x, y = {"on the fault": (0, 40), "at the rim": (245, 0)}.get(case, (-140, 90))
