@@ -80,7 +80,10 @@ def italy():
     show("VELEST", read_velocity_model(folder / "velout.mod"), *velest_residuals(folder))
     picks = read_picks(ITALY / "selected.cnv")
     for label, options in {
-        "one inversion": {"start_model": read_velocity_model(folder / "start.mod"), "generations": 0},
+        "one inversion": {
+            "start_model": read_velocity_model(folder / "start.mod"),
+            "generations": 0,
+        },
         "VELEST's tops": {"top_km": [0, 2, 4, 6, 9, 13, 31]},
         "defaults": {},
     }.items():
@@ -101,7 +104,9 @@ def recovery():
     for events, fixed in ((100, tops), (100, None), (1000, None)):
         errors = []
         for seed in range(5):
-            result = timed(arrivals.local(events=events, seed=seed), top_km=fixed, start_model=wrong)[0]
+            result = timed(
+                arrivals.local(events=events, seed=seed), top_km=fixed, start_model=wrong
+            )[0]
             found = result.model.vp_km_s[result.model.layer_at([10, 22, 35])]
             errors.append([*(found - vp[1:]), result.moho_km - 26, result.vp_vs - 1.74])
         label = f"{events} events, {'fixed' if fixed else 'free'} tops"

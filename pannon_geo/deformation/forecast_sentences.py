@@ -1,7 +1,5 @@
 """What a forecast says in words: whether geodesy helps, and what speaks against its rates."""
 
-from scipy.stats import poisson
-
 from pannon_geo.core.formatting import number, percent, scientific, significant, with_sigma
 from pannon_geo.deformation.cell_loading import CellLoading
 from pannon_geo.deformation.forecast_trial import Trial
@@ -76,6 +74,8 @@ def on_geodesy(
 def on_the_catalogue(seismic: CellRates, trial: Trial | str) -> list[str]:
     notes = []
     if isinstance(trial, Trial):
+        from scipy.stats import poisson  # slow to import, and no report needs it
+
         low, high = poisson.interval(1 - _FALSE_ALARM, trial.n_expected)
         if not low <= trial.n_events <= high:
             notes.append(

@@ -269,8 +269,9 @@ def _explained(
         ),
         direct_strain_ratio=nan if result.reason else max(direct.e_min / geodetic.e_min, 0.0),
         direct_moment_ratio=direct.moment_rate_nm_yr / (geodetic.moment_rate_nm_yr or nan),
-        strain_draws=drawn.strain_ratio,
-        moment_draws=drawn.moment_ratio,
+        # A continent has many zones, and seven digits are plenty for a histogram.
+        strain_draws=drawn.strain_ratio.astype(np.float32),
+        moment_draws=drawn.moment_ratio.astype(np.float32),
         released_nm_yr=Interval.of(drawn.moment),
         deficit_nm_yr=Interval.of(drawn.stiffness * drawn.rates - drawn.moment),
         quality=quality(result.moment_ratio, cautions),

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
-from scipy.stats import linregress
 
 from pannon_geo.core.display import Result
 from pannon_geo.core.errors import InputError, InsufficientDataError, PannonGeoWarning
@@ -119,6 +118,8 @@ def calibrate_macroseismic(table: pd.DataFrame) -> MacroseismicCalibration:
 
 
 def _line(events: pd.DataFrame, kind: str) -> tuple[Conversion, float]:
+    from scipy.stats import linregress  # slow to import, and no report needs it
+
     y, magnitude, count = events["y"], events["reference_magnitude"], len(events)
     fit = linregress(y, magnitude)
     scatter = float(np.std(magnitude - fit.slope * y, ddof=2))

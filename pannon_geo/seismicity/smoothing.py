@@ -4,7 +4,6 @@ The kernel is d / (2π (r² + d²)^1.5), with a width d of its own for each even
 """
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
 from pannon_geo.core.units import EARTH_RADIUS_KM, Floats
@@ -52,9 +51,11 @@ class Smoother:
 
     def __call__(self, widths_km: Floats) -> Floats:
         """The rate in each cell. What falls outside the cells is lost."""
+        from pannon_geo.seismicity.smoothing_kernel import summed_kernels
+
         strengths, area = self._rates * widths_km / (2 * np.pi), self._cells.area_km2
         scale = strengths.max()
-        far = _summed(
+        far = summed_kernels(
             self._centres,
             self._events,
             (strengths / scale).astype(np.float32),
@@ -68,24 +69,3 @@ class Smoother:
         counted = strengths[self._event] * area[self._cell] / (self._near_km**2 + d**2) ** 1.5
         near = np.bincount(self._cell, self._rates[self._event] * exact - counted, len(area))
         return scale * far * area + near
-
-
-@njit(cache=True, fastmath=True, error_model="numpy")
-def _summed(
-    centres: np.ndarray,
-    events: np.ndarray,
-    strengths: np.ndarray,
-    squares: np.ndarray,
-    near: np.float32,
-) -> Floats:
-    """The kernels at each centre. Within √`near`, a kernel keeps the value that it has there."""
-    sums = np.empty(centres.shape[1])
-    x, y, z = events[0], events[1], events[2]
-    for cell in range(len(sums)):
-        total, (a, b, c) = np.float32(0), centres[:, cell]
-        for event in range(len(x)):
-            dx, dy, dz = x[event] - a, y[event] - b, z[event] - c
-            square = max(dx * dx + dy * dy + dz * dz, near) + squares[event]
-            total += strengths[event] / (square * np.sqrt(square))
-        sums[cell] = total
-    return sums

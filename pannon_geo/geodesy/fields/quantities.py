@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 from scipy.special import chdtri, ndtri
-from scipy.stats import qmc
 
 from pannon_geo.core.units import Floats
 from pannon_geo.geodesy.fields.basis import TENSOR
@@ -92,5 +91,8 @@ def _root(covariance: Floats) -> Floats:
 @cache
 def _standard_normals() -> Floats:
     """A few evenly spread points, which integrate a smooth mean as well as hundreds of draws."""
-    points = ndtri(qmc.Sobol(3, scramble=False).random(16) + 1 / 32)
+    # The first 16 of Sobol's sequence, from its direction numbers; scipy.stats is slow to import.
+    directions = np.array([[8, 8, 8], [4, 12, 12], [2, 10, 6], [1, 15, 9]])
+    bits = np.arange(16)[:, None] >> np.arange(4) & 1
+    points = ndtri((np.bitwise_xor.reduce(bits[..., None] * directions, axis=1) + 0.5) / 16)
     return points @ np.linalg.inv(np.linalg.cholesky(points.T @ points / len(points))).T
