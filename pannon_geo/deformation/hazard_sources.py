@@ -14,7 +14,8 @@ from pannon_geo.models import layers
 from pannon_geo.seismicity import SeismicStrain, laws
 
 MIN_MAGNITUDE = 4.5
-_FAR_ABOVE = 10.0
+# A rate this many times the catalogue's gets a warning; beyond the second, none is made.
+_FAR_ABOVE, _TOO_FAR = 10.0, 25.0
 # OpenQuake turns magnitude into moment with 9.05 where we, like IASPEI, use 9.1.
 _OPENQUAKE_MOMENT = 10**-0.05
 # Vertical strike-slip faults at right angles, for a zone whose mechanism is unknown.
@@ -132,6 +133,11 @@ def _why_no_source(
         return reason
     if reason := why_not_loading(geodetic, seismic, coupling):
         return f"{reason}; a lower coupling would admit it"
+    if (factor := coupling * geodetic.moment_rate_nm_yr / seismic.moment_rate_nm_yr) > _TOO_FAR:
+        return (
+            f"its strain would give {factor:.0f} times the moment rate of its earthquakes; a lower "
+            "coupling would admit it"
+        )
     if seismic.mainshocks.b >= laws.B_RANGE[1]:
         return f"no moment rate follows from its b of {seismic.mainshocks.b:.2f}"
     return None

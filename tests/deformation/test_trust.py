@@ -87,6 +87,12 @@ def test_slow_strain_without_earthquakes_makes_no_hazard_rate_unless_the_couplin
     assert pg.deformation.area_sources(geodetic, seismic, coupling=0.02)["times_catalogue"][0] < 10
 
 
+def test_no_geodetic_rate_is_far_beyond_the_catalogues():
+    geodetic, seismic = strains(0, tensor=(30, 0, -30), a=4.1, noise=0.02)
+    with pytest.raises(pg.PannonGeoError, match="times the moment rate of its earthquakes"):
+        pg.deformation.area_sources(geodetic, seismic)
+
+
 def test_the_share_that_openquake_will_sum_is_declared():
     row = pg.deformation.area_sources(*(both := strains(0))).iloc[0]
     edges = np.linspace(row.min_magnitude, row.mmax, 2001)
