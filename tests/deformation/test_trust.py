@@ -88,7 +88,7 @@ def test_slow_strain_without_earthquakes_makes_no_hazard_rate_unless_the_couplin
 
 
 def test_no_geodetic_rate_is_far_beyond_the_catalogues():
-    geodetic, seismic = strains(0, tensor=(30, 0, -30), a=4.1, noise=0.02)
+    geodetic, seismic = strains(0, tensor=(200, 0, -200), a=4.8, noise=0.02)
     with pytest.raises(pg.PannonGeoError, match="times the moment rate of its earthquakes"):
         pg.deformation.area_sources(geodetic, seismic)
 
