@@ -10,7 +10,7 @@ from pannon_geo.core.formatting import number, percent
 from pannon_geo.geodesy import GeodeticStrain
 from pannon_geo.seismicity import SeismicStrain
 
-_SLOW_NANOSTRAIN, _LITTLE, _NEXT_TO_NONE = 5.0, 0.1, 0.02
+SLOW_NANOSTRAIN, LITTLE_RELEASED, _NEXT_TO_NONE = 5.0, 0.1, 0.02
 
 
 def in_order(geodetic: Any, seismic: Any) -> tuple[Any, Any]:
@@ -58,7 +58,7 @@ def why_not_loading(
     spread = np.hypot(np.log(released.p95 / released.median), np.log(loading.median / loading.p05))
     most = released.median / loading.median * np.exp(spread)
     rate = geodetic.moment_rate_nm_yr / geodetic.zone.moment_per_nanostrain()
-    if most >= coupling * (_LITTLE if rate < _SLOW_NANOSTRAIN else _NEXT_TO_NONE):
+    if most >= coupling * (LITTLE_RELEASED if rate < SLOW_NANOSTRAIN else _NEXT_TO_NONE):
         return None
     return (
         f"its earthquakes release at most {percent(most)} of a strain of {number(float(rate))} "

@@ -12,7 +12,7 @@ from pannon_geo.core.formatting import number
 from pannon_geo.core.results import DRAWS, Interval
 from pannon_geo.core.units import Floats, Integers
 from pannon_geo.deformation import zone_cautions
-from pannon_geo.deformation.matched_zones import why_not_loading
+from pannon_geo.deformation.matched_zones import LITTLE_RELEASED, SLOW_NANOSTRAIN, why_not_loading
 from pannon_geo.deformation.model_counts import Counts, counts
 from pannon_geo.deformation.rate_ratio import (
     Balance,
@@ -29,7 +29,6 @@ from pannon_geo.models.hazard_model import HazardModel
 from pannon_geo.models.provenance import brief
 from pannon_geo.seismicity import SeismicStrain
 
-_SLOW_NANOSTRAIN, _LITTLE = 5.0, 0.1
 _ONE_BRANCH = (
     "The model has one branch, so the intervals hold no error of its rates. If it is part of a "
     "logic tree, audit that instead."
@@ -199,7 +198,7 @@ def _of_strain(
     strain = ground.moment_rate_nm_yr / float(ground.zone.moment_per_nanostrain())
     if events and (reason := why_not_loading(ground, events)):
         yield Caution("not_tectonic", f"{reason[0].upper()}{reason[1:]}.")
-    elif strain < _SLOW_NANOSTRAIN and rate < _LITTLE * ground.moment_rate_nm_yr:
+    elif strain < SLOW_NANOSTRAIN and rate < LITTLE_RELEASED * ground.moment_rate_nm_yr:
         yield Caution(
             "not_tectonic",
             f"A strain of {number(strain)} nanostrain/yr may be rebound or a drift, which loads no "
