@@ -1,11 +1,11 @@
 import builders as make
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
+from scipy.optimize import approx_fprime, minimize
 
 import pannon_geo as pg
 from pannon_geo.geodesy import Collocation, Shen
-from pannon_geo.geodesy.fields.tuning import Hyperparameters, _Posterior
+from pannon_geo.geodesy.fields.tuning import Hyperparameters, _Posterior, _Trial, tune
 
 SLIP, DEPTH = 10.0, 20.0
 
@@ -57,8 +57,22 @@ def test_the_likelihoods_gradient_matches_finite_differences():
     xy = rng.uniform(-100, 100, (40, 2))
     posterior = _Posterior(xy, np.sin(xy / 40) + rng.normal(0, 0.1, (40, 2)), np.full(40, 0.01))
     values = Hyperparameters(0.4, np.array([150.0, 60]), np.array([1, 0.5]), 0.1).pack()
-    expected = approx_fprime(values, lambda each: posterior(each)[0], 1e-5)
-    assert posterior(values)[1] == pytest.approx(expected, abs=5e-3)
+    expected = approx_fprime(values, lambda each: _Trial(posterior, each).cost, 1e-5)
+    assert _Trial(posterior, values).slopes()[0] == pytest.approx(expected, abs=5e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tuning_leaves_little_for_another_optimiser_to_gain(seed):
+    rng = np.random.default_rng(seed)
+    xy = rng.uniform(-100, 100, (70, 2))
+    across = xy @ [np.cos(seed), np.sin(seed)]
+    velocity = np.outer(np.arctan(across / 25), [2, 1]) + rng.normal(0, 0.3, (70, 2))
+    posterior = _Posterior(xy, velocity, variance := np.full(70, 0.04))
+    found = tune(xy, velocity, variance).pack()
+    near = [(each - 0.5, each + 0.5) for each in found]
+    polished = minimize(lambda each: _Trial(posterior, each).cost, found, bounds=near)
+    # A factor of e in probability is within the parameters' own uncertainty.
+    assert _Trial(posterior, found).cost - polished.fun < 1
 
 
 def test_a_zones_mean_is_the_fields_integral(fault):
