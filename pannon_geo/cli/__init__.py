@@ -1,5 +1,6 @@
 """The `pannon-geo` command. Heavy imports wait inside the commands, so `--help` answers at once."""
 
+import atexit
 import gc
 import os
 import sys
@@ -76,6 +77,8 @@ def main() -> None:
     os.environ["MPLBACKEND"] = "agg"
     # Imports and figures make many lasting objects, which the default would scan again and again.
     gc.set_threshold(100_000)
+    # Freeing them one by one at the end would take most of a second.
+    atexit.register(gc.freeze)
     use_plain_symbols()
     with warnings.catch_warnings(), exit_on_termination():
         warnings.simplefilter("always", PannonGeoWarning)

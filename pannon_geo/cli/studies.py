@@ -54,8 +54,15 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Make the zone deformation report of a study."""
+    from pannon_geo.core.workers import workers
+
     out = out or Path(f"{study.resolve().stem}-report")
-    with progress_with_grouped_warnings() as progress:
+    with (
+        progress_with_grouped_warnings() as progress,
+        workers(jobs, preload=["pannon_geo.study.pipeline"]) as pool,
+    ):
+        # So they import their modules while this process does.
+        pool.start()
         results = pg.run_study(
             study,
             out,

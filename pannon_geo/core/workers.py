@@ -4,6 +4,7 @@ The workers are fresh interpreters that never import the user's script, so they 
 notebooks and scripts without a main guard.
 """
 
+import gc
 import importlib
 import os
 import signal
@@ -12,6 +13,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from queue import SimpleQueue
@@ -40,7 +42,7 @@ class Workers:
     def __init__(self, jobs: int, preload: Sequence[str]) -> None:
         self.jobs, self._preload = jobs, preload
         self._executor: Any = None
-        self._ready: list[Any] = []
+        self._free: list[Future] = []
 
     def start(self) -> None:
         """Let the workers import their modules now. `run` starts them otherwise."""
@@ -51,12 +53,12 @@ class Workers:
             self._executor = loky.ProcessPoolExecutor(
                 self.jobs - 1, initializer=_prepare, initargs=(self._preload,), env=_ENVIRONMENT
             )
-            self._ready = [self._executor.submit(int) for _ in range(self.jobs - 1)]
+            self._free = [self._executor.submit(int) for _ in range(self.jobs - 1)]
 
     def stop(self) -> None:
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
-        self._executor, self._ready = None, []
+        self._executor, self._free = None, []
 
     def run(
         self,
@@ -73,33 +75,47 @@ class Workers:
         calls `meanwhile` before it takes tasks itself.
         """
         listed = list(tasks)
-        waiting, returned = deque(range(len(listed))), SimpleQueue[tuple[int, Outcome | None]]()
-        outcomes: dict[int, Outcome] = {}
-        try:
-            if len(listed) > 1:
-                self.start()
-            for ready in self._ready:
-                arguments = (self._executor, ready, listed, waiting, returned)
-                threading.Thread(target=_feed, args=arguments, daemon=True).start()
-            progress(step, 0, len(listed))
-            if meanwhile:
-                meanwhile()
-            # Sums depend on the number of threads in their last digits.
-            with threadpool_limits(1), _alone():
-                while len(outcomes) < len(listed):
-                    index = _take(waiting) if returned.empty() else None
-                    index, outcome = returned.get() if index is None else (index, None)
-                    outcomes[index] = outcome or _recorded(listed[index])
-                    progress(step, len(outcomes), len(listed))
-        except BaseException:
-            waiting.clear()
-            self.stop()
-            raise
-        seen: dict[Any, Any] = {}
-        for index in range(len(listed)):
-            for warning in outcomes[index][1]:
-                warnings.warn_explicit(*warning, registry=seen)
-        return [outcomes[index][0] for index in range(len(listed))]
+        if len(listed) > 1:
+            self.start()
+        return self.begin(listed)(step, progress, meanwhile)
+
+    def begin(self, tasks: Sequence[Callable[[], T]]) -> Callable[..., list[T]]:
+        """Offer tasks to the workers that have been started, after those offered before.
+
+        The function that comes back takes `run`'s other arguments, and finishes the work.
+        """
+        waiting, returned = deque(range(len(tasks))), SimpleQueue[tuple[int, Outcome | None]]()
+        earlier, self._free = self._free, [Future() for _ in self._free]
+        for turn in zip(earlier, self._free, strict=True):
+            arguments = (self._executor, *turn, tasks, waiting, returned)
+            threading.Thread(target=_feed, args=arguments, daemon=True).start()
+
+        def finish(
+            step: str, progress: Progress, meanwhile: Callable[[], object] | None = None
+        ) -> list[T]:
+            outcomes: dict[int, Outcome] = {}
+            try:
+                progress(step, 0, len(tasks))
+                if meanwhile:
+                    meanwhile()
+                # Sums depend on the number of threads in their last digits.
+                with threadpool_limits(1), _alone():
+                    while len(outcomes) < len(tasks):
+                        index = _take(waiting) if returned.empty() else None
+                        index, outcome = returned.get() if index is None else (index, None)
+                        outcomes[index] = outcome or _recorded(tasks[index])
+                        progress(step, len(outcomes), len(tasks))
+            except BaseException:
+                waiting.clear()
+                self.stop()
+                raise
+            seen: dict[Any, Any] = {}
+            for index in range(len(tasks)):
+                for warning in outcomes[index][1]:
+                    warnings.warn_explicit(*warning, registry=seen)
+            return [outcomes[index][0] for index in range(len(tasks))]
+
+        return finish
 
 
 @contextmanager
@@ -138,8 +154,12 @@ def _prepare(preload: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     _OPEN.set(Workers(1, ()))
+    # What is imported lasts, so the search for garbage can leave it alone.
+    gc.disable()
     for name in preload:
         importlib.import_module(name)
+    gc.freeze()
+    gc.enable()
 
 
 def _end_with(parent: int) -> None:
@@ -163,14 +183,20 @@ def _recorded(task: Callable[[], Any]) -> Outcome:
 
 
 def _feed(
-    executor: Any, ready: Any, tasks: list, waiting: deque[int], returned: SimpleQueue
+    executor: Any,
+    free: Future,
+    free_again: Future,
+    tasks: Sequence[Callable[[], Any]],
+    waiting: deque[int],
+    returned: SimpleQueue,
 ) -> None:
-    """Keep one worker busy, and hand back the first task that fails there."""
-    if ready.exception():
-        return
-    while (index := _take(waiting)) is not None:
-        try:
+    """Keep one worker busy once it is free, and hand back the first task that fails there."""
+    index = None
+    try:
+        free.result()
+        while (index := _take(waiting)) is not None:
             returned.put((index, executor.submit(_recorded, tasks[index]).result()))
-        except BaseException:
+    except BaseException:
+        if index is not None:
             returned.put((index, None))
-            return
+    free_again.set_result(None)

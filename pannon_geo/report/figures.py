@@ -12,6 +12,7 @@ from PIL import Image
 from pannon_geo.core.errors import OutputError
 from pannon_geo.core.progress import Progress
 from pannon_geo.io.writers.staging import staged
+from pannon_geo.maps.base.canvas import Canvas
 from pannon_geo.maps.base.sheet import panels as panels
 from pannon_geo.maps.base.sheet import save
 
@@ -49,6 +50,12 @@ def picture(draw: Callable[[], Axes], paths: list[Path]) -> str:
         Image.open(io.BytesIO(content)).convert("RGB").save(smaller, "webp", quality=90, method=1)
         kind, content = "webp", smaller.getvalue()
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def rehearse() -> None:
+    """Draw an empty map, so that an idle worker has its fonts, coasts and relief at hand."""
+    with tempfile.TemporaryDirectory() as folder:
+        save(lambda: Canvas(None, (15, 23, 45, 49), None).ax, [Path(folder, "map.pdf")])
 
 
 def write_figure(draw: Callable[[], Axes], path: Path) -> None:

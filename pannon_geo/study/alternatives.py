@@ -69,9 +69,11 @@ class Alternatives:
             tasks[name] = partial(compare, loading, self._light, changed, laws)
         if len(self.inputs.catalogues) > 1:
             tasks["Catalogues in reverse order"] = partial(compare, loading, self._reversed())
+        # The first and the last take longest, so they start first.
+        order = list(tasks)[-1:] + list(tasks)[:-1]
         with workers(1) as pool:
-            found = pool.run(tasks.values(), "Trying the alternatives", progress)
-        return dict(zip(tasks, found, strict=True))
+            found = pool.run(map(tasks.__getitem__, order), "Trying the alternatives", progress)
+        return {name: found[order.index(name)] for name in tasks}
 
     @cached_property
     def _light(self) -> Seismic:
@@ -80,7 +82,7 @@ class Alternatives:
             key: replace(each, events=None, mainshocks=None) for key, each in self.seismic.items()
         }
 
-    def _of_geodesy(self) -> Iterator[tuple[str, Geodetic]]:
+    def _of_geodesy(self) -> Iterator[tuple[str, Geodetic | Callable[[], Geodetic]]]:
         zones, chosen, study = self.inputs.zones, self.study.geodesy, self.study
         if chosen.method == "field":
             yield "Uniform strain", self.other_method
@@ -94,10 +96,10 @@ class Alternatives:
             fit, wider = partial(uniform_strain, study=study), max(2 * chosen.buffer_km, 30)
             yield (
                 f"Station buffer of {wider:g} km",
-                fit(self.inputs.velocities, zones, buffer_km=wider),
+                partial(fit, self.inputs.velocities, zones, buffer_km=wider),
             )
         for name, velocities in self.inputs.other_velocities.items():
-            yield f"Velocities of {name}", fit(velocities, zones)
+            yield f"Velocities of {name}", partial(fit, velocities, zones)
 
     def _of_seismicity(self) -> Iterator[tuple[str, Change]]:
         """Each change is applied before the next is made."""
@@ -124,24 +126,26 @@ class Alternatives:
         yield "Mmax by Kijko-Sellevoll", _estimated_mmax
         yield "Thickness from the depths", _located_thickness
 
-    def _reversed(self) -> Seismic:
+    def _reversed(self) -> Callable[[], Seismic]:
         main = next(iter(self.seismic.values()))
         options = self.study.seismic_arguments()
         options |= {"end_year": main.end_year, "magnitude_step": main.magnitude_step}
-        events = prepared(self.inputs.catalogues[::-1], self.study)
-        return seismicity.zone_strain(
-            events, self.inputs.zones, self.inputs.mechanisms, draws=MIN_DRAWS, **options
-        )
+        events, zones = prepared(self.inputs.catalogues[::-1], self.study), self.inputs.zones
+        options |= {"mechanisms": self.inputs.mechanisms, "draws": MIN_DRAWS}
+        return partial(seismicity.zone_strain, events, zones, **options)
 
 
 def _ratios(
-    loading: Geodetic,
-    seismic: Seismic,
+    loading: Geodetic | Callable[[], Geodetic],
+    seismic: Seismic | Callable[[], Seismic],
     changes: dict[str, dict[str, Any]] | None = None,
     laws: LawChoices | None = None,
     *,
     seed: int,
 ) -> Ratios:
+    """Either side may come as a function, so that a worker computes it."""
+    loading = loading() if callable(loading) else loading
+    seismic = seismic() if callable(seismic) else seismic
     if changes is not None and laws is not None:
         # Zones that stay as they are still lend their b.
         changed = [replace(each, **changes.get(key, {})) for key, each in seismic.items()]

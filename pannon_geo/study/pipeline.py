@@ -23,6 +23,7 @@ from pannon_geo.io.writers.openquake import check_sources
 from pannon_geo.models.cautions import Caution
 from pannon_geo.models.zones import with_defaults
 from pannon_geo.report.content import SourceModel, StudyResults
+from pannon_geo.report.figures import rehearse
 from pannon_geo.report.folder import Figures, chosen_zones, write_report
 from pannon_geo.study.alternatives import Alternatives, uniform_strain
 from pannon_geo.study.catalogue import with_thickness
@@ -102,6 +103,7 @@ def run_study(
             OutputFolder(folder, "report", named_files(settings, path), overwrite).check()
             if figures != "none":
                 pool.start()
+                pool.begin([rehearse] * (pool.jobs - 1))
         show("Reading the inputs", 0, 0)
         with noted(warned):
             inputs = _checked_inputs(settings, path)
@@ -196,6 +198,15 @@ def _compute(
     chosen, seed, draws = study.geodesy, study.monte_carlo.seed, study.monte_carlo.draws
     zones, from_depths = with_thickness(inputs.zones, inputs.catalogue, study)
     inputs = replace(inputs, zones=zones)
+    rates = partial(
+        seismicity.zone_strain,
+        inputs.catalogue,
+        zones,
+        inputs.mechanisms,
+        **study.seismic_arguments(),
+    )
+    with workers(1) as pool:
+        finish_rates = pool.begin([rates])
     progress("Fitting the strain field", 0, 0)
     field = field_around(inputs.velocities, zones, study, progress)
     of_field = field.zones or without_field(zones, str(field.reason), inputs.synthetic)
@@ -220,10 +231,7 @@ def _compute(
         zones=zones,
         geodetic=loading,
     )
-    progress("Estimating seismic rates", 0, 0)
-    seismic = seismicity.zone_strain(
-        inputs.catalogue, zones, inputs.mechanisms, **study.seismic_arguments()
-    )
+    [seismic] = finish_rates("Estimating seismic rates", progress)
     if chosen.method == "field":
         cautions = {key: [*each, *of_uniform_fit(uniform[key])] for key, each in cautions.items()}
     compare = partial(deformation.zone_ratios, draws=draws, seed=seed)

@@ -85,7 +85,7 @@ def test_a_worker_does_not_outlive_a_killed_process(tmp_path):
 @pytest.mark.slow
 def test_a_task_that_cannot_travel_runs_here_and_an_error_keeps_its_kind():
     with workers(2) as pool:
-        pool.run([int, int], meanwhile=lambda: pool._ready[0].result())
+        pool.run([int, int], meanwhile=lambda: pool._free[0].result())
         stays = threading.Lock().locked
         assert pool.run([stays, stays], meanwhile=partial(time.sleep, 0.2)) == [False, False]
         with pytest.raises(ZeroDivisionError):
@@ -100,3 +100,15 @@ def test_blocks_share_their_workers_and_progress_counts_up():
     assert steps == [("Adding", done, 2) for done in range(3)]
     with pytest.raises(InputError, match="jobs"), workers(0):
         pass
+
+
+@pytest.mark.slow
+def test_work_that_was_begun_runs_in_a_worker_while_this_process_does_other_work(tmp_path):
+    with workers(2) as pool:
+        pool.start()
+        finish = pool.begin([os.getpid, (tmp_path / "done").touch])
+        assert pool.run([partial(int, "7"), partial(int, "8")]) == [7, 8]
+        deadline = time.monotonic() + 60
+        while not (tmp_path / "done").exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        assert finish("Waiting", lambda *_: None)[0] != os.getpid()

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from scipy.ndimage import binary_dilation
 
-from pannon_geo.maps.base import sheet
+from pannon_geo.maps.base import sheet, style
 from pannon_geo.maps.base.chart_style import chart_axes, plain_log
 from pannon_geo.maps.base.ruler import Ruler
 
@@ -69,3 +69,30 @@ def test_saving_repeats_its_bytes_and_leaves_nothing_behind(tmp_path):
     with pytest.raises(ZeroDivisionError):
         sheet.save(lambda: 1 / 0, paths)
     assert gc.isenabled() and not plt.get_fignums()
+
+
+def lettered():
+    ax = chart(plt.figure(figsize=(4, 3), dpi=150).add_axes((0.25, 0.2, 0.7, 0.7)))
+    ax.text(3, -5000, "Győr, $e_{min}$\n10²⁰ N·m", rotation=30, color="navy", weight="bold")
+    ax.text(30, -9000, "Győr", style="italic", path_effects=style.HALO)
+    dots = ax.scatter([2, 20, 200], [-1000, -6000, -11_000], [900, 30, 900])
+    dots.set_clip_path(plt.Circle((0.5, 0.5), 0.55, transform=ax.transAxes))
+    return ax
+
+
+def test_the_quick_writers_give_what_matplotlib_gives_the_second_time_too(tmp_path):
+    with plt.style.context(sheet._STYLE):
+        figure = lettered().figure
+        figure.savefig(tmp_path / "own.png")
+        figure.savefig(tmp_path / "own.svg", metadata={"Date": None})
+        plt.close(figure)
+    own = np.asarray(Image.open(tmp_path / "own.png").convert("RGB"))[..., 0]
+    for _ in range(2):
+        sheet.save(lettered, [tmp_path / "quick.png", tmp_path / "quick.svg"])
+        assert (tmp_path / "quick.svg").read_bytes() == (tmp_path / "own.svg").read_bytes()
+        image = Image.open(tmp_path / "quick.png")
+        assert image.info["dpi"] == pytest.approx((150, 150), abs=0.1)
+        quick = np.asarray(image)[..., 0]
+        # Whatever is dark in one lies within two pixels of some ink in the other.
+        for one, other in ((quick, own), (own, quick)):
+            assert not ((one < 100) & ~binary_dilation(other < 200, iterations=2)).any()

@@ -10,11 +10,6 @@ import numpy as np
 import pandas as pd
 import shapely
 import xarray as xr
-from bokeh import models
-from bokeh.embed import json_item
-from bokeh.models.annotations.labels import Label
-from bokeh.models.annotations.legends import ScaleBar
-from bokeh.plotting import figure
 from matplotlib.colors import Colormap, Normalize, to_hex, to_rgb
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
@@ -47,11 +42,15 @@ class InteractiveMap:
     """Glyphs added after `switch` belong to that layer. Bokeh shows all hover values as text."""
 
     def __init__(self, view: View, synthetic: bool) -> None:
+        # Bokeh is slow to import, and the workers that draw static figures never need it.
+        from bokeh import models, plotting
+        from bokeh.models.annotations.labels import Label
+
         self.view, self.switches = view, list[Switch]()
         x0, x1, y0, y1 = view.extent
         self.width, self._behind = x1 - x0, backdrop(view.projection, view.extent)
         zoom = models.WheelZoomTool(maintain_focus=False)
-        self.plot: Any = figure(
+        self.plot: Any = plotting.figure(
             x_range=models.Range1d(start=x0, end=x1, bounds="auto"),
             y_range=models.Range1d(start=y0, end=y1, bounds="auto"),
             width=_WIDTH_PIXELS,
@@ -95,6 +94,8 @@ class InteractiveMap:
         **look: Any,
     ) -> None:
         """`side` keeps the tips of layers that lie over one another apart."""
+        from bokeh import models
+
         data = {name: _compact(values) for name, values in columns.items()}
         layer = self.switches[-1]
         drawn = getattr(self.plot, glyph)(
@@ -191,6 +192,8 @@ class InteractiveMap:
                 for key, value in node.items()
             }
 
+        from bokeh.embed import json_item
+
         return renumbered(json_item(self.plot))
 
     def _picture(self, image: Image.Image, kind: str, **options: Any) -> None:
@@ -222,6 +225,8 @@ class InteractiveMap:
             self.plot.line(*points.T.astype("float32", order="C"), color=colour, line_width=0.8)
         if self.view.is_world:
             return
+        from bokeh.models.annotations.legends import ScaleBar
+
         bar = ScaleBar(range=self.plot.x_range, unit="m", location="bottom_left", bar_length=0.15)
         bar.update(label_location="right", label_text_font_size="11px", padding=4, margin=6)
         self.plot.add_layout(bar)

@@ -182,12 +182,18 @@ def _boxes(centres: Floats, half: Floats | float) -> Floats:
 
 
 def _touch(boxes: Floats, others: Floats) -> Mask:
-    overlap = (boxes[:, None, :2] < others[:, 2:]) & (boxes[:, None, 2:] > others[:, :2])
-    return overlap[..., 0] & overlap[..., 1]
+    left, bottom, right, top = boxes.T[..., None]
+    across = (left < others[:, 2]) & (right > others[:, 0])
+    return across & (bottom < others[:, 3]) & (top > others[:, 1])
 
 
 def _clear(boxes: Floats, taken: Floats, circles: Floats) -> Mask:
     """Whether each box touches no box that is taken and no circle of (x, y, radius)."""
+    if not len(boxes):
+        return np.ones(0, dtype=bool)
+    low, high, (x, y, radius) = boxes.min(axis=0), boxes.max(axis=0), circles.T
+    near = (x + radius > low[0]) & (x - radius < high[2])
+    circles = circles[near & (y + radius > low[1]) & (y - radius < high[3])]
     gaps = np.clip(circles[:, :2], boxes[:, None, :2], boxes[:, None, 2:]) - circles[:, :2]
     on_circle = np.hypot(gaps[..., 0], gaps[..., 1]) < circles[:, 2]
     return np.asarray(~np.hstack([_touch(boxes, taken), on_circle]).any(axis=1))

@@ -4,24 +4,23 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from PIL import Image
 
 from pannon_geo.maps.base import style
+from pannon_geo.maps.base.lettering import PixelRenderer, SvgRenderer
+from pannon_geo.maps.base.png import png
 from pannon_geo.maps.base.ruler import Ruler
 
 Chart = Callable[..., Axes]
 
 # Without dates and random ids, the same study gives the same bytes.
 _STYLE = ["default", {"svg.hashsalt": "pannon_geo", "text.hinting": "no_hinting"}]
-_METADATA: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 # In points.
 _EDGE, _TITLE, _AXIS_LABEL, _LABEL_PAD = 4.0, 19.0, 10.0, 3.5
 
@@ -76,10 +75,7 @@ def _write(figure: Figure | None, paths: Sequence[Path]) -> None:
             engine.execute(figure)
             figure.set_layout_engine(None)
         for path in paths:
-            if (suffix := path.suffix.lower()) == ".png":
-                _write_png(figure, path)
-            else:
-                figure.savefig(path, metadata=_METADATA[suffix])
+            _WRITERS[path.suffix.lower()](figure, path)
     finally:
         plt.close(figure)
 
@@ -133,8 +129,23 @@ def _replace_axes(ax: Axes, below: Ruler, beside: Ruler) -> None:
 
 
 def _write_png(figure: Figure, path: Path) -> None:
-    canvas = figure.canvas if type(figure.canvas) is FigureCanvasAgg else FigureCanvasAgg(figure)
-    canvas.draw()
-    # Without an alpha channel, the file is smaller and quicker to write.
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.save(path, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
+    renderer = PixelRenderer(*figure.canvas.get_width_height(physical=True), figure.dpi)
+    figure.draw(renderer)
+    path.write_bytes(png(np.asarray(renderer.buffer_rgba()), figure.dpi))
+
+
+def _write_pdf(figure: Figure, path: Path) -> None:
+    figure.savefig(path, metadata={"CreationDate": None})
+
+
+def _write_svg(figure: Figure, path: Path) -> None:
+    dpi, (width, height) = figure.dpi, figure.get_size_inches()
+    with path.open("w", encoding="utf-8") as file:
+        vector = SvgRenderer(72 * width, 72 * height, file, image_dpi=dpi, metadata={"Date": None})
+        figure.dpi = 72
+        figure.draw(MixedModeRenderer(figure, width, height, dpi, vector))  # type: ignore[arg-type]
+        vector.finalize()
+    figure.dpi = dpi
+
+
+_WRITERS = {".png": _write_png, ".pdf": _write_pdf, ".svg": _write_svg}

@@ -234,7 +234,8 @@ def _list(canvas: Canvas, results: list[ZoneRatio], captions: Mapping[str, str],
 
 def _hatch(canvas: Canvas, rated: list[tuple[ZoneRatio, float]]) -> list[Artist]:
     """White lines wash out a doubtful colour, and grey ones mark it where it is pale already."""
-    sample: dict[str, Any] = {"fc": classes.ratio_colour(0.2), "ec": "white", "lw": 0.55}
+    # In no class's colour, so that the key is not read as a ratio.
+    sample: dict[str, Any] = {"fc": "#707070", "ec": "white", "lw": 0.55}
     good = any(each.quality in ("A", "B") for each, _ in rated)
     entries: list[Artist] = [Patch(label="Quality A or B", **sample)] if good else []
     for letter, hatch in _HATCHES.items():

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from bokeh.resources import Resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
@@ -36,6 +35,8 @@ def environment() -> Environment:
 
 def render_page(cover: Cover, sections: Sequence[Section], images: Mapping[str, str]) -> str:
     """`images` has the `data:` address of each figure, by name."""
+    from bokeh.resources import Resources
+
     library = Resources("inline", components=["bokeh"]).js_raw[0]
     templates = environment()
     templates.globals |= {"images": images, "bokeh": Markup(library), "version": __version__}

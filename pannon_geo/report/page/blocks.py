@@ -1,8 +1,8 @@
 """What a chapter writes its part of the page in. Text is escaped, unless it is `Markup`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
 
 from pannon_geo.maps.base.interactive import InteractiveMap
 
@@ -63,8 +63,14 @@ class Figure(Block):
 
 @dataclass(frozen=True)
 class Explorer(Block):
+    """A finished map. It is turned into JSON at once, while the workers still draw."""
+
     name: str
     view: InteractiveMap
+    plot: dict[str, Any] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "plot", self.view.as_json())
 
 
 @dataclass(frozen=True)
