@@ -72,7 +72,7 @@ def _fetched(names: list[str], given: dict[str, Any]) -> dict[str, Path]:
         with pg.show_progress() as show:
             return {"events": pg.fetch_events(**given, progress=show)}
     if own := set(names) & set(_OPTIONS):
-        raise InputError(f"fetch {own.pop()} on its own")
+        raise InputError(f"{own.pop()} cannot be fetched with other names; run it on its own")
     wanted = list(datasets.registry()) if "all" in names else names
     # A misspelt name is refused before any download.
     found = {name: datasets.local_path(name) for name in wanted}

@@ -22,6 +22,7 @@ from typing import Any, TypeVar
 import loky
 from threadpoolctl import threadpool_limits
 
+from pannon_geo.core.memory import release_memory
 from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.settings import check_range
 
@@ -30,7 +31,8 @@ Outcome = tuple[Any, list[tuple[Any, type[Warning], str, int]]]
 
 # Each process takes about 300 MB.
 _MOST_BY_DEFAULT = 8
-_ENVIRONMENT = {"MPLBACKEND": "agg"} | {
+# Loky would take a large task for a leak, start the worker anew, and warn.
+_ENVIRONMENT = {"MPLBACKEND": "agg", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"} | {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")
 }
 _OPEN: ContextVar["Workers | None"] = ContextVar("workers", default=None)
@@ -179,6 +181,7 @@ def _take(waiting: deque[int]) -> int | None:
 def _recorded(task: Callable[[], Any]) -> Outcome:
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = task()
+    release_memory()
     return result, [(each.message, each.category, each.filename, each.lineno) for each in caught]
 
 

@@ -139,8 +139,9 @@ def group_budget(
     which = counted(len(summed), "zone") + (f" of {len(asked)}" if left_out else "")
     return replace(
         result,
-        finding=f"Over {which}, earthquakes account for {percent(ratio.median)} of the geodetic "
-        f"moment rate (90% interval {percent_range(ratio)}), so {MEANINGS[within(ratio)]}.",
+        finding=f"Across {which}, earthquakes account for {percent(ratio.median)} of the "
+        f"geodetic moment rate (90% interval {percent_range(ratio)}), so "
+        f"{MEANINGS[within(ratio)]}.",
         loading_nm_yr=Interval.of(loading),
         released_nm_yr=Interval.of(released),
         deficit_nm_yr=Interval.of(loading - released),

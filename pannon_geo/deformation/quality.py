@@ -22,23 +22,22 @@ FOR_INFORMATION = frozenset(
         "uneven_strain",
     }
 )
-SERIOUS = frozenset(
-    {
-        "axes_disagree",
-        "few_events",
-        "few_stations",
-        "misfit",
-        "not_tectonic",
-        "rejected_stations",
-        "rests_on_mmax",
-        "slab_beneath",
-        "style_conflict",
-        "thick_layer",
-        "unsteady_record",
-        "unusual_b",
-        "weak_strain",
-    }
-)
+CAUTION_MEANINGS = {
+    "axes_disagree": "GNSS and the focal mechanisms give different directions of strain.",
+    "few_events": "The recurrence law rests on few earthquakes.",
+    "few_stations": "The strain is inferred mostly from stations outside the zone.",
+    "misfit": "The stations miss the fitted strain by more than their errors allow.",
+    "not_tectonic": "The strain may load no fault, as with glacial rebound or a volcano.",
+    "rejected_stations": "Many stations disagree with the rest, and are left out.",
+    "rests_on_mmax": "Most of the release comes from events larger than any on record.",
+    "slab_beneath": "The strain may come from subduction rather than from crustal faults.",
+    "style_conflict": "GNSS and the focal mechanisms show different kinds of faulting.",
+    "thick_layer": "The locked layer is taken to be unusually thick, which raises the loading.",
+    "unsteady_record": "The rate of events rises with time, so the early record may have gaps.",
+    "unusual_b": "The b-value is unusual for tectonic earthquakes.",
+    "weak_strain": "The strain is so slow that causes other than tectonics could give it.",
+}
+SERIOUS = frozenset(CAUTION_MEANINGS)
 _WIDEST: dict[Quality, float] = {"A": 5, "B": 10, "C": 30}
 
 

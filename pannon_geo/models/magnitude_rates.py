@@ -27,7 +27,7 @@ class GutenbergRichter:
     def __post_init__(self) -> None:
         if not (0 < self.b < 5 and -3 <= self.mmin < self.mmax <= 10 and abs(self.a) < 30):
             raise ValueError(
-                f"a {self.a:g}, b {self.b:g} and M {self.mmin:g} to {self.mmax:g} are no law"
+                f"a {self.a:g}, b {self.b:g} and M {self.mmin:g} to {self.mmax:g} make no valid law"
             )
 
     @property
@@ -103,7 +103,7 @@ def characteristic(mmin: float, b: float, magnitude: float, width: float, rate: 
     """
     start = magnitude - _CHARACTERISTIC_WIDTH / 2
     if not (b > 0 and 1e-3 <= width <= _CHARACTERISTIC_WIDTH and -3 <= mmin < start < 10):
-        raise ValueError(f"b {b:g} and M {mmin:g} to {magnitude:g} by {width:g} are no law")
+        raise ValueError(f"b {b:g} and M {mmin:g} to {magnitude:g} by {width:g} make no valid law")
     # As in OpenQuake, both ends move to the nearest multiple of the width.
     first, last = np.floor(np.array([mmin, start + _CHARACTERISTIC_WIDTH]) / width + 0.5)
     edges, density = np.arange(first, last + 1) * width, rate / _CHARACTERISTIC_WIDTH

@@ -183,9 +183,9 @@ class StudyResults:
         What the run warned of, in order.
     uniform_ratios : dict of ZoneRatio
         The ratios from the uniform fit, for the zones that have reference values.
-    model : ratecomparison of ModelRatio or None
+    model : RateComparison of ModelRatio or None
         The moment rates of the source model that the zones come from, over the loading.
-    fault_rates : ratecomparison of RateRatio or None
+    fault_rates : RateComparison of RateRatio or None
         The moment rates of the faults over the loading, if they have slip rates or rates.
     """
 

@@ -53,9 +53,9 @@ def picture(draw: Callable[[], Axes], paths: list[Path]) -> str:
 
 
 def rehearse() -> None:
-    """Draw an empty map, so that an idle worker has its fonts, coasts and relief at hand."""
+    """Draw an empty map, so that an idle worker has its fonts and coasts at hand."""
     with tempfile.TemporaryDirectory() as folder:
-        save(lambda: Canvas(None, (15, 23, 45, 49), None).ax, [Path(folder, "map.pdf")])
+        save(lambda: Canvas(None, (15, 23, 45, 49), None, plain=True).ax, [Path(folder, "map.pdf")])
 
 
 def write_figure(draw: Callable[[], Axes], path: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pannon_geo.core.errors import InputError, suggest
+from pannon_geo.core.memory import release_memory
 from pannon_geo.core.progress import Progress
 from pannon_geo.core.settings import check_choice
 from pannon_geo.core.workers import workers
@@ -146,12 +147,15 @@ class _Report:
             def write_others() -> None:
                 sections.extend(each for chapter in self.chapters for each in chapter.sections())
                 self._write_data(scratch)
+                release_memory()
 
             if self.formats:
                 (scratch / "figures").mkdir()
             tasks: list[Any] = [partial(picture, draw, paths(name)) for name, draw in shown.items()]
             tasks += [partial(save, draw, paths(name)) for name, draw in self.zone_figures]
             pictures = pool.run(tasks, "Drawing the figures", progress, meanwhile=write_others)
+            # The page is the peak of this process's memory.
+            pool.stop()
             progress("Writing the report", 0, 0)
             page = render_page(self.cover, sections, dict(zip(shown, pictures, strict=False)))
             (scratch / "report.html").write_text(page, encoding="utf-8")

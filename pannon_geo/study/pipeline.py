@@ -29,7 +29,6 @@ from pannon_geo.study.alternatives import Alternatives, uniform_strain
 from pannon_geo.study.catalogue import with_thickness
 from pannon_geo.study.checks import check_inputs, of_velocities
 from pannon_geo.study.chunks import by_chunks
-from pannon_geo.study.demo import write_demo_study
 from pannon_geo.study.field_run import field_around
 from pannon_geo.study.file import Study, read_study
 from pannon_geo.study.inputs import StudyInputs, named_files, read_inputs, read_magnitude_inputs
@@ -145,6 +144,9 @@ def run_demo(
     StudyResults
         The inputs and every result, as from `run_study`, labelled synthetic.
     """
+    # The examples load numba, which would cost every report's workers time and memory.
+    from pannon_geo.study.demo import write_demo_study
+
     folder = Path(out).expanduser()
     OutputFolder(folder, "report", overwrite=overwrite).check()
     study = write_demo_study(folder / "synthetic-inputs", overwrite)

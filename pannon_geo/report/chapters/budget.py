@@ -35,7 +35,7 @@ from pannon_geo.report.page.plots import Axis, Mark, Plot
 class Budget(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         if not (budget := self.results.budgets[key]).reason:
-            table = Pairs("With aftershocks", budget_rows(budget))
+            table = Pairs("The budget, with aftershocks", budget_rows(budget))
             yield Group("Moment budget", [Text(budget.finding), table, _history(budget)])
 
     def zone_figures(self, key: str, name: str) -> Iterator[Drawing]:
@@ -86,11 +86,11 @@ def budget_rows(budget: MomentBudget) -> Rows:
         ),
         ("Released", moment(budget.released_nm, is_limit=False)),
         ("Deficit", moment(budget.deficit_nm)),
-        ("Its probability", chance(budget.deficit_probability)),
+        ("Probability of a deficit", chance(budget.deficit_probability)),
         ("Magnitude that repays it", magnitude(budget.deficit_magnitude)),
         ("Mmax that closes the budget", magnitude(budget.closing_mmax)),
-        ("So quiet by chance, at that Mmax", quiet(budget.chance_at_closing_mmax)),
-        ("The same at the assumed Mmax", quiet(budget.chance_at_mmax)),
+        ("Chance of so quiet a record, at that Mmax", quiet(budget.chance_at_closing_mmax)),
+        ("… at the assumed Mmax", quiet(budget.chance_at_mmax)),
     ]
 
 

@@ -26,7 +26,7 @@ class Catalogue(StudyChapter):
     def zone_blocks(self, key: str) -> Iterator[Block]:
         strain, blocks = self.results.seismic[key], list[Block]()
         if strain.completeness:
-            source = f"The table's source: {strain.completeness_source}."
+            source = f"Source of the completeness table: {strain.completeness_source}."
             blocks += [
                 Text(f"{source} To keep or correct it, paste this into the study file.", "small"),
                 Code(completeness_toml(self.results, key)),
@@ -71,7 +71,7 @@ def catalogue_rows(strain: SeismicStrain) -> Rows:
     estimate, main, layer = strain.completeness_estimate, strain.mainshocks, strain.layer
     assert estimate is not None
     return [
-        ("Events, of which mainshocks", f"{strain.n_in_zone:,}, {strain.n_mainshocks:,}"),
+        ("Mainshocks among the events", f"{strain.n_mainshocks:,} of {strain.n_in_zone:,}"),
         ("a of the mainshocks", with_sigma(main.a, main.a_sigma, 2) if main else MISSING),
         ("b of the mainshocks", with_sigma(main.b, main.b_sigma, 2) if main else MISSING),
         (
@@ -83,7 +83,7 @@ def catalogue_rows(strain: SeismicStrain) -> Rows:
             "Mmax by Kijko-Sellevoll",
             with_sigma(strain.mmax_estimate.mmax, strain.mmax_estimate.mmax_sigma),
         ),
-        ("Depths located, and fixed", f"{layer.n_located:,}, {layer.n_fixed:,}"),
+        ("Depths", f"{layer.n_located:,} located, {layer.n_fixed:,} fixed"),
         ("Thickness from them, km", with_sigma(layer.thickness_km, layer.thickness_sigma_km)),
     ]
 

@@ -46,7 +46,7 @@ class Comparison(StudyChapter):
         label = self.results.settings["reference_label"]
         for key in self.results.ratios if len(self.results.ratios) <= FEW_ZONES else ():
             if compared := headline_comparison(self.results, key):
-                yield f"{key} against “{label}”: {compared}."
+                yield f"In {key}, this study compares with “{label}” as follows: {compared}."
 
     def zone_summary(self, key: str) -> dict[str, Any]:
         given, uniform = self.results.references.get(key, []), self.results.uniform_ratios.get(key)

@@ -44,7 +44,7 @@ class Data(StudyChapter):
             "epicentres": "The catalogue, with the events of incomplete periods too.",
             "mechanisms": "Focal mechanisms on the lower hemisphere, and the mean of each zone.",
             "velocities": "Velocities, with repeated stations merged. "
-            "The ellipses are before the sigma floor.",
+            "The ellipses show the stated errors, without the sigma floor.",
         }
         yield Section("data", "Data", [Figure(*each) for each in captions.items()])
 

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from pannon_geo import maps
 from pannon_geo.core.formatting import MISSING, percent_interval
 from pannon_geo.deformation import GroupBudget, ZoneRatio
-from pannon_geo.deformation.quality import RULES, SERIOUS
+from pannon_geo.deformation.quality import CAUTION_MEANINGS, RULES
 from pannon_geo.maps.base import classes
 from pannon_geo.maps.base.interactive import InteractiveMap
 from pannon_geo.maps.base.view import choose_view
@@ -38,11 +38,11 @@ _COLUMNS = (
     Column("Cautions", "left wraps minor"),
 )
 _LEGEND = (
-    "The moment ratio is the moment that earthquakes release over that which GNSS shows to be "
-    "loading, and the deficit is their difference. A deficit is aseismic, or is building up as "
-    "strain. Brackets and bars hold the 90% interval, in the figure's own unit; a bar runs from 1% "
-    "to 1,000%, and its line marks 100%. The strain ratio compares the horizontal contraction, or "
-    "the extension where a zone extends."
+    "The moment ratio is the seismic moment that earthquakes release, as a share of the moment "
+    "that the strain seen by GNSS loads. The deficit is the rest, which is aseismic or is building "
+    "up as strain. Brackets and bars hold the 90% interval, and a deficit's bracket shares its "
+    "power of ten. A bar runs from 1% to 1,000%, with a line at 100%. The strain ratio compares "
+    "only the horizontal contraction, or the extension where a zone extends."
 )
 
 
@@ -150,9 +150,15 @@ def _table_blocks(found: KeyFindings) -> Iterator[Block]:
     yield Text(_LEGEND + shortened * bool(found.prefix), "small")
     yield ZoneTable(_COLUMNS, rows, _DEFICIT, filters)
     rules: list[str] = [Markup("<b>{}</b>: {}").format(*each) for each in RULES.items()]
-    rules.append(f"The serious cautions are: {', '.join(map(verdicts.in_words, sorted(SERIOUS)))}.")
+    met = {caution.code for ratio in found.ranked for caution in ratio.cautions}
+    meanings = [
+        Markup("<b>{}</b>: {}").format(verdicts.in_words(code), meaning)
+        for code, meaning in CAUTION_MEANINGS.items()
+        if code in met
+    ]
+    lead = "These serious cautions apply here." if meanings else "No serious caution applies here."
     title = Markup('<span id="quality">What the quality letters mean</span>')
-    yield Group(title, [Items(rules, "small")])
+    yield Group(title, [Items(rules, "small"), Text(lead, "small"), Items(meanings, "small")])
 
 
 def _row(found: KeyFindings, ratio: ZoneRatio) -> Row:

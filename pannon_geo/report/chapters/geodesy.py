@@ -83,11 +83,11 @@ def geodetic_rows(strain: GeodeticStrain) -> Rows:
         ("Maximum shear", rate("max_shear")),
         ("Rotation, nrad/yr anticlockwise", rate("rotation")),
         ("Style, and its probability", f"{strain.style}, {percent(strain.style_probability)}"),
-        ("What noise alone loads, N·m/yr", scientific(strain.moment_rate_of_noise_nm_yr)),
+        ("Loading from noise alone, N·m/yr", scientific(strain.moment_rate_of_noise_nm_yr)),
         (
             "p-value of zero mean strain",
             "below 0.001" if strain.p_value < 0.001 else number(strain.p_value, 3),
         ),
-        ("Misfit (1 is as the sigmas say)", number(strain.misfit, 2)),
+        ("Misfit, in stated errors", number(strain.misfit, 2)),
     ]
     return [row for row in rows if row[1] != MISSING]

@@ -127,7 +127,8 @@ def _release(results: StudyResults) -> Iterator[str]:
     )
     assumed = sum(each.n_assumed_sigmas for each in results.seismic.values())
     yield _MAGNITUDE_ERRORS[errors] + (
-        f" A sigma is assumed, by their era, for {counted(assumed, 'event')}." * bool(assumed)
+        f" Where none is stated, the sigma of the era is assumed ({counted(assumed, 'event')})."
+        * bool(assumed)
     )
     yield _COMPLETENESS["pooled" if chosen["completeness_method"] == "pooled" else "alone"]
     yield (
@@ -147,7 +148,7 @@ def _release(results: StudyResults) -> Iterator[str]:
     )
     sources = Counter(each.mmax_source for each in results.seismic.values() if each.mmax_source)
     listed = "; ".join(f"{source} ({counted(n, 'zone')})" for source, n in sources.most_common(4))
-    yield f"A zone's values of Mmax are equally likely. Their sources: {listed or 'none'}."
+    yield f"A zone's values of Mmax are equally likely. Source of the values: {listed or 'none'}."
     weights = "weighted by moment" if chosen["mechanism_weights"] == "moment" else "of equal weight"
     yield (
         "The seismic strain rate is Kostrov's, Ṁ₀ F / (2 μ V), with F the mean of the unit "

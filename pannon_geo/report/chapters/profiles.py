@@ -25,7 +25,7 @@ class Profiles(StudyChapter):
             yield Group("Velocity profile", [Text(f"No estimate: {profile.reason}.", "reason")])
             return
         notes = [f"Stations rejected: {', '.join(profile.rejected_stations) or 'none'}."]
-        notes.append(f"The strike's source: {profile.strike_source}.")
+        notes.append(f"Source of the strike: {profile.strike_source}.")
         table = Pairs("The step across the zone", profile_rows(profile), notes=notes)
         yield Group("Velocity profile", [table, _velocities(profile)])
 
@@ -39,7 +39,8 @@ class Profiles(StudyChapter):
 def profile_rows(profile: VelocityProfile) -> Rows:
     return [
         ("Fault strike", degrees(profile.fault_strike)),
-        ("Length, km; stations", f"{number(profile.length_km, 0)}; {profile.n_stations}"),
+        ("Length, km", number(profile.length_km, 0)),
+        ("Stations", str(profile.n_stations)),
         (
             "Left-lateral slip, mm/yr",
             with_sigma(profile.parallel_mm_yr, profile.parallel_sigma_mm_yr, 2),

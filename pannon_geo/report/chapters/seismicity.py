@@ -48,7 +48,10 @@ class Seismicity(StudyChapter):
         strain, ratio = self.results.seismic[key], self.results.ratios[key]
         blocks: list[Block] = [
             Pairs(
-                "The law, and its rates", seismic_rows(strain), strain.reason, list(_notes(strain))
+                "The recurrence law and its rates",
+                seismic_rows(strain),
+                strain.reason,
+                list(_notes(strain)),
             )
         ]
         if mean := strain.mechanism:
@@ -68,7 +71,7 @@ class Seismicity(StudyChapter):
 
 def seismic_rows(strain: SeismicStrain) -> Rows:
     rows: Rows = [
-        ("Events, of which complete", f"{strain.n_in_zone:,}, {strain.n_events:,}"),
+        ("Events in complete periods", f"{strain.n_events:,} of {strain.n_in_zone:,}"),
         ("Largest magnitude", number(strain.largest_magnitude)),
         ("Mmax, equally likely", ", ".join(map(number, strain.mmax))),
         ("a, annual at M 0", with_sigma(strain.a, strain.a_sigma, 2)),
@@ -170,7 +173,8 @@ def preparation(results: StudyResults) -> str:
         sentences.append(f"Magnitudes converted: {listed or 'none'}.")
     unused = events["left_out"][events["left_out"] != ""].value_counts()
     if len(unused):
-        sentences.append(f"In no rate: {'; '.join(f'{n:,} {why}' for why, n in unused.items())}.")
+        listed = "; ".join(f"{count:,} {why}" for why, count in unused.items())
+        sentences.append(f"The rates leave out these events: {listed}.")
     mainshocks = counted(int(events["mainshock"].sum()), "mainshock")
     how = (
         "as given, without declustering"
@@ -182,9 +186,10 @@ def preparation(results: StudyResults) -> str:
 
 def _notes(strain: SeismicStrain) -> Iterator[str]:
     if strain.mmax_source:
-        yield f"Mmax: {strain.mmax_source}."
+        yield f"Source of Mmax: {strain.mmax_source}."
     if strain.prior_weight > 0 and strain.b_prior:
-        yield f"b borrows from {strain.b_prior_source}: {with_sigma(*strain.b_prior, 2)}."
+        prior = with_sigma(*strain.b_prior, 2)
+        yield f"The borrowed part of b is {prior}, from {strain.b_prior_source}."
     if strain.widening > 1.05:
         times = number(strain.widening)
         yield f"Clustering and the magnitudes' errors widen the rate's sigma {times} times."

@@ -133,7 +133,7 @@ class Zones(StudyChapter):
             )
             for sense, dashes in (("contraction", "solid"), ("extension", "dot"))
         ]
-        about = f"Each zone's principal rates. {RATES}"
+        about = f"Each zone's principal rates, geodetic and seismic on one scale. {RATES}"
         yield GisLayer("strain_axes", _strain_axes(self.results), about, roles[1:], rules)
 
     def write_files(self, folder: Path) -> None:
@@ -146,24 +146,27 @@ class Zones(StudyChapter):
 
 
 def _strain_axes(results: StudyResults) -> gpd.GeoDataFrame:
-    """A line through each zone's centre for each principal rate, with one scale for each source."""
+    """A line through each zone's centre for each principal rate, all on one scale."""
     reach_km = _AXIS_REACH * np.sqrt(
         np.median([each.zone.area_km2 for each in results.ratios.values()])
     )
+    found = [
+        (source, each)
+        for source, strains in (("geodetic", results.loading), ("seismic", results.seismic))
+        for each in strains.values()
+        if np.isfinite(each.e_min)
+    ]
+    sizes = [max(-each.e_min, each.e_max) for _, each in found] or [0.0]
+    # One very fast zone must not shrink all the others, nor its line reach round the Earth.
+    large = max(np.quantile(sizes, 0.9, method="higher"), max(sizes) / 4) or 1.0
     rows, arms = [], []
-    for source, strains in (
-        ("geodetic", results.loading),
-        ("seismic", results.seismic),
-    ):
-        found = [each for each in strains.values() if np.isfinite(each.e_min)]
-        largest = max((max(-each.e_min, each.e_max) for each in found), default=0) or 1.0
-        for strain in found:
-            for axis, turn in (("e_min", 0), ("e_max", 90)):
-                rate, azimuth = getattr(strain, axis), (strain.e_min_azimuth + turn) % 180
-                arms.append((*strain.zone.centre, azimuth, reach_km * abs(rate) / largest))
-                sense = "contraction" if rate < 0 else "extension"
-                figures = (rate, azimuth, strain.e_min_azimuth_sigma, 2 * reach_km / largest)
-                rows.append((strain.zone.id, source, axis, sense, *figures))
+    for source, strain in found:
+        for axis, turn in (("e_min", 0), ("e_max", 90)):
+            rate, azimuth = getattr(strain, axis), (strain.e_min_azimuth + turn) % 180
+            arms.append((*strain.zone.centre, azimuth, reach_km * abs(rate) / large))
+            sense = "contraction" if rate < 0 else "extension"
+            figures = (rate, azimuth, strain.e_min_azimuth_sigma, 2 * reach_km / large)
+            rows.append((strain.zone.id, source, axis, sense, *figures))
     text = ["zone", "source", "axis", "sense"]
     numbers = ["rate", "azimuth", "azimuth_sigma", "km_per_nanostrain"]
     table = pd.DataFrame(rows, columns=text + numbers)

@@ -36,7 +36,7 @@ def test_tiles_tuned_in_other_processes_give_the_same_digits(monkeypatch):
     monkeypatch.setattr(runner, "_LEAST_FOR_PROCESSES", 2)
     with workers(2) as pool:
         pool.start()
-        pool._ready[0].result()
+        pool._free[0].result()
         assert field(Collocation, network(200)).identical(alone)
 
 

@@ -58,8 +58,8 @@ def test_rates_in_bins_are_counted_from_the_edges(read):
     [
         (area("odd", '<futureMFD rate="1"/>'), "futureMFD is not read"),
         (area("odd", gr(a="many")), "many"),
-        (area("odd", gr(a="nan")), "no law"),
-        (area("odd", gr(mmax=4)), "no law"),
+        (area("odd", gr(a="nan")), "no valid law"),
+        (area("odd", gr(mmax=4)), "no valid law"),
         (area("odd", gr().replace('bValue="1.0"', "")), "no bValue"),
         (area("odd", gr(), box=(5e5, 1e5, 6e5, 2e5)), "longitude and latitude"),
         (point("odd", ""), "no magnitude distribution"),

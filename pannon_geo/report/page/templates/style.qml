@@ -32,7 +32,7 @@
       <text-style fieldName="{{ labels }}" isExpression="0" fontSize="11" fontWeight="75" textColor="26,26,26,255" allowHtml="0">
         <text-buffer bufferDraw="1" bufferSize="0.8" bufferColor="255,255,255,255"/>
       </text-style>
-      <placement placement="4"/>
+      <placement placement="1" centroidInside="1"/>
       <rendering drawLabels="1"/>
     </settings>
   </labeling>
