@@ -1,5 +1,6 @@
 """The commands that start and run studies."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,8 +55,11 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Make the zone deformation report of a study."""
+    from pannon_geo.core.memory import LEAN_ENVIRONMENT
     from pannon_geo.core.workers import workers
 
+    for name, value in LEAN_ENVIRONMENT.items():
+        os.environ.setdefault(name, value)
     out = out or Path(f"{study.resolve().stem}-report")
     with (
         progress_with_grouped_warnings() as progress,

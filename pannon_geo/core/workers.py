@@ -22,18 +22,21 @@ from typing import Any, TypeVar
 import loky
 from threadpoolctl import threadpool_limits
 
-from pannon_geo.core.memory import release_memory
+from pannon_geo.core.memory import LEAN_ENVIRONMENT, release_memory
 from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.settings import check_range
 
 T = TypeVar("T")
 Outcome = tuple[Any, list[tuple[Any, type[Warning], str, int]]]
 
-# Each process takes about 300 MB.
+# Each process takes about 400 MB.
 _MOST_BY_DEFAULT = 8
-# Loky would take a large task for a leak, start the worker anew, and warn.
-_ENVIRONMENT = {"MPLBACKEND": "agg", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"} | {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")
+_ENVIRONMENT = {
+    "MPLBACKEND": "agg",
+    # Loky would take a large task for a leak, start the worker anew, and warn.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
+    **LEAN_ENVIRONMENT,
 }
 _OPEN: ContextVar["Workers | None"] = ContextVar("workers", default=None)
 
