@@ -259,6 +259,8 @@ def magnitude_range(interval: Interval) -> str:
 
 def _finding(budget: MomentBudget, zone: str) -> str:
     since, most = f"Since {budget.start_year:.0f}", number(budget.deficit_magnitude.p95)
+    # An id such as 923 would read as part of the year before it.
+    zone = f"zone {zone}" if zone[:1].isdigit() else zone
     if budget.is_lower_limit:
         least = f"is at least one M {number(budget.deficit_magnitude.p05)} earthquake"
         return (

@@ -290,7 +290,7 @@ class Balance:
             by_letter[str(zones[key].quality)] += shares[key] * larger
         ratio = Interval.of(released / loaded)
         which = counted(len(summed), "zone") + (f" of {len(zones)}" if left_out else "")
-        finding, conclusion = _finding(f"over {which}, {self._subject}", ratio, False, False)
+        finding, conclusion = _finding(f"across {which}, {self._subject}", ratio, False, False)
         # A sum is as good as the zones that hold the better half of its moment, at best.
         held = np.cumsum(list(by_letter.values()))
         letters: list[Quality] = ["A", "B", "C", "D"]

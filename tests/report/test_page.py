@@ -207,3 +207,18 @@ def test_the_terminal_gets_the_total_and_twenty_zones(study):
     assert names == ["Total", "North", *(f"Z{n}" for n in range(42, 22, -1))]
     lines = headlines(study)
     assert lines[0] == study.total.finding and len(lines) < 12 and "<" not in "".join(lines)
+
+
+@pytest.mark.slow
+def test_a_link_to_a_zone_shows_its_heading_below_the_buttons(visit, path):
+    page, _ = visit(path, fragment="#zone_Z30")
+    page.locator("dialog section").evaluate("section => section.scrollIntoView()")
+    tools, heading = (page.locator(f"dialog {each}").bounding_box() for each in (".tools", "h2"))
+    assert heading["y"] >= tools["y"] + tools["height"]
+    page.close()
+
+
+def test_the_page_explains_the_serious_cautions_that_it_names_and_no_others(path):
+    text = path.read_text("utf-8")
+    assert "<b>slab beneath</b>: The strain may come from subduction" in text
+    assert "<b>thick layer</b>" not in text

@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import builders
 import geopandas as gpd
@@ -10,6 +11,9 @@ from typer.testing import CliRunner
 
 import pannon_geo as pg
 from pannon_geo.cli import app
+from pannon_geo.core.results import Interval
+from pannon_geo.models.cautions import Caution
+from pannon_geo.report.chapters.rate_text import of_stable_ground
 
 BOXES = {"W<b>": (17.8, 46.2, 19, 47.8), "E": (19, 46.2, 20.2, 47.8)}
 TRUE_RATIOS = {"W<b>": 0.4, "E": 2.5}
@@ -116,3 +120,18 @@ def test_bad_input_is_refused_before_the_work(files, saved, tmp_path):
         pg.run_audit(
             files / "model.xml", saved(gnss.read_bytes(), "zones.csv"), tmp_path, overwrite=True
         )
+
+
+@pytest.mark.parametrize(("doubted", "is_said"), [(9e17, True), (1e16, False)])
+def test_a_total_that_rests_on_ground_which_may_load_no_fault_says_so(doubted, is_said):
+    def zone(key, loading, *cautions):
+        return SimpleNamespace(
+            zone=SimpleNamespace(id=key),
+            conclusion="below GNSS",
+            cautions=cautions,
+            loading_nm_yr=Interval(loading, loading / 2, loading * 2),
+        )
+
+    zones = {"A": zone("A", doubted, Caution("not_tectonic", "It rises.")), "B": zone("B", 1e17)}
+    text = of_stable_ground(SimpleNamespace(zones=zones, total=SimpleNamespace(zones=("A", "B"))))
+    assert text.startswith("In 1 of the 2 zones") and ("holds 90% of the" in text) == is_said

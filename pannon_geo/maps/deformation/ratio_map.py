@@ -236,8 +236,7 @@ def _hatch(canvas: Canvas, rated: list[tuple[ZoneRatio, float]]) -> list[Artist]
     """White lines wash out a doubtful colour, and grey ones mark it where it is pale already."""
     # In no class's colour, so that the key is not read as a ratio.
     sample: dict[str, Any] = {"fc": "#707070", "ec": "white", "lw": 0.55}
-    good = any(each.quality in ("A", "B") for each, _ in rated)
-    entries: list[Artist] = [Patch(label="Quality A or B", **sample)] if good else []
+    entries: list[Artist] = []
     for letter, hatch in _HATCHES.items():
         own = [(each.zone, 0.5 <= value < 1.25) for each, value in rated if each.quality == letter]
         for on_pale, colour, width in ((True, "#8c8c8c", 0.3), (False, "white", 0.55)):
@@ -246,6 +245,8 @@ def _hatch(canvas: Canvas, rated: list[tuple[ZoneRatio, float]]) -> list[Artist]
                 canvas.zone_layer.paint(zones, facecolor="none", lw=0, hatch=hatch, zorder=1.7)
                 if own and not on_pale:
                     entries.append(Patch(hatch=hatch, label=f"Quality {letter}", **sample))
+    if entries and any(each.quality in ("A", "B") for each, _ in rated):
+        entries.insert(0, Patch(label="Quality A or B", **sample))
     return entries
 
 

@@ -54,7 +54,7 @@ class Findings(StudyChapter):
         results, found = self.results, KeyFindings(self.results)
         view = choose_view(None, [each.zone for each in results.ratios.values()], None, None, None)
         beside: list[Block] = [Text(found.total.finding, "lead")] if found.total else []
-        title = "By zone" if found.is_few else "Largest deficits"
+        title = "By zone" if found.is_few else "Largest deficits that are clearly above zero"
         beside.append(Group(title, [Items(found.of_zones())]))
         mapped = sorted((_mapped(found, each) for each in found.ranked), key=lambda z: -z.is_named)
         blocks: list[Block] = [ZoneMap(view, mapped, results.synthetic, beside)]

@@ -5,7 +5,7 @@ from math import isfinite, isnan
 
 from markupsafe import Markup
 
-from pannon_geo.core.formatting import MISSING, number, percent_interval, scientific
+from pannon_geo.core.formatting import MISSING, number, percent, percent_interval, scientific
 from pannon_geo.core.results import Interval
 from pannon_geo.deformation import ModelRatio, RateComparison, RateRatio, RateSum
 from pannon_geo.deformation.rate_ratio import R
@@ -129,11 +129,22 @@ def tally(found: RateComparison[ModelRatio]) -> str:
 
 def of_stable_ground(found: RateComparison[ModelRatio]) -> str:
     low = [each for each in found.zones.values() if each.conclusion == "below GNSS"]
-    doubted = sum(any(c.code in ("not_tectonic", "weak_strain") for c in e.cautions) for e in low)
-    return (
-        f"In {doubted} of the {counted(len(low), 'zone')} below GNSS, the strain may be rebound, "
-        "creep or a drift, which loads no fault. There a low ratio need not be the model's error."
-    ) * bool(doubted)
+    doubted = [e for e in low if any(c.code in ("not_tectonic", "weak_strain") for c in e.cautions)]
+    if not doubted:
+        return ""
+    text = (
+        f"In {len(doubted)} of the {counted(len(low), 'zone')} below GNSS, the strain may be "
+        "rebound, creep or a drift, which loads no fault. There a low ratio need not be the "
+        "model's error."
+    )
+    loads = {key: found.zones[key].loading_nm_yr.median for key in found.total.zones}
+    held = sum(loads.get(each.zone.id, 0.0) for each in doubted)
+    if len(doubted) < len(loads) and (share := held / sum(loads.values())) > 0.5:
+        text += (
+            f" Such ground holds {percent(share)} of the loading that is summed, so the total "
+            "says little about the other zones."
+        )
+    return text
 
 
 def of_counts(found: RateComparison[ModelRatio]) -> str:

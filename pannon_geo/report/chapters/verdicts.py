@@ -27,7 +27,8 @@ def zone_anchors(results: StudyResults | AuditResults) -> dict[str, str]:
 def own_name(ratio: ZoneRatio, prefix: str = "") -> str:
     """The zone's name, unless it is only its id again, perhaps with another prefix."""
     key, name = ratio.zone.id, ratio.zone.name
-    return "" if name == key or (prefix and name.endswith(key.removeprefix(prefix))) else name
+    is_again = key.endswith(name) or (prefix and name.endswith(key.removeprefix(prefix)))
+    return "" if is_again else name
 
 
 def zone_title(ratio: ZoneRatio, prefix: str = "") -> str:
