@@ -41,10 +41,11 @@ def write_figures(
 
 def picture(draw: Callable[[], Axes], paths: list[Path]) -> str:
     """Save a figure to `paths`, and return it for the page as a `data:` address."""
-    with tempfile.TemporaryDirectory() as folder:
-        paths = paths or [Path(folder, "figure.png")]
-        save(draw, paths)
-        kind, content = "png", next(path for path in paths if path.suffix == ".png").read_bytes()
+    if not paths:
+        with tempfile.TemporaryDirectory() as folder:
+            return picture(draw, [Path(folder, "figure.png")])
+    save(draw, paths)
+    kind, content = "png", next(path for path in paths if path.suffix == ".png").read_bytes()
     if len(content) > _LARGEST_PNG_BYTES:
         smaller = io.BytesIO()
         Image.open(io.BytesIO(content)).convert("RGB").save(smaller, "webp", quality=90, method=1)
@@ -54,8 +55,14 @@ def picture(draw: Callable[[], Axes], paths: list[Path]) -> str:
 
 def rehearse() -> None:
     """Draw an empty map, so that an idle worker has its fonts and coasts at hand."""
-    with tempfile.TemporaryDirectory() as folder:
-        save(lambda: Canvas(None, (15, 23, 45, 49), None, plain=True).ax, [Path(folder, "map.pdf")])
+
+    def draw() -> Axes:
+        ax = Canvas(None, (15, 23, 45, 49), None, plain=True).ax
+        # Not to a file, as the worker may be ended at any moment.
+        ax.figure.savefig(io.BytesIO(), format="pdf")
+        return ax
+
+    save(draw, [])
 
 
 def write_figure(draw: Callable[[], Axes], path: Path) -> None:

@@ -75,6 +75,7 @@ def lettered():
     ax = chart(plt.figure(figsize=(4, 3), dpi=150).add_axes((0.25, 0.2, 0.7, 0.7)))
     ax.text(3, -5000, "Győr, $e_{min}$\n10²⁰ N·m", rotation=30, color="navy", weight="bold")
     ax.text(30, -9000, "Győr", style="italic", path_effects=style.HALO)
+    ax.text(9, -2000, " \n")
     dots = ax.scatter([2, 20, 200], [-1000, -6000, -11_000], [900, 30, 900])
     dots.set_clip_path(plt.Circle((0.5, 0.5), 0.55, transform=ax.transAxes))
     return ax
