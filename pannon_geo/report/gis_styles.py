@@ -82,8 +82,8 @@ def marker(
     return Symbol("marker", "SimpleMarker", {"name": shape, "size": round(size, 2), **look})
 
 
-def line(colour: str, width: float, dashes: str = "solid") -> Symbol:
-    look = {"line_color": rgba(colour), "line_width": width, "line_style": dashes}
+def line(colour: str, width: float) -> Symbol:
+    look = {"line_color": rgba(colour), "line_width": width}
     return Symbol("line", "SimpleLine", look | {"capstyle": "flat"})
 
 

@@ -125,13 +125,14 @@ class Zones(StudyChapter):
             (
                 f"{source.capitalize()} {sense}",
                 f"source = '{source}' AND sense = '{sense}'",
-                line(colour, width, dashes),
+                line(colour, width),
             )
-            for source, colour, width in (
-                ("geodetic", style.GEODETIC, 1.2),
-                ("seismic", style.SEISMIC, 0.7),
+            # Extension is the lighter colour, as dashes fall apart on short lines.
+            for source, width, colours in (
+                ("geodetic", 1.0, (style.GEODETIC, style.SKY)),
+                ("seismic", 0.6, (style.SEISMIC, style.ORANGE)),
             )
-            for sense, dashes in (("contraction", "solid"), ("extension", "dot"))
+            for sense, colour in zip(("contraction", "extension"), colours, strict=True)
         ]
         about = f"Each zone's principal rates, geodetic and seismic on one scale. {RATES}"
         yield GisLayer("strain_axes", _strain_axes(self.results), about, roles[1:], rules)

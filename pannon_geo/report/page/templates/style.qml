@@ -29,11 +29,11 @@
   {% if labels %}
   <labeling type="simple">
     <settings>
-      <text-style fieldName="{{ labels }}" isExpression="0" fontSize="11" fontWeight="75" textColor="26,26,26,255" allowHtml="0">
+      <text-style fieldName="{{ labels }}" isExpression="0" fontSize="9" fontWeight="75" textColor="26,26,26,255" allowHtml="0">
         <text-buffer bufferDraw="1" bufferSize="0.8" bufferColor="255,255,255,255"/>
       </text-style>
-      <placement placement="1" centroidInside="1"/>
-      <rendering drawLabels="1"/>
+      <placement placement="0" centroidInside="1" dist="1" distUnits="MM"/>
+      <rendering drawLabels="1" obstacle="0"/>
     </settings>
   </labeling>
   {% endif %}
