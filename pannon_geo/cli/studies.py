@@ -55,11 +55,10 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Make the zone deformation report of a study."""
-    from pannon_geo.core.memory import LEAN_ENVIRONMENT
     from pannon_geo.core.workers import workers
 
-    for name, value in LEAN_ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
+    # Arrow's own heap would keep what it frees from the other libraries.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     out = out or Path(f"{study.resolve().stem}-report")
     with (
         progress_with_grouped_warnings() as progress,

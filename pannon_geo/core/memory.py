@@ -4,9 +4,6 @@ import ctypes
 import sys
 import time
 
-LEAN_ENVIRONMENT = {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "1"}
-"""One heap for all libraries and threads, so that each can use what another has freed."""
-
 # Walking the heap takes milliseconds, which many short tasks would add up.
 _PAUSE_SECONDS = 1.0
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None

@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 import loky
 from threadpoolctl import threadpool_limits
 
-from pannon_geo.core.memory import LEAN_ENVIRONMENT, release_memory
+from pannon_geo.core.memory import release_memory
 from pannon_geo.core.progress import Progress, quiet
 from pannon_geo.core.settings import check_range
 
@@ -36,7 +36,9 @@ _ENVIRONMENT = {
     # Loky would take a large task for a leak, start the worker anew, and warn.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
     **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
-    **LEAN_ENVIRONMENT,
+    # One heap for all libraries and threads, so that each can use what another has freed.
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "MALLOC_ARENA_MAX": "1",
 }
 _OPEN: ContextVar["Workers | None"] = ContextVar("workers", default=None)
 

@@ -31,6 +31,7 @@ Change = Callable[[seismicity.SeismicStrain], dict[str, Any] | None]
 """The fields of a zone's result that a choice replaces; None where it does not exist."""
 
 _DRAWS = 2000
+_REVERSED = "Catalogues in reverse order"
 _MMAX_RISE, _THRESHOLD_RISE = 0.5, 0.3
 _LAWS = {
     "density": "Density cut at Mmax",
@@ -68,11 +69,11 @@ class Alternatives:
             changed = {key: fields for key, fields in changes.items() if fields is not None}
             tasks[name] = partial(compare, loading, self._light, changed, laws)
         if len(self.inputs.catalogues) > 1:
-            tasks["Catalogues in reverse order"] = partial(compare, loading, self._reversed())
-        # The first and the last take longest, so they start first.
-        order = list(tasks)[-1:] + list(tasks)[:-1]
+            tasks[_REVERSED] = partial(compare, loading, self._reversed())
+        # That one estimates every seismic rate anew, so it starts first.
+        order = sorted(tasks, key=lambda name: name != _REVERSED)
         with workers(1) as pool:
-            found = pool.run(map(tasks.__getitem__, order), "Trying the alternatives", progress)
+            found = pool.run([tasks[name] for name in order], "Trying the alternatives", progress)
         return {name: found[order.index(name)] for name in tasks}
 
     @cached_property

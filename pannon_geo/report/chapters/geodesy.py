@@ -88,6 +88,6 @@ def geodetic_rows(strain: GeodeticStrain) -> Rows:
             "p-value of zero mean strain",
             "below 0.001" if strain.p_value < 0.001 else number(strain.p_value, 3),
         ),
-        ("Misfit, in stated errors", number(strain.misfit, 2)),
+        ("Misfit (1 matches the errors)", number(strain.misfit, 2)),
     ]
     return [row for row in rows if row[1] != MISSING]
